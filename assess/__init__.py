@@ -1,0 +1,1 @@
+"""Fisheries data and stock assessments in one database."""

@@ -1,0 +1,49 @@
+"""The straight line that many classical estimators reduce to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from assess.estimators.core import CONFIDENCE, Floats, NotEstimable, Value
+
+
+@dataclass(frozen=True)
+class Line:
+    intercept: Value
+    slope: Value
+    covariance: float | None
+    """Of the intercept with the slope."""
+    r_squared: float
+    points: int
+
+    def at(self, x: Floats) -> Floats:
+        return self.intercept.value + self.slope.value * x
+
+
+def t_interval(value: float, se: float, degrees_of_freedom: float) -> Value:
+    margin = float(stdtrit(degrees_of_freedom, (1 + CONFIDENCE) / 2)) * se
+    return Value(value, se, value - margin, value + margin)
+
+
+def fit_line(x: Floats, y: Floats) -> Line:
+    """Ordinary least squares. Two points give a line without errors."""
+    points = len(x)
+    if points < 2 or np.ptp(x) == 0:
+        raise NotEstimable("A line needs at least two distinct points.", "too-few-points")
+    x_mean, y_mean = float(x.mean()), float(y.mean())
+    x_squares, y_squares = float(np.sum((x - x_mean) ** 2)), float(np.sum((y - y_mean) ** 2))
+    slope = float(np.sum((x - x_mean) * (y - y_mean))) / x_squares
+    intercept = y_mean - slope * x_mean
+    residual_squares = float(np.sum((y - intercept - slope * x) ** 2))
+    r_squared = 1 - residual_squares / y_squares if y_squares > 0 else 0.0
+    if points == 2:
+        return Line(Value(intercept), Value(slope), None, r_squared, points)
+    variance = residual_squares / (points - 2)
+    return Line(
+        t_interval(intercept, (variance * (1 / points + x_mean**2 / x_squares)) ** 0.5, points - 2),
+        t_interval(slope, (variance / x_squares) ** 0.5, points - 2),
+        -x_mean * variance / x_squares,
+        r_squared,
+        points,
+    )
