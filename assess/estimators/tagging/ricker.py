@@ -1,0 +1,29 @@
+"""Ricker's two-release estimate of the loss between two releases (Phares 1980, equations 1 and 2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from assess.estimators.core import NotEstimable, Value
+from assess.estimators.tagging.uncertainty import log_interval, normal_interval
+
+
+@dataclass(frozen=True)
+class TwoRelease:
+    survival: Value
+    loss_rate: Value
+
+
+def two_release(released: tuple[float, float], recaptured: tuple[float, float], time_between: float) -> TwoRelease:
+    """Each pair is the earlier release, then the later. Both are recaptured in one sample taken after the later."""
+    if time_between <= 0:
+        raise NotEstimable("The two releases must be made at different times.", "same-release-time")
+    if min(recaptured) <= 0:
+        raise NotEstimable("Both releases need recaptures. Lengthen the sampling period.", "no-recaptures")
+    survival = (recaptured[0] / released[0]) / (recaptured[1] / released[1])
+    # The recaptures are two independent binomials.
+    log_se = float(np.sqrt(sum(1 / caught - 1 / tagged for caught, tagged in zip(recaptured, released, strict=True))))
+    return TwoRelease(
+        log_interval(survival, survival * log_se),
+        normal_interval(-float(np.log(survival)) / time_between, log_se / time_between),
+    )
