@@ -28,7 +28,7 @@ def fit_survival(recaptures: Floats) -> Survival:
     observed_mean = float(periods @ recaptures) / total
     if observed_mean >= periods.mean() - 1e-12:
         raise NotEstimable("Recaptures do not decline with time, so Z is not positive.", "no-decline")
-    z = float(brentq(lambda z: periods @ _shares(z, len(periods)) - observed_mean, 0, 50))
+    z = float(brentq(lambda z: float(periods @ _shares(z, len(periods))) - observed_mean, 0, 50))
     expected = total * _shares(z, len(periods))
     residuals = np.divide(recaptures - expected, np.sqrt(expected), out=np.zeros(len(periods)), where=expected > 0)
     return Survival(normal_interval(z, z_error(z, total, len(periods)), floor=0), expected, residuals, len(periods) - 2)

@@ -36,7 +36,7 @@ def recapture_times(fishery: Fishery, release_time: float, released: int, rng: n
     caught_at = np.interp(fatal_dose, fishing_so_far, fishery.edges, right=np.inf)
     outlives_nature = (caught_at - release_time) * max(fishery.m, 1e-300) < rng.exponential(size=released)
     counted = rng.random(released) < fishery.tagging_survival * fishery.reporting_rate
-    return caught_at[outlives_nature & counted]
+    return np.asarray(caught_at[outlives_nature & counted])
 
 
 def recapture_table(

@@ -107,7 +107,7 @@ def bootstrap(
     first: Experiment, second: Experiment, first_period: int, root: Root, resamples: int, rng: np.random.Generator
 ) -> Bootstrap:
     """Percentile intervals of the lowest root, among the resamples that have one. Every tag's fate is redrawn."""
-    found = []
+    found: list[Root] = []
     for _ in range(resamples):
         try:
             found += solve(_redraw(first, rng), _redraw(second, rng), first_period)[:1]
