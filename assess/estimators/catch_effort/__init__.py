@@ -1,0 +1,1 @@
+"""Estimators that work from catch, effort and survey hauls."""

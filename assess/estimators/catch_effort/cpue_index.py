@@ -1,0 +1,140 @@
+"""A yearly abundance index from logbooks: the year effects of a log-link GLM (Maunder and Punt 2004)."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import linalg, sparse
+
+from assess.estimators.catch_effort.intervals import log_interval
+from assess.estimators.core import Floats, NotEstimable, Value
+
+
+@dataclass(frozen=True)
+class CpueIndex:
+    years: NDArray[np.int64]
+    index: tuple[Value, ...]
+    """Scaled to a mean of 1."""
+    nominal: Floats
+    """Total catch over total effort, on the same scale."""
+    records: NDArray[np.intp]
+    effects: dict[str, dict[str, float]]
+    """Each level's catch rate as a multiple of the geometric mean of its factor's levels."""
+    without_catch: dict[str, tuple[str, ...]]
+    """Levels, years included, that never caught anything. They say nothing of the other years and are left out."""
+
+
+def standardise_cpue(
+    catch: Floats,
+    effort: Floats,
+    year: NDArray[np.int64],
+    factors: Mapping[str, NDArray[Any]],
+    variance_power: float = 1.5,
+) -> CpueIndex:
+    """ln E(C/f) = year + the factors, with Tweedie variance mean^power / f, which admits zero catches.
+
+    Errors are sandwich estimates from the single records, so they do not rest on the variance power.
+    """
+    if np.any(effort <= 0):
+        raise NotEstimable("A record without effort has no CPUE. Leave it out.", "zero-effort")
+    columns = {"year": year, **factors}
+    empty = {name: np.setdiff1d(values, values[catch > 0]) for name, values in columns.items()}
+    kept = ~np.any([np.isin(values, empty[name]) for name, values in columns.items()], axis=0)
+    catch, effort = catch[kept], effort[kept]
+    coded = {name: np.unique(values[kept], return_inverse=True) for name, values in columns.items()}
+    years, year_code = coded["year"]
+    if len(years) < 2:
+        raise NotEstimable(f"An index needs at least 2 years with a catch; there are {len(years)}.", "too-few-points")
+
+    # The index has no unit, and the fit is best conditioned near 1.
+    catch, effort = catch / catch.mean(), effort / effort.mean()
+    # Records alike in every factor are summed: the estimates are the same and the design is far smaller.
+    cells, cell = np.unique(np.column_stack([codes for _, codes in coded.values()]), axis=0, return_inverse=True)
+    cell = cell.ravel()
+    sizes = [len(levels) for levels, _ in coded.values()]
+    full_design = sparse.hstack([sparse.eye(size, format="csr")[cells[:, i]] for i, size in enumerate(sizes)]).tocsr()
+    free = _free_columns((full_design.T @ full_design).toarray(), len(years))
+    design = full_design[:, free].toarray()
+    cell_effort = np.bincount(cell, effort).astype(np.float64)
+    coefficients = _fit(design, np.bincount(cell, catch) / cell_effort, cell_effort, variance_power)
+
+    rate = np.exp(design @ coefficients)
+    scores = (catch - effort * rate[cell]) * rate[cell] ** (1 - variance_power)
+    covariance = _sandwich(design, cell_effort * rate ** (2 - variance_power), cell, scores, effort / cell_effort[cell])
+    records = np.bincount(year_code)
+    index = _relative_index(coefficients[: len(years)], covariance, records, len(catch) - len(free))
+
+    every_coefficient = np.zeros(sum(sizes))
+    every_coefficient[free] = coefficients
+    effects = {
+        name: dict(zip(map(str, levels), np.exp(part - part.mean()).tolist(), strict=True))
+        for (name, (levels, _)), part in zip(
+            coded.items(), np.split(every_coefficient, np.cumsum(sizes)[:-1]), strict=True
+        )
+        if name != "year"
+    }
+    nominal = np.bincount(year_code, catch) / np.bincount(year_code, effort)
+    without_catch = {name: tuple(map(str, levels)) for name, levels in empty.items() if len(levels)}
+    return CpueIndex(years, index, nominal / nominal.mean(), records, effects, without_catch)
+
+
+def _free_columns(gram: Floats, years: int) -> NDArray[np.intp]:
+    """Every year's column, then the other columns that do not repeat them or each other."""
+    with_years = gram[:years, years:]
+    others = gram[years:, years:]
+    if not others.size:
+        return np.arange(years)
+    beyond_years = others - with_years.T @ (with_years / np.diag(gram)[:years, None])
+    triangle, order = linalg.qr(beyond_years, mode="r", pivoting=True)
+    tolerance = 1e-9 * gram.max()
+    rank = int(np.sum(np.abs(np.diag(triangle)) > tolerance))
+    # The years and the factors share one constant. If they share more, some years cannot be compared.
+    if np.linalg.matrix_rank(others, tol=tolerance, hermitian=True) - rank > 1:
+        raise NotEstimable(
+            "Some years share no level of a factor with the others (a fleet replaced at once, say), so a change in "
+            "abundance cannot be told from a change in that factor. Drop the factor or those years.",
+            "confounded",
+        )
+    return np.concatenate([np.arange(years), years + np.sort(order[:rank])])
+
+
+def _fit(design: Floats, cpue: Floats, effort: Floats, variance_power: float) -> Floats:
+    from statsmodels.genmod.families import Tweedie
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    family = Tweedie(var_power=variance_power, eql=True)
+    model = GLM(cpue, design, family=family, var_weights=effort)
+    with warnings.catch_warnings():
+        # It warns of an exact fit, which is expected when there are as many coefficients as cells.
+        warnings.simplefilter("ignore")
+        result = model.fit(maxiter=100, scale=1.0, tol_criterion="params", atol=1e-9)
+    if not result.converged:
+        raise NotEstimable("The GLM did not converge. Drop a factor whose levels have few catches.", "not-converged")
+    return np.asarray(result.params)
+
+
+def _sandwich(design: Floats, weights: Floats, cell: NDArray[np.intp], scores: Floats, share: Floats) -> Floats:
+    """The HC2 covariance (MacKinnon and White 1985), each record's score being inflated by its leverage."""
+    bread = np.linalg.inv(design.T @ (design * weights[:, None]))
+    leverage = (weights * np.sum((design @ bread) * design, axis=1))[cell] * share
+    squares = np.bincount(cell, scores**2 / np.maximum(1 - leverage, 1e-8))
+    return np.asarray(bread @ (design.T @ (design * squares[:, None])) @ bread)
+
+
+def _relative_index(
+    effects: Floats, covariance: Floats, records: NDArray[np.intp], degrees_of_freedom: int
+) -> tuple[Value, ...]:
+    count = len(effects)
+    index = np.exp(effects) / np.exp(effects).mean()
+    gradient = np.eye(count) - index / count
+    log_se = np.sqrt(np.maximum(np.sum((gradient @ covariance[:count, :count]) * gradient, axis=1), 0.0))
+    # A year's one record is fitted exactly, and so would seem to have no error.
+    return tuple(
+        log_interval(float(value), float(se), min(degrees_of_freedom, int(n) - 1))
+        if n > 1 and degrees_of_freedom > 0
+        else Value(float(value))
+        for value, se, n in zip(index, log_se, records, strict=True)
+    )
