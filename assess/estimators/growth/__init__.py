@@ -1,0 +1,1 @@
+"""Growth, recruitment and mortality from length frequencies."""
