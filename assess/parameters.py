@@ -1,0 +1,34 @@
+"""The units of life-history parameters."""
+
+from assess.units import conversion, find_unit, unit_names
+
+SYNONYMS = {"l_inf": "linf", "l_infinity": "linf", "w_inf": "winf", "t_0": "t0", "l_max": "lmax", "t_max": "tmax"}
+
+_STORED = {
+    **dict.fromkeys(("linf", "lmax", "lc", "lr", "lm", "l50", "l75", "l95", "mean_length"), "mm"),
+    **dict.fromkeys(("k", "m", "z", "f"), "1/year"),
+    **dict.fromkeys(("t0", "tmax", "tm", "tc", "tr"), "year"),
+    "winf": "g",
+    "temperature": "C",
+}
+_STORED_BY_DIMENSION = {"length": "mm", "mass": "g", "rate": "1/year", "time": "year", "ratio": "1"}
+
+# Converting `weight_a` needs `weight_b`, so it keeps the unit that it was given in.
+WEIGHT_A_UNITS = {f"{mass}/{length}^b": (mass, length) for mass in ("g", "kg") for length in ("mm", "cm")}
+
+
+def stored_unit(name: str, written: str | None, length_unit: str) -> tuple[str | None, float]:
+    """The unit in which a parameter is stored, and the factor that takes it there. A ValueError holds the remedy."""
+    if name == "weight_a":
+        unit = (written or f"g/{length_unit}^b").replace(" ", "").lower()
+        if unit not in WEIGHT_A_UNITS:
+            raise ValueError(f"Use one of {', '.join(WEIGHT_A_UNITS)}")
+        return unit, 1.0
+    target = _STORED.get(name)
+    if written is None:
+        return target, conversion(length_unit, "mm") if target == "mm" else 1.0
+    given, expected = find_unit(written), find_unit(target or "")
+    if given is None or (expected and expected.dimension != given.dimension):
+        raise ValueError(f"Use one of {', '.join(unit_names(expected.dimension if expected else None))}")
+    target = target or _STORED_BY_DIMENSION.get(given.dimension, given.name)
+    return target, conversion(given.name, target)

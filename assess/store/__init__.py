@@ -1,0 +1,1 @@
+"""The record: schema, connections, loads and runs."""

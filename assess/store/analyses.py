@@ -1,0 +1,46 @@
+"""The analyses that a stock has, and the plans that define them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import sqlalchemy as sa
+
+from assess.store.connection import user_name, utc_now
+from assess.store.schema.results import analysis, plan
+
+
+@dataclass(frozen=True)
+class Analysis:
+    id: int
+    name: str
+    definition: dict[str, Any]
+    active: bool
+    plan: str | None
+
+
+def analyses_of(connection: sa.Connection, stock_id: int) -> dict[str, Analysis]:
+    columns = (*analysis.c["id", "name", "definition", "active"], plan.c.name.label("plan"))
+    statement = sa.select(*columns).outerjoin(plan).where(analysis.c.stock_id == stock_id).order_by(analysis.c.id)
+    return {row["name"]: Analysis(**row) for row in connection.execute(statement).mappings()}
+
+
+def save_analysis(connection: sa.Connection, stock_id: int, name: str, **columns: Any) -> int:
+    existing = connection.scalar(sa.select(analysis.c.id).filter_by(stock_id=stock_id, name=name))
+    if existing is None:
+        new = {"stock_id": stock_id, "name": name, **columns}
+        return int(connection.execute(analysis.insert().returning(analysis.c.id), new).scalar_one())
+    connection.execute(analysis.update().where(analysis.c.id == existing).values(columns))
+    return int(existing)
+
+
+def save_plan(
+    connection: sa.Connection, stock_id: int, name: str, text: str, definitions: Mapping[str, dict[str, Any]]
+) -> None:
+    latest = sa.select(plan.c.id, plan.c.text).filter_by(stock_id=stock_id, name=name).order_by(plan.c.id.desc())
+    plan_id, earlier_text = connection.execute(latest.limit(1)).first() or (None, None)
+    if earlier_text != text:
+        new = {"stock_id": stock_id, "name": name, "text": text, "user_name": user_name(), "added_at": utc_now()}
+        plan_id = connection.execute(plan.insert().returning(plan.c.id), new).scalar_one()
+    for analysis_name, definition in definitions.items():
+        save_analysis(connection, stock_id, analysis_name, definition=definition, plan_id=plan_id, active=True)

@@ -1,0 +1,119 @@
+"""Opens SQLite or PostgreSQL, and owns every transaction."""
+
+import getpass
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+from filelock import FileLock, Timeout
+
+from assess.errors import AssessError
+
+WRITER_PATIENCE_SECONDS = 600
+_POSTGRESQL_WRITER_LOCK = 0x617373657373
+
+
+def utc_now() -> datetime:
+    """Times are stored in UTC without a zone, which both databases compare alike."""
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+def user_name() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError, ImportError):
+        return "unknown"
+
+
+def database_url(location: str | Path) -> sa.URL:
+    if "://" not in str(location):
+        return sa.URL.create("sqlite", database=str(Path(location).expanduser().resolve()))
+    try:
+        url = sa.make_url(str(location))
+    except (sa.exc.ArgumentError, ValueError):
+        raise AssessError("The database URL cannot be read. Write it as postgresql://user@host/name.") from None
+    if url.get_backend_name() in ("postgresql", "postgres"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() == "sqlite" and url.database:
+        return database_url(url.database)
+    raise AssessError("The database must be a SQLite file or a postgresql:// URL.")
+
+
+def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
+    # The driver's own BEGIN leaves DDL outside the transaction, so Store issues BEGIN itself.
+    connection.isolation_level = None
+    connection.execute("PRAGMA foreign_keys = ON")
+
+
+class Store:
+    def __init__(self, location: str | Path) -> None:
+        self.url = database_url(location)
+        self.path = Path(self.url.database or "") if self.url.get_backend_name() == "sqlite" else None
+        arguments = {"timeout": 60} if self.path else {"connect_timeout": 15}
+        self.engine = sa.create_engine(self.url, connect_args=arguments, hide_parameters=True, pool_pre_ping=True)
+        self._writer_lock: AbstractContextManager[Any] = nullcontext()
+        self._open = threading.local()
+        if self.path:
+            sa.event.listen(self.engine, "connect", _configure_sqlite)
+            # SQLite before 3.51.3 has a rare race between concurrent WAL writers.
+            self._writer_lock = FileLock(f"{self.path}.lock", timeout=WRITER_PATIENCE_SECONDS)
+
+    @property
+    def name(self) -> str:
+        """Where the database is, with no password."""
+        if self.path:
+            return str(self.path)
+        hidden = self.url.difference_update_query(["password", "sslpassword"]).set(drivername="postgresql")
+        return hidden.render_as_string(hide_password=True)
+
+    @contextmanager
+    def read(self) -> Iterator[sa.Connection]:
+        """One consistent view of the database. Inside `write`, it is that transaction's view."""
+        if writing := getattr(self._open, "connection", None):
+            yield writing
+            return
+        with self._explained(), self.engine.connect() as connection:
+            connection.exec_driver_sql("BEGIN" if self.path else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+            yield connection
+
+    @contextmanager
+    def write(self, *, keep: bool = True) -> Iterator[sa.Connection]:
+        """A transaction that no other writer overlaps. A nested call joins it. `keep=False` rehearses and undoes it."""
+        if writing := getattr(self._open, "connection", None):
+            yield writing
+            return
+        with self._explained(), self._writer_lock, self.engine.connect() as connection:
+            lock = f"SELECT pg_advisory_xact_lock({_POSTGRESQL_WRITER_LOCK})"
+            connection.exec_driver_sql("BEGIN IMMEDIATE" if self.path else lock)
+            self._open.connection = connection
+            try:
+                yield connection
+            finally:
+                self._open.connection = None
+            if keep:
+                connection.commit()
+
+    def use_write_ahead_log(self) -> None:
+        if self.path:
+            with self._explained(), self._writer_lock, self.engine.connect() as connection:
+                connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except Timeout:
+            raise AssessError(f"Another program is still writing to {self.name}. Try again when it is done.") from None
+        except sa.exc.DBAPIError as error:
+            if type(error) not in (sa.exc.OperationalError, sa.exc.DatabaseError):
+                raise
+            cause = " ".join(str(error.orig).split())
+            raise AssessError(f"The database {self.name} cannot be used: {cause}") from None

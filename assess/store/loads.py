@@ -1,0 +1,161 @@
+"""A load's life: written unseen, published in one step, perhaps retracted."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+import pyarrow as pa
+import sqlalchemy as sa
+
+from assess.errors import AssessError
+from assess.store.bulk import ROWS_PER_LOAD, insert_rows, keyed
+from assess.store.connection import user_name, utc_now
+from assess.store.queries import with_current_loads
+from assess.store.schema import metadata
+from assess.store.schema.catalog import dataset, load
+from assess.store.schema.surveys import length_count, survey
+
+BEFORE_ANY_LOAD = datetime.fromisoformat("1900-01-01")
+LARGEST_ID = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Load:
+    id: int
+    kind: str
+    scope: str
+    dataset: str
+    version: int
+    file_name: str
+    sha256: str
+    options: dict[str, Any]
+    notes: list[str]
+    row_counts: dict[str, int]
+    totals: dict[str, dict[str, float]]
+    user_name: str
+    published_at: datetime
+    retracted_at: datetime | None
+    retraction_reason: str | None
+
+
+@dataclass(frozen=True)
+class Identity:
+    """Columns that name one real thing, which two current loads must not both hold."""
+
+    table: str
+    columns: tuple[str, ...]
+    things: str
+    """The plural noun for messages."""
+    optional_columns: tuple[str, ...] = ()
+    """Further columns, in which null matches null."""
+    refuse: bool = True
+    """False where a repeat may be honest, and earns only a warning."""
+
+
+@dataclass(frozen=True)
+class Overlap:
+    load_id: int
+    rows: int
+    example: str
+
+
+def latest_change(connection: sa.Connection) -> datetime:
+    """The moment of the last publication or retraction. Reading as of it gives one consistent state of the data."""
+    latest = [sa.select(sa.func.max(column)).scalar_subquery() for column in (load.c.published_at, load.c.retracted_at)]
+    return max((moment for moment in connection.execute(sa.select(*latest)).one() if moment), default=BEFORE_ANY_LOAD)
+
+
+def next_change(connection: sa.Connection) -> datetime:
+    """Now, but always after the last change, even if a clock has been set back."""
+    return max(utc_now(), latest_change(connection) + timedelta(microseconds=1))
+
+
+def published_loads(connection: sa.Connection, *conditions: sa.ColumnElement[bool]) -> list[Load]:
+    own = [load.c[name] for name in Load.__dataclass_fields__ if name in load.c]
+    statement = sa.select(*own, dataset.c.kind, dataset.c.scope, dataset.c.name.label("dataset")).join(dataset)
+    return [Load(**row) for row in connection.execute(statement.where(*conditions).order_by(load.c.id)).mappings()]
+
+
+def current_load_ids(connection: sa.Connection, as_of: datetime | None = None) -> set[int]:
+    statement = with_current_loads("SELECT id FROM current_load")
+    return set(connection.scalars(statement, {"as_of": as_of or latest_change(connection)}))
+
+
+def current_loads(connection: sa.Connection, *conditions: sa.ColumnElement[bool]) -> list[Load]:
+    current = current_load_ids(connection)
+    return [found for found in published_loads(connection, *conditions) if found.id in current]
+
+
+def get_load(connection: sa.Connection, load_id: int) -> Load:
+    if 0 < load_id <= LARGEST_ID and (found := published_loads(connection, load.c.id == load_id)):
+        return found[0]
+    raise AssessError(f"There is no load {load_id}. `assess loads` lists them.")
+
+
+def begin_load(connection: sa.Connection, file_name: str, sha256: str, options: Mapping[str, Any]) -> int:
+    pending: dict[str, Any] = {"file_name": file_name, "sha256": sha256, "options": options, "notes": []}
+    pending |= {"row_counts": {}, "totals": {}, "user_name": user_name(), "started_at": utc_now()}
+    return int(connection.execute(load.insert().returning(load.c.id), pending).scalar_one())
+
+
+def append_rows(connection: sa.Connection, load_id: int, table_name: str, rows: pa.Table, first_row: int) -> None:
+    if table_name == "haul":
+        known = set(connection.scalars(sa.select(survey.c.code)))
+        for code in set(rows["survey"].unique().to_pylist()) - known:
+            connection.execute(survey.insert(), {"code": code})
+    table = metadata.tables[table_name]
+    insert_rows(connection, table, keyed(table, rows, load_id, first_row))
+
+
+def publish_load(
+    connection: sa.Connection, load_id: int, name: Mapping[str, str], moment: datetime, **findings: Any
+) -> Load:
+    """`name` is the dataset's kind, scope and name. `findings` are the load's notes, row counts and totals."""
+    dataset_id = connection.scalar(sa.select(dataset.c.id).filter_by(**name))
+    if dataset_id is None:
+        dataset_id = connection.execute(dataset.insert().returning(dataset.c.id), name).scalar_one()
+    last = connection.scalar(sa.select(sa.func.max(load.c.version)).where(load.c.dataset_id == dataset_id))
+    published = {"dataset_id": dataset_id, "version": (last or 0) + 1, "published_at": moment, **findings}
+    connection.execute(load.update().where(load.c.id == load_id).values(published))
+    return get_load(connection, load_id)
+
+
+def discard_load(connection: sa.Connection, load_id: int) -> None:
+    """Removes a load that was never published."""
+    if connection.scalar(sa.select(load.c.published_at).where(load.c.id == load_id)) is not None:
+        return
+    first = load_id * ROWS_PER_LOAD
+    connection.execute(length_count.delete().where(length_count.c.sample_id.between(first, first + ROWS_PER_LOAD - 1)))
+    for table in reversed(metadata.sorted_tables):
+        if "load_id" in table.c and "id" in table.c:
+            connection.execute(table.delete().where(table.c.load_id == load_id))
+    connection.execute(load.delete().where(load.c.id == load_id))
+
+
+def mark_retracted(connection: sa.Connection, load_id: int, reason: str | None) -> None:
+    retraction = {"retracted_at": next_change(connection), "retracted_by": user_name(), "retraction_reason": reason}
+    connection.execute(load.update().where(load.c.id == load_id).values(retraction))
+
+
+def overlaps(connection: sa.Connection, load_id: int, identity: Identity, others: Sequence[int]) -> list[Overlap]:
+    """Which of the other loads hold things that this load holds too."""
+    table = metadata.tables[identity.table]
+    key = [table.c[name] for name in (*identity.columns, *identity.optional_columns)]
+    named = [table.c[name].is_not(None) for name in identity.columns]
+    own = {tuple(row) for row in connection.execute(sa.select(*key).where(table.c.load_id == load_id, *named))}
+    if not own:
+        return []
+    # Sets in Python, since neither database can use an index for a join in which null matches null.
+    likely = key[0].in_(sa.select(key[0]).where(table.c.load_id == load_id).correlate(None))
+    candidates = sa.select(table.c.load_id, *key).where(table.c.load_id != load_id, likely, *named).distinct()
+    wanted = set(others)
+    shared: dict[int, list[str]] = {}
+    for other, *values in connection.execute(candidates):
+        if other in wanted and tuple(values) in own:
+            parts = zip(key, values, strict=True)
+            words = [
+                f"{column.name} {value}" for column, value in parts if value is not None and not column.foreign_keys
+            ]
+            shared.setdefault(other, []).append(", ".join(words))
+    return [Overlap(other, len(examples), min(examples)) for other, examples in sorted(shared.items())]

@@ -1,0 +1,54 @@
+"""Runs the named queries in `sql/`, which read the same on SQLite and PostgreSQL.
+
+A query lists its columns and their types in `-- returns:` comments. It may use the relation `current_load`, and
+`{of_stock alias}` for the condition that a row of an archive belongs to the stock.
+"""
+
+import re
+from datetime import datetime
+from functools import cache
+from typing import Any
+
+import pandas as pd
+import sqlalchemy as sa
+
+from assess.resources import resource_folder
+from assess.tables import typed_frame
+
+
+@cache
+def sql_text(name: str) -> str:
+    return (resource_folder("sql") / f"{name}.sql").read_text(encoding="utf-8")
+
+
+def _without_comments(sql: str) -> str:
+    return re.sub(r"--.*", "", sql).strip()
+
+
+def with_current_loads(sql: str) -> sa.TextClause:
+    """The statement, able to use `current_load` as of the parameter `as_of`."""
+    body = re.sub(
+        r"\{of_stock (\w+)\}",
+        lambda match: _without_comments(sql_text("shared/of_stock")).replace("observation.", f"{match[1]}."),
+        _without_comments(sql),
+    )
+    body = f", {body[4:]}" if body[:4].upper() == "WITH" else body
+    current = _without_comments(sql_text("shared/current_load"))
+    statement = sa.text(f"WITH current_load AS NOT MATERIALIZED ({current}) {body}")
+    moments = {"as_of", *re.findall(r":(until)\b", body)}
+    return statement.bindparams(*(sa.bindparam(name, type_=sa.DateTime) for name in moments))
+
+
+@cache
+def _named(name: str) -> tuple[sa.TextClause, dict[str, str]]:
+    sql = sql_text(name)
+    declared = ",".join(re.findall(r"^-- returns:(.*)$", sql, re.MULTILINE))
+    return with_current_loads(sql), dict(column.split() for column in declared.split(",") if column.strip())
+
+
+def query(connection: sa.Connection, name: str, as_of: datetime, **parameters: Any) -> pd.DataFrame:
+    statement, column_types = _named(name)
+    result = connection.execute(statement, {"as_of": as_of, **parameters})
+    if list(result.keys()) != list(column_types):
+        raise TypeError(f"sql/{name}.sql returns {list(result.keys())} but declares {list(column_types)}.")
+    return typed_frame(result.all(), column_types)

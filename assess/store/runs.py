@@ -1,0 +1,148 @@
+"""Writing a finished run, and reading it back."""
+
+import io
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+
+from assess.errors import AssessError
+from assess.store.bulk import ROWS_PER_LOAD
+from assess.store.connection import user_name, utc_now
+from assess.store.content import get_content, put_content, sha256_of
+from assess.store.loads import LARGEST_ID
+from assess.store.schema.catalog import stock
+from assess.store.schema.results import (
+    acceptance,
+    analysis,
+    diagnostic,
+    estimate,
+    run,
+    run_load,
+    run_table,
+    run_upstream,
+)
+
+ESTIMATE_FIELDS = ("quantity", "year", "sex", "label", "value", "se", "lower", "upper", "unit")
+
+
+@dataclass(frozen=True)
+class Run:
+    id: int
+    stock: str
+    analysis: str
+    analysis_id: int
+    version: int
+    method: str
+    method_version: int
+    status: str
+    error: str | None
+    fingerprint: str
+    data_as_of: datetime
+    seconds: float
+    user_name: str
+    finished_at: datetime
+
+    @property
+    def succeeded(self) -> bool:
+        return self.status == "succeeded"
+
+
+def runs_where(connection: sa.Connection, *conditions: sa.ColumnElement[bool]) -> list[Run]:
+    own = [run.c[name] for name in Run.__dataclass_fields__ if name in run.c]
+    statement = sa.select(*own, stock.c.code.label("stock"), analysis.c.name.label("analysis"))
+    statement = statement.select_from(run.join(analysis).join(stock)).where(*conditions).order_by(run.c.id)
+    return [Run(**row) for row in connection.execute(statement).mappings()]
+
+
+def get_run(connection: sa.Connection, run_id: int) -> Run:
+    if 0 < run_id <= LARGEST_ID and (found := runs_where(connection, run.c.id == int(run_id))):
+        return found[0]
+    raise AssessError(f"There is no run {run_id}. `assess runs` lists them.")
+
+
+def details_of(connection: sa.Connection, run_id: int) -> dict[str, Any]:
+    """The run's definition, job and software."""
+    statement = sa.select(run.c.definition, run.c.job, run.c.software).where(run.c.id == run_id)
+    return dict(connection.execute(statement).mappings().one())
+
+
+def estimates_of(connection: sa.Connection, run_id: int) -> list[dict[str, Any]]:
+    statement = sa.select(*estimate.c[ESTIMATE_FIELDS]).where(estimate.c.run_id == run_id).order_by(estimate.c.id)
+    return [dict(row) for row in connection.execute(statement).mappings()]
+
+
+def diagnostics_of(connection: sa.Connection, run_id: int) -> list[dict[str, Any]]:
+    statement = sa.select(*diagnostic.c["year", "sex", "level", "code", "message"]).where(diagnostic.c.run_id == run_id)
+    return [dict(row) for row in connection.execute(statement.order_by(diagnostic.c.position)).mappings()]
+
+
+def table_hashes(connection: sa.Connection, run_id: int, role: str) -> dict[str, str]:
+    statement = sa.select(run_table.c.name, run_table.c.sha256).filter_by(run_id=run_id, role=role)
+    return {row.name: row.sha256 for row in sorted(connection.execute(statement))}
+
+
+def tables_of(connection: sa.Connection, run_id: int, role: str) -> dict[str, bytes]:
+    return {name: get_content(connection, sha256) for name, sha256 in table_hashes(connection, run_id, role).items()}
+
+
+def load_ids_of(connection: sa.Connection, run_id: int) -> list[int]:
+    return sorted(connection.scalars(sa.select(run_load.c.load_id).where(run_load.c.run_id == run_id)))
+
+
+def upstream_ids_of(connection: sa.Connection, run_id: int) -> list[int]:
+    return sorted(connection.scalars(sa.select(run_upstream.c.upstream_id).where(run_upstream.c.run_id == run_id)))
+
+
+def insert_run(
+    connection: sa.Connection,
+    stock_id: int,
+    columns: Mapping[str, Any],
+    *,
+    tables: Mapping[str, Mapping[str, bytes]],
+    estimates: Sequence[Mapping[str, Any]],
+    diagnostics: Sequence[Mapping[str, Any]],
+    load_ids: Iterable[int],
+    upstream_ids: Iterable[int],
+) -> Run:
+    """Stores the next version of an analysis. `tables` is by role, then name."""
+    last = connection.scalar(sa.select(sa.func.max(run.c.version)).where(run.c.analysis_id == columns["analysis_id"]))
+    stamped = {**columns, "version": (last or 0) + 1, "user_name": user_name(), "finished_at": utc_now()}
+    run_id = connection.execute(run.insert().returning(run.c.id), stamped).scalar_one()
+
+    stored = []
+    for role, named in tables.items():
+        for name, content in named.items():
+            put_content(connection, sha256_of(content), io.BytesIO(content))
+            row_count = next((len(column["values"]) for column in json.loads(content)), 0)
+            stored.append({"role": role, "name": name, "sha256": sha256_of(content), "row_count": row_count})
+    first_id = -run_id * ROWS_PER_LOAD
+    children: dict[sa.Table, list[dict[str, Any]]] = {
+        run_table: stored,
+        estimate: [{**row, "id": first_id + at, "stock_id": stock_id} for at, row in enumerate(estimates)],
+        diagnostic: [{**row, "position": at} for at, row in enumerate(diagnostics)],
+        run_load: [{"load_id": load_id} for load_id in load_ids],
+        run_upstream: [{"upstream_id": upstream_id} for upstream_id in upstream_ids],
+    }
+    for table, rows in children.items():
+        if rows:
+            connection.execute(table.insert(), [row | {"run_id": run_id} for row in rows])
+    return get_run(connection, run_id)
+
+
+def accept_run(connection: sa.Connection, run_id: int, note: str | None) -> Run:
+    accepted = get_run(connection, run_id)
+    if not accepted.succeeded:
+        raise AssessError(f"Run {run_id} did not succeed, so it cannot be accepted. {accepted.error}")
+    decision = {"run_id": accepted.id, "note": note, "user_name": user_name(), "accepted_at": utc_now()}
+    connection.execute(acceptance.insert(), decision)
+    return accepted
+
+
+def accepted_run_ids(connection: sa.Connection) -> set[int]:
+    """Of each analysis, the run that was accepted last."""
+    decisions = sa.select(run.c.analysis_id, run.c.id).join(acceptance).order_by(acceptance.c.id)
+    return set({row.analysis_id: row.id for row in connection.execute(decisions)}.values())

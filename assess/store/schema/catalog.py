@@ -1,0 +1,93 @@
+"""Stocks, and the loads that every observation belongs to."""
+
+import sqlalchemy as sa
+
+from assess.store.schema.base import authorship, check, link, loaded, one_of, optional, required, serial_id, table
+
+stock = table(
+    "stock",
+    "A species in a place: the unit that is assessed",
+    serial_id(),
+    required("code", sa.Text, "The name used in commands", unique=True),
+    optional("species", sa.Text, "Scientific or common name"),
+    optional("aphia_id", sa.Integer, "WoRMS AphiaID"),
+    optional("tsn", sa.Integer, "ITIS serial number"),
+    required("length_unit", sa.Text, "The unit in which lengths are typed and shown"),
+    optional("length_type", sa.Text, "How the animal is measured, such as total or carapace"),
+    required("season_start", sa.Integer, "The month in which a fishing season starts"),
+    one_of("length_unit", "mm", "cm"),
+    check("season_start", "season_start BETWEEN 1 AND 12"),
+)
+
+stock_survey = table(
+    "stock_survey",
+    "The surveys from which a stock picks rows; all of them, if it names none",
+    link("stock", "The stock", primary_key=True),
+    required("survey", sa.Text, "Survey code, which need not be loaded yet", primary_key=True),
+)
+
+stock_area = table(
+    "stock_area",
+    "The areas from which a stock picks rows of an archive; all of them, if it names none",
+    link("stock", "The stock", primary_key=True),
+    required("area", sa.Text, "Area code, as the archive spells it", primary_key=True),
+)
+
+stock_alias = table(
+    "stock_alias",
+    "Other codes by which a stock has been known",
+    required("alias", sa.Text, "The other code", primary_key=True),
+    link("stock", "The stock", index=True),
+)
+
+content = table(
+    "content",
+    "Loaded files and the tables of runs, each stored once, in compressed parts",
+    required("sha256", sa.Text, "SHA-256 of the whole, uncompressed", primary_key=True),
+    required("part", sa.Integer, "Position of the part, from 0", primary_key=True, autoincrement=False),
+    required("size", sa.Integer, "Bytes in the part, uncompressed"),
+    required("data", sa.LargeBinary, "The part, as one Zstandard frame"),
+)
+
+dataset = table(
+    "dataset",
+    "A named body of data, of which each load is one version",
+    serial_id(),
+    required("kind", sa.Text, "The kind of file, as given to the load command"),
+    required("scope", sa.Text, "Code of the one stock it was loaded for, else empty"),
+    required("name", sa.Text, "The name given, else the file's name without its extension"),
+    sa.UniqueConstraint("kind", "scope", "name"),
+)
+
+load = table(
+    "load",
+    "One reading of one file. Its rows are invisible until it is published",
+    serial_id(),
+    link("dataset", "The dataset, set on publication", nullable=True),
+    optional("version", sa.Integer, "Version of the dataset, from 1, set on publication"),
+    required("file_name", sa.Text, "Name of the file, without its folder"),
+    required("sha256", sa.Text, "SHA-256 of the file, and its key in content", index=True),
+    required("options", sa.JSON, "The options that shaped the reading"),
+    required("notes", sa.JSON, "Warnings, and the defaults that were applied"),
+    required("row_counts", sa.JSON, "Rows written, by table"),
+    required("totals", sa.JSON, "Totals by year, for comparison with the next version"),
+    *authorship("started"),
+    optional("published_at", sa.DateTime, "When its rows became visible, in UTC", index=True),
+    optional("retracted_at", sa.DateTime, "When it was withdrawn, in UTC", index=True),
+    optional("retracted_by", sa.Text, "The account that withdrew it"),
+    optional("retraction_reason", sa.Text, "Why it was withdrawn"),
+    sa.UniqueConstraint("dataset_id", "version"),
+    check("publication", "(published_at IS NULL) = (version IS NULL) AND (version IS NULL) = (dataset_id IS NULL)"),
+    check("retraction", "retracted_at IS NULL OR published_at IS NOT NULL"),
+    sqlite_autoincrement=True,
+)
+
+rejected_row = table(
+    "rejected_row",
+    "Faults in rows that a load was told to skip",
+    *loaded(),
+    required("line", sa.Integer, "Line of the file"),
+    required("column_name", sa.Text, "Column at fault"),
+    required("value", sa.Text, "The cell, as written"),
+    required("reason", sa.Text, "Cause and remedy"),
+)

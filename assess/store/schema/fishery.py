@@ -1,0 +1,37 @@
+"""Effort logs with their catch, and indices of abundance."""
+
+import sqlalchemy as sa
+
+from assess.store.schema.base import check, loaded, of_stock, one_of, optional, required, table, when
+
+effort = table(
+    "effort",
+    "Effort, catch or both, for a trip, a day or a longer period",
+    *loaded(),
+    of_stock(),
+    *when(),
+    optional("fleet", sa.Text, "Fleet code"),
+    optional("vessel", sa.Text, "Vessel code"),
+    optional("gear", sa.Text, "Gear code"),
+    optional("area", sa.Text, "Area code"),
+    optional("effort", sa.Double, "Effort; null if it was not recorded"),
+    optional("effort_unit", sa.Text, "Unit of effort. Unlike units are never added"),
+    optional("catch", sa.Double, "Catch; null if it was not recorded, which is not zero"),
+    optional("catch_unit", sa.Text, "kg or number"),
+    check("content", "effort IS NOT NULL OR catch IS NOT NULL"),
+    check("amount", "effort >= 0 AND catch >= 0"),
+    one_of("catch_unit", "kg", "number"),
+)
+
+abundance_index = table(
+    "abundance_index",
+    "One value of a series that is taken to follow abundance",
+    *loaded(),
+    of_stock(),
+    optional("series", sa.Text, "Name of the series"),
+    *when(),
+    required("value", sa.Double, "The index"),
+    optional("cv", sa.Double, "Its coefficient of variation"),
+    optional("unit", sa.Text, "Its unit, as written"),
+    check("amount", "value >= 0 AND cv >= 0"),
+)

@@ -1,0 +1,78 @@
+"""Tables with five column types and one byte-exact encoding, so that equal content has an equal hash anywhere."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+
+def typed_column(values: Sequence[Any], column_type: str) -> "pd.Series[Any]":
+    """Missing is NaN in a float column, NaT in a date, None in text, and pandas' NA in an int or bool."""
+    if column_type == "float":
+        return pd.Series(np.array(values, dtype=float))
+    if column_type in ("date", "time"):
+        return pd.Series(np.array(values, dtype="datetime64[us]"))
+    if column_type == "int":
+        return pd.Series(values, dtype="Int64" if None in values else "int64")
+    if column_type == "bool":
+        return pd.Series(values, dtype="boolean" if None in values else "bool")
+    return pd.Series(values, dtype=object)
+
+
+def typed_frame(rows: Iterable[Sequence[Any]], column_types: Mapping[str, str]) -> pd.DataFrame:
+    columns = list(zip(*rows, strict=True)) or [()] * len(column_types)
+    named = zip(column_types.items(), columns, strict=True)
+    return pd.DataFrame({name: typed_column(values, column_type) for (name, column_type), values in named})
+
+
+def plain_values(column: "pd.Series[Any]") -> list[Any]:
+    """Python values, with None for whatever is missing."""
+    return [None if missing else value for value, missing in zip(column.tolist(), column.isna().tolist(), strict=True)]
+
+
+def plain_records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    names = [str(name) for name in frame.columns]
+    rows = zip(*(plain_values(column) for _, column in frame.items()), strict=True)
+    return [dict(zip(names, row, strict=True)) for row in rows]
+
+
+def _column_type(column: "pd.Series[Any]") -> str:
+    inferred = types.infer_dtype(column, skipna=True)
+    if inferred in ("datetime64", "datetime", "date"):
+        return "date"
+    known = {"boolean": "bool", "integer": "int", "floating": "float", "mixed-integer-float": "float"}
+    return known.get(inferred, "text")
+
+
+def _encodable(value: object) -> object:
+    if isinstance(value, date):
+        return value.isoformat()[:10]
+    if isinstance(value, np.generic):
+        return value.item()
+    raise TypeError(f"A stored table cannot hold a {type(value).__name__}.")
+
+
+def encode_table(frame: pd.DataFrame) -> bytes:
+    columns = [
+        {"name": name, "type": _column_type(column), "values": plain_values(column)} for name, column in frame.items()
+    ]
+    return json.dumps(columns, separators=(",", ":"), default=_encodable).encode()
+
+
+def decode_table(content: bytes) -> pd.DataFrame:
+    columns = json.loads(content)
+    return pd.DataFrame({column["name"]: typed_column(column["values"], column["type"]) for column in columns})
+
+
+def in_canonical_order(frame: pd.DataFrame) -> pd.DataFrame:
+    """Sorted on every column from the left, so that the order of rows in a file cannot matter."""
+    return frame.sort_values(list(frame.columns), na_position="last", ignore_index=True)
+
+
+def without_summing_noise(column: "pd.Series[float]") -> "pd.Series[float]":
+    """Rounded to 12 digits: a sum's last bits depend on the order in which a database adds."""
+    return pd.Series([float(f"{value:.12g}") for value in column.tolist()], index=column.index, dtype=float)

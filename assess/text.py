@@ -1,0 +1,20 @@
+"""Values as they are written for people and spreadsheets."""
+
+import re
+from typing import Any
+
+_FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
+_PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+
+
+def inert_in_spreadsheet(cell: Any) -> Any:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    dangerous = isinstance(cell, str) and _FORMULA_START.match(cell) and not _PLAIN_NUMBER.fullmatch(cell)
+    return f"'{cell}" if dangerous else cell
+
+
+def readable_number(value: float) -> str:
+    """Five significant digits, but a large number keeps two decimals and never takes an exponent."""
+    if 1000 <= abs(value) < 1e15:
+        return f"{value:.2f}".rstrip("0").rstrip(".")
+    return f"{value:.5g}"

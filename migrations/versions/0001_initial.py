@@ -1,0 +1,15 @@
+"""The first format. Its parts are in `initial/`, one for each area of the schema."""
+
+from pathlib import Path
+
+from alembic.util import load_python_file
+
+revision = "0001"
+down_revision = None
+
+PARTS = ("catalog", "surveys", "tags", "fishery", "biology", "results", "schedules")
+
+
+def upgrade() -> None:
+    for part in PARTS:
+        load_python_file(Path(__file__).parent.parent / "initial", f"{part}.py").create()
