@@ -1,0 +1,88 @@
+"""Cuts a stacked exchange file into blocks of text cells, each row with its line number."""
+
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import IO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv
+
+from assess.ingest.problems import Problem
+
+BLOCK_BYTES = 16 * 2**20
+_HEADER = re.compile(rb'\n[" ]?Record(?:Type|Header)\b', re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Block:
+    header_line: int
+    headers: list[str]
+    cells: pa.Table
+    """Columns c0, c1... of text, and `line`."""
+    ragged: list[Problem]
+
+
+def is_exchange(opening: bytes) -> bool:
+    return bool(_HEADER.match(b"\n" + opening.removeprefix(b"\xef\xbb\xbf").lstrip()))
+
+
+def _whole_lines(stream: IO[bytes]) -> Iterator[bytes]:
+    while data := stream.read(BLOCK_BYTES):
+        data = (data + stream.readline()).removeprefix(b"\xef\xbb\xbf")
+        if not data.isascii():
+            try:
+                data.decode("utf-8")
+            except UnicodeDecodeError:
+                data = data.decode("latin-1").encode()
+        yield data if data.endswith(b"\n") else data + b"\n"
+
+
+def blocks(stream: IO[bytes]) -> Iterator[Block]:
+    line, header_line, headers = 1, 0, list[str]()
+    for data in _whole_lines(stream):
+        starts = [match.start() for match in _HEADER.finditer(b"\n" + data)]
+        for start, end in zip([0, *starts], [*starts, len(data)], strict=True):
+            section = data[start:end]
+            if section and start in starts:
+                first, _, section = section.partition(b"\n")
+                header_line, headers = line, [name.strip(' "\r') for name in first.decode().split(",")]
+                line += 1
+            if headers and section.strip():
+                yield _parsed(section, line, header_line, headers)
+            line += section.count(b"\n")
+
+
+def _parsed(section: bytes, first_line: int, header_line: int, headers: list[str]) -> Block:
+    skipped: list[int] = []
+    ragged: list[Problem] = []
+
+    def note_ragged(row: csv.InvalidRow) -> str:
+        skipped.append(row.number - 1)
+        if row.text.strip(", \t"):
+            cause = f"{row.actual_columns} cells under the header of {len(headers)} on line {header_line}"
+            ragged.append(
+                Problem(first_line + row.number - 1, "", "", cause, "Mend the row, or download the file again")
+            )
+        return "skip"
+
+    names = [f"c{at}" for at in range(len(headers))]
+    cells = csv.read_csv(
+        io.BytesIO(section),
+        csv.ReadOptions(column_names=names, use_threads=False, block_size=len(section) + 1),
+        csv.ParseOptions(ignore_empty_lines=False, invalid_row_handler=note_ragged),
+        csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+    )
+    lines = first_line + np.delete(np.arange(len(cells) + len(skipped)), skipped)
+    if len(lines) + len(skipped) != section.count(b"\n"):
+        cause = "a stray quotation mark or line break lies at or after this line"
+        ragged.append(Problem(first_line, "", "", cause, "Remove it"))
+    cells = cells.append_column("line", pa.array(lines))
+    if pc.any(blank := pc.equal(cells["c0"], "")).as_py():
+        for name in names[1:]:
+            blank = pc.and_(blank, pc.equal(cells[name], ""))
+        cells = cells.filter(pc.invert(blank))
+    return Block(header_line, headers, cells, ragged)

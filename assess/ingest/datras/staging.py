@@ -1,0 +1,143 @@
+"""Types the HH, HL and CA records of an exchange file into DuckDB tables, and finds their faults."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import duckdb
+
+from assess.errors import AssessError
+from assess.ingest.datras.layout import RECORDS, Column
+from assess.ingest.datras.sections import Block, blocks, is_exchange
+from assess.ingest.problems import PROBLEMS_SHOWN, BadFile, Problem
+from assess.ingest.source import open_members
+from assess.progress import report_progress
+from assess.store.queries import sql_text
+
+# A zip may hold one file for each record type. A staged line number says which in its high digits.
+LINES_PER_FILE = 10**10
+
+_KEY_PARTS = ("record", "survey", "country", "ship", "gear", "station", "haul_number")
+
+
+@contextmanager
+def scratch_database() -> Iterator[duckdb.DuckDBPyConnection]:
+    """On disk and capped, so that a file of any size is read in bounded memory."""
+    with TemporaryDirectory(prefix="assess-") as folder:
+        config = {
+            "autoinstall_known_extensions": "false",
+            "autoload_known_extensions": "false",
+            "memory_limit": "400MB",
+        }
+        with duckdb.connect(str(Path(folder) / "staging.duckdb"), config=dict(config)) as database:
+            database.execute("SET enable_progress_bar = false")
+            yield database
+
+
+class Staging:
+    def __init__(self, database: duckdb.DuckDBPyConnection, path: Path, survey: str | None) -> None:
+        self.database = database
+        self.path = path
+        self.survey = survey
+        self.notes: list[str] = []
+        self._files: list[str] = []
+        self._headers: dict[tuple[str, str], str] = {}
+        database.execute(sql_text("staging/datras_tables"))
+
+    def read(self) -> None:
+        with open_members(self.path) as members:
+            openings = {name: stream.read(2**16) for name, stream in members.items()}
+            self._files = [name for name, opening in openings.items() if is_exchange(opening)]
+            if not self._files:
+                raise AssessError(
+                    f"{self.path.name} is not a DATRAS exchange file: no header starts with RecordType or "
+                    "RecordHeader. Download the Exchange Data product, or load the file as another kind."
+                )
+            self.survey = self.survey or self._survey_in_disclaimer(openings)
+            for number, name in enumerate(self._files):
+                members[name].seek(0)
+                for block in blocks(members[name]):
+                    self._stage(block, number * LINES_PER_FILE)
+        self.database.execute(sql_text("staging/datras_faults"))
+        self._refuse_if_faulty()
+
+    def _survey_in_disclaimer(self, openings: dict[str, bytes]) -> str | None:
+        texts = [text for name, text in openings.items() if "disclaimer" in name.lower()]
+        named = {match for text in texts for match in re.findall(rb"^Source\s*:\s*([\w-]+)\s*$", text, re.MULTILINE)}
+        return named.pop().decode() if len(named) == 1 else None
+
+    def _stage(self, block: Block, offset: int) -> None:
+        for problem in block.ragged:
+            self._fault(offset + problem.line, "", "", problem.cause, problem.remedy)
+        if not len(block.cells):
+            return
+        report_progress(f"Reading {self.path.name}", block.cells["line"][-1].as_py())
+        position = {header.lower(): at for at, header in enumerate(block.headers)}
+        record = next((name for name, mark in _MARKS.items() if position.keys() & mark), "CA")
+        cells: dict[Column, str | None] = {}
+        for column in RECORDS[record]:
+            at = next((position[name.lower()] for name in column.headers if name.lower() in position), None)
+            cells[column] = None if at is None else f"c{at}"
+            self._headers[record, column.name] = column.headers[0] if at is None else block.headers[at]
+            if at is None and column.required:
+                cause = f"the {record} header has no column {column.headers[0]}"
+                raise BadFile(self.path.name, [Problem(block.header_line, "", "", cause, "Download the file again")])
+        if "survey" not in position:
+            self._require_survey()
+        self.database.register("block", block.cells)
+        self.database.execute(_insert(record, cells), {"offset": offset, "survey": self.survey, "record": record})
+        self.database.unregister("block")
+
+    def _require_survey(self) -> None:
+        if self.survey is None:
+            raise AssessError(f"{self.path.name} does not name its survey. Give it with --survey, such as NS-IBTS.")
+        note = f"The file has no Survey column. Its rows were taken as {self.survey} (--survey)."
+        if note not in self.notes:
+            self.notes.append(note)
+
+    def _fault(self, line: int, field: str, value: str, cause: str, remedy: str) -> None:
+        self.database.execute("INSERT INTO fault VALUES (?, '', ?, ?, ?, ?)", [line, field, value, cause, remedy])
+
+    def _refuse_if_faulty(self) -> None:
+        first = f"SELECT *, count(*) OVER () FROM fault ORDER BY line, field LIMIT {PROBLEMS_SHOWN}"
+        if faults := self.database.execute(first).fetchall():
+            problems = []
+            for line, record, field, value, cause, remedy, _ in faults:
+                where = f" (in {self._files[line // LINES_PER_FILE]})" if len(self._files) > 1 else ""
+                column = self._headers.get((record, field), field)
+                problems.append(Problem(line % LINES_PER_FILE, column, value or "", cause + where, remedy))
+            raise BadFile(self.path.name, problems, total=faults[0][-1])
+
+
+_MARKS = {
+    "HH": {"haulval", "haulvalidity", "hauldur", "haulduration"},
+    "HL": {"specval", "speciesvalidity", "hlnoatlngt"},
+}
+
+
+def _typed(column: Column, cell: str | None) -> str:
+    if cell is None:
+        return "NULL"
+    return f"as_{column.type}({cell})"
+
+
+def _insert(record: str, cells: dict[Column, str | None]) -> str:
+    """One pass that types a block and keeps, for each row, the first cell that would not be typed."""
+    typed = {column.name: _typed(column, cell) for column, cell in cells.items()}
+    unreadable = " ".join(
+        f"WHEN unreadable_{'whole' if column.type == 'whole' else 'number'}({cell}) THEN '{column.name}:' || {cell}"
+        for column, cell in cells.items()
+        if cell and column.type not in ("key", "code")
+    )
+    code = ", ".join(typed[name] for name in ("year", "quarter", "country", "ship", "gear", "station", "haul_number"))
+    kept = [f"{value} AS {name}" for name, value in typed.items() if record == "HH" or name not in _KEY_PARTS]
+    kept = [column for column in kept if not column.endswith((" AS survey", " AS record"))]
+    return f"""
+        INSERT INTO {record} BY NAME
+        SELECT line + $offset AS line, coalesce({typed["survey"]}, $survey) AS survey, concat_ws(':', {code}) AS haul,
+               CASE WHEN upper({typed["record"]}) <> $record THEN 'record:' || c0 {unreadable} END AS unreadable,
+               {", ".join(kept)}
+        FROM block
+    """

@@ -1,0 +1,76 @@
+"""What a reader is given, and what it gives back."""
+
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import asdict, dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from assess.discovery import declared_in
+from assess.errors import AssessError, choices
+from assess.store.connection import Store
+from assess.store.loads import Identity
+from assess.store.stocks import Stock
+
+Totals = dict[str, dict[str, float]]
+"""Year, as text, to measure to total."""
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """All that shapes a reading. It is stored with the load."""
+
+    stock: str | None = None
+    mapping: Mapping[str, str] = field(default_factory=dict)
+    unit: str | None = None
+    class_width: float | None = None
+    length_type: str | None = None
+    survey: str | None = None
+
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if value not in (None, {})}
+
+
+@dataclass(frozen=True)
+class Request:
+    path: Path
+    options: ReadOptions
+    stocks: Mapping[str, Stock]
+    """By code. The stock of the options is among them."""
+    store: Store
+    """For checks against what is loaded already. A reader never writes."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    chunks: Iterable[tuple[str, pa.Table]]
+    """Table name and rows, parents first. A parent numbers its rows in `id`, and children use those numbers."""
+    totals: Totals
+    notes: list[str]
+    scope: str = ""
+    """The code of the one stock that the rows are for, if there is just one."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    summary: str
+    read: Callable[[Request], AbstractContextManager[Reading]]
+    """Raises before it yields if the file is bad."""
+    options: tuple[str, ...]
+    """The ReadOptions that it heeds. Any other is refused."""
+    identities: tuple[Identity, ...] = ()
+
+
+@cache
+def all_kinds() -> dict[str, Kind]:
+    return {kind.name: kind for kind in declared_in("assess.ingest.kinds", Kind)}
+
+
+def kind_named(name: str) -> Kind:
+    if name not in all_kinds():
+        raise AssessError(f"{name!r} is not a kind of file. {choices(name, all_kinds())}")
+    return all_kinds()[name]

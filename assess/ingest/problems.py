@@ -1,0 +1,35 @@
+"""What is wrong with a file, said so that its owner can mend it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from assess.errors import AssessError
+
+PROBLEMS_SHOWN = 10
+
+
+@dataclass(frozen=True, order=True)
+class Problem:
+    line: int
+    column: str
+    value: str
+    cause: str
+    remedy: str
+
+    def __str__(self) -> str:
+        value = self.value if len(self.value) <= 60 else f"{self.value[:57]}..."
+        cell = f", column {self.column}, value {value!r}" if self.column else ""
+        return f"line {self.line}{cell}: {self.cause}. {self.remedy}."
+
+
+class BadFile(AssessError):
+    """A file refused whole."""
+
+    def __init__(self, file_name: str, problems: Iterable[Problem], total: int | None = None) -> None:
+        self.problems = sorted(problems)
+        total = total or len(self.problems)
+        lines = [f"  {problem}" for problem in self.problems[:PROBLEMS_SHOWN]]
+        if total > len(lines):
+            lines.append(f"  ... and {total - len(lines):,} more.")
+        heading = f"{file_name} has {total:,} problem{'s' * (total != 1)}, so nothing was loaded:"
+        super().__init__("\n".join([heading, *lines]))

@@ -1,0 +1,40 @@
+-- Groups the length rows into samples, and works out each one's raising factor.
+CREATE TABLE tow AS
+SELECT *,
+       try_cast(year || '-' || month || '-' || day AS DATE) AS haul_date,
+       coalesce(upper(validity) = 'V' AND data_type IS NOT NULL, false) AS valid,
+       -- Type C is reported per hour. The others are reported per haul.
+       CASE WHEN upper(data_type) = 'C' THEN nullif(duration, 0) / 60 WHEN data_type IS NOT NULL THEN 1 END AS to_haul
+FROM hh;
+
+CREATE TABLE sorted_group AS
+SELECT survey, haul, code_type, species_code, valid_aphia, sex_code, category, species_validity, sub_factor, length_code,
+       length_type,
+       min(line) AS line,
+       max(total_number) AS total_number,
+       max(category_weight) AS category_weight,
+       sum(number) FILTER (length_class IS NOT NULL) AS measured,
+       sum(number) FILTER (length_class IS NULL) AS without_length
+FROM hl
+WHERE coalesce(species_code, valid_aphia) IS NOT NULL
+GROUP BY ALL;
+
+CREATE TABLE raised_group AS
+SELECT *,
+       coalesce(haul_valid AND species_validity IN ('1', '10') AND raising_factor IS NOT NULL, false) AS valid
+FROM (
+    SELECT row_number() OVER (ORDER BY g.line) AS id, g.*, t.line AS haul_line, t.year, t.to_haul, t.valid AS haul_valid,
+           -- Types R and C need no sub-sampling factor, so a missing one is 1. For S and P it is unknown.
+           coalesce(nullif(g.sub_factor, 0), CASE WHEN upper(t.data_type) IN ('R', 'C') THEN 1 END) * t.to_haul AS raising_factor
+    FROM sorted_group AS g JOIN tow AS t USING (survey, haul)
+);
+
+-- TotalNo and CatCatchWgt repeat on every row of a species, sex and category, so each is taken once.
+CREATE TABLE category AS
+SELECT survey, haul, year, code_type, species_code, valid_aphia, sex_code, category, species_validity, to_haul, haul_valid,
+       min(line) AS line,
+       max(total_number) AS total_number,
+       max(category_weight) AS category_weight,
+       sum(measured * raising_factor) AS raised
+FROM raised_group
+GROUP BY ALL;

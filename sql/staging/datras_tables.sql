@@ -1,0 +1,40 @@
+-- Typed homes for the three record types, and the rules by which their cells are read.
+CREATE MACRO as_code(cell) AS CASE WHEN trim(cell) IN ('', 'NA') OR try_cast(cell AS DOUBLE) = -9 THEN NULL ELSE trim(cell) END;
+CREATE MACRO as_key(cell) AS coalesce(as_code(cell), '-9');
+CREATE MACRO as_longitude(cell) AS try_cast(cell AS DOUBLE);
+CREATE MACRO as_number(cell) AS nullif(try_cast(cell AS DOUBLE), -9);
+CREATE MACRO as_whole(cell) AS nullif(try_cast(cell AS INTEGER), -9);
+CREATE MACRO unreadable_number(cell) AS
+    CASE WHEN isfinite(try_cast(cell AS DOUBLE)) THEN false ELSE trim(cell) NOT IN ('', 'NA') END;
+CREATE MACRO unreadable_whole(cell) AS
+    CASE WHEN try_cast(cell AS INTEGER) = try_cast(cell AS DOUBLE) THEN false ELSE trim(cell) NOT IN ('', 'NA') END;
+
+CREATE MACRO aphia_of(code_type, code, valid_aphia) AS coalesce(valid_aphia, CASE WHEN upper(code_type) = 'W' THEN code END);
+CREATE MACRO tsn_of(code_type, code) AS CASE WHEN upper(code_type) = 'T' THEN code END;
+-- B is a berried female.
+CREATE MACRO sex_of(code) AS CASE upper(code) WHEN 'M' THEN 'male' WHEN 'F' THEN 'female' WHEN 'B' THEN 'female' END;
+CREATE MACRO mm_of(code, length_class) AS length_class * CASE WHEN code IN ('.', '0') THEN 1 ELSE 10 END;
+-- Code 9 is a plus group, which has no width.
+CREATE MACRO width_of(code) AS CASE code WHEN '.' THEN 1 WHEN '0' THEN 5 WHEN '1' THEN 10 WHEN '2' THEN 20 WHEN '5' THEN 50 END;
+
+CREATE TABLE fault (line BIGINT, record TEXT, field TEXT, value TEXT, cause TEXT, remedy TEXT);
+
+CREATE TABLE hh (
+    line BIGINT, unreadable TEXT, survey TEXT, haul TEXT, year INTEGER, quarter INTEGER,
+    country TEXT, ship TEXT, gear TEXT, station TEXT, haul_number TEXT, month INTEGER, day INTEGER, stratum TEXT,
+    duration DOUBLE, latitude DOUBLE, longitude DOUBLE, rectangle TEXT, depth DOUBLE, validity TEXT,
+    standard_species TEXT, bycatch_species TEXT, data_type TEXT, distance DOUBLE, door_spread DOUBLE, wing_spread DOUBLE
+);
+
+CREATE TABLE hl (
+    line BIGINT, unreadable TEXT, survey TEXT, haul TEXT, year INTEGER, quarter INTEGER,
+    code_type TEXT, species_code INTEGER, valid_aphia INTEGER, sex_code TEXT, length_code TEXT, length_class DOUBLE,
+    species_validity TEXT, total_number DOUBLE, category TEXT, sub_factor DOUBLE, category_weight DOUBLE, number DOUBLE,
+    length_type INTEGER
+);
+
+CREATE TABLE ca (
+    line BIGINT, unreadable TEXT, survey TEXT, haul TEXT, year INTEGER, quarter INTEGER,
+    code_type TEXT, species_code INTEGER, valid_aphia INTEGER, sex_code TEXT, length_code TEXT, length_class DOUBLE,
+    area TEXT, maturity TEXT, plus_group TEXT, age DOUBLE, number DOUBLE, weight DOUBLE
+);
