@@ -1,0 +1,1 @@
+"""Total, natural and fishing mortality from lengths and life history."""

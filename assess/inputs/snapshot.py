@@ -1,0 +1,80 @@
+"""One stock's data at one moment, and the declaration of a table read from it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+
+from assess.errors import AssessError, choices
+from assess.store.connection import Store
+from assess.store.queries import query
+from assess.store.stocks import Stock
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    store: Store
+    stock: Stock
+    as_of: datetime
+    _answers: dict[str, pd.DataFrame] = field(default_factory=dict, compare=False)
+
+    def query(self, name: str) -> pd.DataFrame:
+        """The rows of `sql/<name>.sql`. A column `x_mm` comes back as `x`, in the stock's unit."""
+        if name not in self._answers:
+            stock = self.stock
+            owner = {"stock_id": stock.id, "aphia_id": stock.aphia_id or -1, "tsn": stock.tsn or -1}
+            limits = {"any_survey": not stock.surveys, "any_area": not stock.areas}
+            with self.store.read() as connection:
+                rows = query(connection, name, self.as_of, **owner, **limits)
+            for column in rows.columns:
+                if column.endswith("_mm"):
+                    rows[column] = (rows[column] / stock.mm_per_unit).round(7)
+            self._answers[name] = rows.rename(columns=lambda column: column.removesuffix("_mm"))
+        return self._answers[name].copy()
+
+
+def _as_read(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows
+
+
+def _no_cautions(_snapshot: Snapshot) -> list[str]:
+    return []
+
+
+@dataclass(frozen=True)
+class Input:
+    """A table that methods can ask for."""
+
+    kind: str
+    """The kind of file that supplies it, which is named when it is empty."""
+    read: Callable[[Snapshot], pd.DataFrame]
+    """Columns named `load_id` or `*_load_id` are recorded as the run's sources, and then dropped."""
+    selectors: tuple[str, ...] = ()
+    """Columns by which a user may choose rows, with `--set quarter=1` or `--set quarter=[1,4]`."""
+    reduce: Callable[[pd.DataFrame], pd.DataFrame] = _as_read
+    """Sums away, after selection, what the method has no use for. The result is stored with the run."""
+    split_by: tuple[str, ...] = ("year", "sex")
+    """Those of its columns that `--by`, `--year` and `--sex` act on."""
+    optional: bool = False
+    cautions: Callable[[Snapshot], list[str]] = _no_cautions
+    """Reasons to think that rows are missing."""
+
+
+def select(rows: pd.DataFrame, wanted: Mapping[str, Any], *, kind: str = "") -> pd.DataFrame:
+    """The rows with the wanted values. Given a kind, a value that no row has is refused as a likely slip."""
+    keep = pd.Series(True, index=rows.index)
+    for column, value in wanted.items():
+        held = rows[column].astype("string")
+        values = [str(item) for item in (value if isinstance(value, list | tuple) else [value])]
+        known = set(held.dropna())
+        if kind and len(rows) and (absent := [item for item in values if item not in known]):
+            hint = choices(absent[0], known) if known else f"None of them records a {column}."
+            raise AssessError(f"No {kind} have {column} {absent[0]}. {hint}")
+        keep &= held.isin(values)
+    return rows[keep]
+
+
+def load_columns(rows: pd.DataFrame) -> list[str]:
+    return [column for column in rows.columns if column == "load_id" or column.endswith("_load_id")]

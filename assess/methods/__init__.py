@@ -1,0 +1,1 @@
+"""One declaration for each method: its settings, inputs, call, quantities, figures and source."""

@@ -1,0 +1,10 @@
+"""Settings that several methods share, so that each has one name and one meaning."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+Linf = Annotated[float, Field(gt=0, description="Asymptotic length, in the stock's unit")]
+GrowthK = Annotated[float, Field(gt=0, description="Von Bertalanffy K, per year")]
+NaturalM = Annotated[float, Field(gt=0, description="Natural mortality, per year")]
+Bin = Annotated[float | None, Field(gt=0, description="Width of the length classes; by default the data's own")]

@@ -1,0 +1,94 @@
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from assess.estimators.core import NotEstimable, Value
+from assess.estimators.mortality.beverton_holt import beverton_holt_z, mean_length
+from assess.inputs.lengths import LENGTHS, classes_of
+from assess.methods.contract import PER_YEAR, Case, Method, Panel, Plot, Result, Settings
+from assess.methods.fields import GrowthK, Linf
+from assess.methods.mortality.checks import ComparedM, SampleSize, check_lengths, check_z, sample_size
+from assess.methods.mortality.plots import class_table, draw_groups, draw_survival
+
+if TYPE_CHECKING:
+    from matplotlib.figure import SubFigure
+
+
+class BevertonHolt(Settings):
+    linf: Linf
+    k: GrowthK
+    lc: float | None = Field(None, gt=0, description="Length at full selection; by default the modal class")
+    mean_length: float | None = Field(None, gt=0, description="Mean length above lc, in place of length data")
+    sample_size: SampleSize = None
+    m: ComparedM = None
+
+
+def _cut_off(lengths: pd.DataFrame, lc: float | None, result: Result) -> float:
+    """Lc, moved up to a class bound if it falls inside a class, whose animals may lie on either side of it."""
+    if lc is None:
+        classes = classes_of(lengths, None)
+        lc = float(classes.lower[np.argmax(classes.count)])
+        result.note("lc-chosen", f"lc was taken as {lc:g}, the lower bound of the modal class.")
+    upper = (lengths["length"] + lengths["width"]).round(7)
+    moved = lc
+    while (straddling := (lengths["length"] < moved) & (upper > moved)).any():
+        moved = float(upper[straddling].max())
+    if moved != lc:
+        result.note(
+            "lc-moved", f"lc ({lc:g}) falls inside a length class, so the class's upper bound {moved:g} was used."
+        )
+    return moved
+
+
+def fit(case: Case, settings: BevertonHolt) -> Result:
+    result = Result()
+    if settings.mean_length is not None:
+        if settings.lc is None:
+            raise NotEstimable("mean_length needs the lc above which it was taken. Give --set lc=LENGTH.", "settings")
+        lc, mean = settings.lc, Value(settings.mean_length)
+    else:
+        lengths = case.tables["lengths"]
+        lc = _cut_off(lengths, settings.lc, result)
+        used = lengths[lengths["length"] >= lc]
+        plus_width = (settings.linf - used["length"]).clip(lower=0)
+        if used.loc[used["width"].isna(), "count"].sum() > 0:
+            result.note("plus-group", "The plus group was placed half way to linf.")
+        midpoints = (used["length"] + used["width"].fillna(plus_width) / 2).to_numpy()
+        mean = mean_length(midpoints, used["count"].to_numpy(), sample_size(result, used, settings.sample_size))
+        check_lengths(result, lengths, settings.linf)
+        classes = classes_of(lengths, None).trimmed()
+        result.tables["classes"] = class_table(classes, part=np.where(classes.mid > lc, "above lc", "not used"))
+    z = beverton_holt_z(mean, settings.linf, settings.k, lc)
+    result.add("Z", z, PER_YEAR)
+    result.add("mean_length", mean, case.length_unit)
+    result.add("Lc", lc, case.length_unit)
+    check_z(result, z.value, settings.m, settings.k)
+    return result
+
+
+def draw(figure: "SubFigure", panel: Panel) -> None:
+    if "classes" not in panel.tables:
+        draw_survival(figure, panel, "Z")
+        return
+    axes = figure.subplots()
+    draw_groups(axes, panel, ["above lc"])
+    axes.axvline(panel.value("mean_length"), color="C1", label=f"mean, {panel.value('mean_length'):.4g}")
+    axes.axvline(panel.settings["linf"], color="0.3", linestyle=":", label="Linf")
+    axes.legend(title=f"Z = {panel.value('Z'):.3g} per year")
+
+
+METHOD = Method(
+    name="beverton-holt-z",
+    version=1,
+    summary="Z from the mean length of fully selected animals",
+    citation="Beverton and Holt (1956), as applied by Rao (1994), J. mar. biol. Ass. India 36",
+    settings=BevertonHolt,
+    inputs={"lengths": LENGTHS},
+    inputs_unless=("mean_length",),
+    not_from_parameters=("mean_length",),
+    fit=fit,
+    quantities={"Z": "Total mortality", "mean_length": "Mean length above Lc", "Lc": "The cut-off length used"},
+    plots=(Plot("lengths", draw),),
+)

@@ -1,0 +1,65 @@
+"""Diagnostics and settings that the estimators of Z share."""
+
+from typing import Annotated
+
+import pandas as pd
+from pydantic import Field
+
+from assess.estimators.mortality.ages import mean_age
+from assess.methods.contract import Result
+
+ComparedM = Annotated[float | None, Field(gt=0, description="Natural mortality, used only to check that Z exceeds it")]
+SampleSize = Annotated[
+    float | None, Field(gt=1, description="Independent animals behind the counts; by default the number measured")
+]
+
+LEAST_MEAN_AGE_YEARS = 0.125
+LARGEST_BELIEVED_SAMPLE = 100_000
+
+
+def check_z(result: Result, z: float, m: float | None, k: float | None) -> None:
+    if m is not None and m > z:
+        result.warn("m-above-z", f"M ({m:.4g}) is above Z ({z:.4g}), so one of them is wrong.")
+    # An animal has all but stopped growing after 3/K years, which stands in for the life span.
+    life_span = 3 / k if k else 100.0
+    age = mean_age(z, 0, life_span)
+    if age < LEAST_MEAN_AGE_YEARS:
+        result.warn(
+            "implausible-mean-age",
+            f"Z = {z:.3g} implies a mean age only {age * 365:.0f} days past recruitment. "
+            "Emigration or falling selection may be passing for mortality.",
+        )
+    elif 1 / z > life_span:
+        result.warn(
+            "implausible-mean-age",
+            f"Z = {z:.3g} implies a mean age {1 / z:.3g} years past recruitment, beyond the life span of about "
+            f"{life_span:.3g}. Check linf and k.",
+        )
+
+
+def check_lengths(result: Result, lengths: pd.DataFrame, linf: float) -> None:
+    share = lengths.loc[lengths["length"] >= linf, "count"].sum() / max(lengths["count"].sum(), 1e-300)
+    if share > 0:
+        result.warn(
+            "lengths-above-linf",
+            f"{100 * share:.2g}% of the animals are at or above linf ({linf:g}). If that is many, check linf's unit.",
+        )
+
+
+def sample_size(result: Result, lengths: pd.DataFrame, given: float | None) -> float | None:
+    """The number of animals that an error may be based on, or None if the counts cannot be such a number."""
+    if given is not None:
+        return given
+    measured = lengths["measured"]
+    raised_before_loading = (measured == lengths["count"]).all() and (
+        measured.sum() > LARGEST_BELIEVED_SAMPLE or (measured % 1 != 0).any()
+    )
+    if raised_before_loading or (lengths["measure"] != "count").any():
+        result.note("no-sample-size", "The counts are not numbers measured, so there is no error. Give sample_size.")
+        return None
+    result.note(
+        "independent-sample",
+        f"The error takes the {measured.sum():,.0f} animals measured as independent. "
+        "If they came in clusters or were raised, give an effective sample_size.",
+    )
+    return float(measured.sum())

@@ -1,0 +1,63 @@
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from assess.estimators.core import NotEstimable
+from assess.estimators.mortality.ages import relative_age
+from assess.estimators.mortality.catch_curves import length_catch_curve, selection_ogive
+from assess.inputs.lengths import LENGTHS, classes_of
+from assess.methods.contract import Case, Method, Panel, Plot, Result
+from assess.methods.mortality.catch_curve_parts import CatchCurveSettings, curve_result, draw_curve
+
+if TYPE_CHECKING:
+    from matplotlib.figure import SubFigure
+
+
+def fit(case: Case, settings: CatchCurveSettings) -> Result:
+    classes = classes_of(case.tables["lengths"], settings.bin).trimmed()
+    curve = length_catch_curve(classes, settings.linf, settings.k, settings.from_length, settings.to_length)
+    result = curve_result(case, settings, classes, curve)
+    try:
+        ogive = selection_ogive(curve, settings.linf, settings.k)
+    except NotEstimable as error:
+        result.note(error.code, str(error))
+        return result
+    for quantity, length in (("L50", ogive.l50), ("L75", ogive.l75), ("L95", ogive.l95)):
+        result.add(quantity, length, case.length_unit)
+    result.tables["curve"]["selected"] = ogive.selected
+    return result
+
+
+def draw(figure: "SubFigure", panel: Panel) -> None:
+    left, right = figure.subplots(1, 2, width_ratios=[3, 2])
+    draw_curve(left, panel)
+    left.set(xlabel="Relative age (years)", ylabel="ln(catch / time in class)")
+    right.set(xlabel=f"Length ({panel.length_unit})", ylabel="Share selected")
+    if "L50" not in set(panel.estimates["quantity"]):
+        right.text(0.5, 0.5, "No selection ogive", ha="center", transform=right.transAxes)
+        return
+    curve, linf, k = panel.tables["curve"], panel.settings["linf"], panel.settings["k"]
+    t50, t75 = relative_age(np.array([panel.value("L50"), panel.value("L75")]), linf, k)
+    lengths = np.linspace(curve["length_from"].min(), curve.loc[curve["used"], "length_to"].max(), 200)
+    right.plot((curve["length_from"] + curve["length_to"]) / 2, curve["selected"], "o", color="0.5", fillstyle="none")
+    exponent = ((t50 - relative_age(lengths, linf, k)) / (t75 - t50)).clip(max=100)
+    right.plot(lengths, 1 / (1 + 3**exponent), color="C1", label=f"L50 = {panel.value('L50'):.3g}")
+    right.legend(loc="lower right")
+
+
+METHOD = Method(
+    name="length-catch-curve",
+    version=1,
+    summary="Z from the length-converted catch curve, with the selection ogive",
+    citation="Pauly (1983, 1984), as applied by Rao (1994), J. mar. biol. Ass. India 36",
+    settings=CatchCurveSettings,
+    inputs={"lengths": LENGTHS},
+    fit=fit,
+    quantities={
+        "Z": "Total mortality",
+        "L50": "Length at 50% selection",
+        "L75": "Length at 75% selection",
+        "L95": "Length at 95% selection",
+    },
+    plots=(Plot("curve", draw, (8, 3.6)),),
+)

@@ -1,0 +1,20 @@
+"""Finds the declared methods."""
+
+from functools import cache
+from typing import Any
+
+from assess.discovery import declared_in
+from assess.errors import AssessError, choices
+from assess.methods.contract import Method
+
+
+@cache
+def all_methods() -> dict[str, Method[Any]]:
+    found: list[Method[Any]] = declared_in("assess.methods", Method)
+    return {method.name: method for method in sorted(found, key=lambda method: method.name)}
+
+
+def method_named(name: str) -> Method[Any]:
+    if name not in all_methods():
+        raise AssessError(f"There is no method {name!r}. {choices(name, all_methods(), most=100)}")
+    return all_methods()[name]
