@@ -1,0 +1,1 @@
+"""Loading, running, reassessing and scheduling: the work that joins the other layers."""

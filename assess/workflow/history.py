@@ -1,0 +1,89 @@
+"""Estimates across years, versions and methods."""
+
+from datetime import datetime
+
+import pandas as pd
+import sqlalchemy as sa
+
+from assess.errors import AssessError
+from assess.quantities import standard_quantity
+from assess.store.loads import LARGEST_ID
+from assess.store.moments import AsOf, moment_of
+from assess.store.queries import query
+from assess.store.schema.catalog import load
+from assess.store.stocks import get_stock
+from assess.workflow.definition import standard_sex
+
+_END_OF_TIME = datetime.fromisoformat("9999-01-01")
+
+
+def history(
+    connection: sa.Connection,
+    *,
+    stock: str | None = None,
+    quantity: str | None = None,
+    method: str | None = None,
+    analysis: str | None = None,
+    year: int | None = None,
+    sex: str | None = None,
+    all_versions: bool = False,
+    accepted: bool = False,
+    as_of: AsOf = None,
+) -> pd.DataFrame:
+    stock_id = get_stock(connection, stock).id if stock else None
+    moment = moment_of(connection, as_of)
+    until = _END_OF_TIME if as_of is None else _next_change(connection, moment) if str(as_of).isdecimal() else moment
+    return query(
+        connection,
+        "history/estimates",
+        moment,
+        until=until,
+        first_stock=stock_id or 0,
+        last_stock=stock_id or LARGEST_ID,
+        quantity=quantity and standard_quantity(quantity),
+        method=method,
+        analysis=analysis,
+        year=None if year is None else max(-1, min(int(year), LARGEST_ID)),
+        sex=standard_sex(sex),
+        all_versions=all_versions,
+        only_accepted=accepted,
+    )
+
+
+def _next_change(connection: sa.Connection, moment: datetime) -> datetime:
+    """As of a load, the history holds every run made before the data next changed."""
+    columns = (load.c.published_at, load.c.retracted_at)
+    later = [connection.scalar(sa.select(sa.func.min(column)).where(column > moment)) for column in columns]
+    return min((change for change in later if change), default=_END_OF_TIME)
+
+
+def pivoted(rows: pd.DataFrame, across: str) -> pd.DataFrame:
+    """Headline values, a year to a row and a version or method to a column. No two values ever share a cell."""
+    if across not in ("version", "method"):
+        raise AssessError(f"The table can be by version or by method, not by {across!r}.")
+    rows = rows[rows["label"].isna()]
+    keys = ["stock", "quantity", "unit", "sex", "year"]
+    if rows.empty:
+        return rows[keys]
+    if across == "version":
+        keys = [*keys[:1], "analysis", "method", *keys[1:]]
+        heading = rows["version"].astype(str).where(rows["run"].isna(), "v" + rows["version"].astype(str))
+        order = heading.loc[rows["version"].sort_values().index]
+    else:
+        order = heading = _method_headings(rows, keys)
+    if rows.assign(heading=heading).duplicated([*keys, "heading"]).any():
+        raise AssessError("Several estimates would share a cell of the table. Narrow the query, or list them instead.")
+    wide = rows.assign(heading=heading).pivot(index=keys, columns="heading", values="value")
+    wide = wide[list(order.unique())].reset_index().rename_axis(columns=None).astype({"year": "Int64"})
+    return wide.sort_values(keys, ignore_index=True)
+
+
+def _method_headings(rows: pd.DataFrame, keys: list[str]) -> "pd.Series[str]":
+    """The method, with as much more as it takes to tell its estimates apart."""
+    heading = rows["method"].fillna(rows["analysis"]).astype(str)
+    imported = rows["run"].isna() & rows["method"].notna()
+    heading = heading.mask(imported, heading + " (" + rows["analysis"].astype(str) + ")")
+    for detail in ("analysis", "version"):
+        clashing = heading[rows.assign(heading=heading).duplicated([*keys, "heading"])]
+        heading = heading.mask(heading.isin(clashing), heading + " " + rows[detail].astype(str))
+    return heading

@@ -1,0 +1,111 @@
+"""Takes files into the store: all of them, or none."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from assess.errors import AssessError
+from assess.ingest.kind import Kind, ReadOptions, Request
+from assess.progress import report_progress
+from assess.store import loads
+from assess.store.connection import Store
+from assess.store.content import put_content
+from assess.store.schema.catalog import dataset, load
+from assess.store.stocks import all_stocks, get_stock
+from assess.units import unit_named
+from assess.workflow.publishing import Pending, Published, publish
+
+_FLAGS = {"mapping": "--map"}
+
+
+@dataclass(frozen=True)
+class Order:
+    """One file to load."""
+
+    kind: Kind
+    path: Path
+    options: ReadOptions = field(default_factory=ReadOptions)
+    dataset: str | None = None
+    replace: bool = False
+
+
+def load_files(store: Store, orders: Sequence[Order], *, dry_run: bool = False) -> list[Published]:
+    """Rows are written unseen, in short transactions that leave room for other writers, then published in one."""
+    begun: list[int] = []
+    with store.write(keep=False) if dry_run else nullcontext():
+        try:
+            staged = [_stage(store, _checked(store, order), begun) for order in orders]
+            with store.write() as connection:
+                moment = loads.next_change(connection)
+                pending = [item for item in staged if isinstance(item, Pending)]
+                published = iter(publish(connection, pending, moment))
+                return [next(published) if isinstance(item, Pending) else item for item in staged]
+        except BaseException:
+            # If even this fails the rows stay unpublished, and so unseen.
+            with suppress(Exception), store.write() as connection:
+                for load_id in begun:
+                    loads.discard_load(connection, load_id)
+            raise
+
+
+def _checked(store: Store, order: Order) -> Order:
+    options = order.options
+    for name in options.given().keys() - set(order.kind.options):
+        flag = _FLAGS.get(name, f"--{name.replace('_', '-')}")
+        why = " Its rows are loaded for all species, and each stock picks its own." if name == "stock" else ""
+        raise AssessError(f"{flag} does not apply to {order.kind.name} files; leave it out.{why}")
+    if options.class_width is not None and not 0 < options.class_width < float("inf"):
+        raise AssessError("--class-width must be above zero.")
+    if options.unit:
+        options = replace(options, unit=unit_named(options.unit, "length").name)
+    if options.stock:
+        with store.read() as connection:
+            options = replace(options, stock=get_stock(connection, options.stock).code)
+    return replace(order, options=options)
+
+
+def _file_sha256(path: Path) -> str:
+    if not path.is_file():
+        what = "is a folder" if path.is_dir() else "does not exist"
+        raise AssessError(f"{path} {what}. Give the path of a file.")
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise AssessError(f"{path} cannot be read: {error.strerror}. Close it in other programs and retry.") from None
+
+
+def _stage(store: Store, order: Order, begun: list[int]) -> Pending | Published:
+    sha256, options = _file_sha256(order.path), order.options.given()
+    with store.read() as connection:
+        stocks = {stock.code: stock for stock in all_stocks(connection)}
+        for twin in loads.current_loads(connection, load.c.sha256 == sha256, dataset.c.kind == order.kind.name):
+            if twin.options == options:
+                return Published(twin, unchanged=True)
+
+    with order.kind.read(Request(order.path, order.options, stocks, store)) as reading:
+        with store.write() as connection, order.path.open("rb") as file:
+            load_id = loads.begin_load(connection, order.path.name, sha256, options)
+            put_content(connection, sha256, file)
+        begun.append(load_id)
+        written: Counter[str] = Counter()
+        for table, rows in reading.chunks:
+            if len(rows):
+                with store.write() as connection:
+                    loads.append_rows(connection, load_id, table, rows, first_row=written[table])
+                written[table] += len(rows)
+                report_progress(f"Storing {order.path.name}", written.total())
+    return Pending(
+        load_id,
+        order.kind,
+        order.path.name,
+        sha256,
+        options,
+        order.dataset,
+        order.replace,
+        reading.scope,
+        {"notes": reading.notes, "row_counts": dict(written), "totals": reading.totals},
+    )

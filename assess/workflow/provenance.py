@@ -1,0 +1,87 @@
+"""Follows a run back to its files, and computes it again."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import sqlalchemy as sa
+
+from assess.methods.registry import method_named
+from assess.store import loads, runs
+from assess.store.runs import Run
+from assess.workflow.job import Job, Outcome, execute
+from assess.workflow.runner import software
+
+TRACE_COLUMNS = {"run": "int", "depth": "int", "role": "text", "id": "int", "name": "text", "version": "int"}
+TRACE_COLUMNS |= {"file": "text", "sha256": "text", "state": "text", "user": "text", "time": "time"}
+
+
+def stored_job(connection: sa.Connection, run_id: int) -> Job:
+    return Job.from_json(runs.details_of(connection, run_id)["job"], runs.tables_of(connection, run_id, "input"))
+
+
+def load_state(load: loads.Load, current: set[int]) -> str:
+    return "current" if load.id in current else "retracted" if load.retracted_at else "replaced"
+
+
+def trace(connection: sa.Connection, run_id: int) -> Iterator[tuple[Any, ...]]:
+    """Rows of TRACE_COLUMNS: the run, its input tables and files, then the same for each run that it drew on."""
+    current = loads.current_load_ids(connection)
+    queue, seen = [(run_id, 0)], {run_id}
+    for next_id, depth in queue:
+        run = runs.get_run(connection, next_id)
+        made = (run.status, run.user_name, run.finished_at)
+        yield run.id, depth, "run", run.id, run.analysis, run.version, None, run.fingerprint, *made
+        for name, sha256 in runs.table_hashes(connection, run.id, "input").items():
+            yield run.id, depth, "input", None, name, None, None, sha256, None, None, None
+        for load_id in runs.load_ids_of(connection, run.id):
+            load = loads.get_load(connection, load_id)
+            made = (load_state(load, current), load.user_name, load.published_at)
+            yield run.id, depth, "load", load.id, load.dataset, load.version, load.file_name, load.sha256, *made
+        for upstream_id in runs.upstream_ids_of(connection, run.id):
+            if upstream_id not in seen:
+                seen.add(upstream_id)
+                queue.append((upstream_id, depth + 1))
+
+
+@dataclass(frozen=True)
+class Replay:
+    identical: bool
+    rows: list[dict[str, Any]]
+    """Each estimate, with `value` as stored and `replayed` as computed again."""
+    remarks: list[str]
+
+
+def replay(connection: sa.Connection, run: Run) -> Replay:
+    job = stored_job(connection, run.id)
+    stored = Outcome(run.status, run.error, runs.estimates_of(connection, run.id))
+    return compare_with_refit(job, stored, runs.details_of(connection, run.id)["software"])
+
+
+def compare_with_refit(job: Job, stored: Outcome, stored_software: dict[str, str]) -> Replay:
+    again = execute(job)
+    old, new = _by_key(stored), _by_key(again)
+    rows = [
+        {
+            **(old.get(key) or new[key] | dict.fromkeys(("value", "se", "lower", "upper"))),
+            "replayed": new.get(key, {}).get("value"),
+            "identical": old.get(key) == new.get(key),
+        }
+        for key in old | new
+    ]
+    identical = stored.status == again.status and all(row["identical"] for row in rows)
+    remarks = []
+    if (version := method_named(job.method).version) != job.method_version:
+        remarks.append(f"The run used version {job.method_version} of {job.method}; the replay used version {version}.")
+    if not identical:
+        remarks += [again.error] if again.error else []
+        remarks += [
+            f"{name} was {was} and is {software().get(name)}."
+            for name, was in stored_software.items()
+            if software().get(name) != was
+        ]
+    return Replay(identical, rows, remarks)
+
+
+def _by_key(outcome: Outcome) -> dict[tuple[Any, ...], dict[str, Any]]:
+    return {(row["quantity"], row["year"], row["sex"], row["label"]): row for row in outcome.estimates}

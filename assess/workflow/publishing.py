@@ -1,0 +1,162 @@
+"""Decides which dataset a load is a version of, and sees that nothing is ever counted twice."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+
+from assess.errors import AssessError
+from assess.ingest.kind import Kind, Totals, kind_named
+from assess.store import loads
+from assess.store.loads import Load
+from assess.store.schema.catalog import dataset, load
+
+
+@dataclass(frozen=True)
+class Pending:
+    load_id: int
+    kind: Kind
+    file_name: str
+    sha256: str
+    options: dict[str, Any]
+    dataset: str | None
+    replace: bool
+    scope: str
+    findings: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Published:
+    load: Load
+    unchanged: bool = False
+    replaced: Load | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+def publish(connection: sa.Connection, pending: Sequence[Pending], moment: datetime) -> list[Published]:
+    """Repeats are looked for once all are in place, since a haul may move from one replaced file to another."""
+    published = [_publish(connection, item, moment) for item in pending]
+    return [item if item.unchanged else replace(item, warnings=_repeats(connection, item.load)) for item in published]
+
+
+def _publish(connection: sa.Connection, item: Pending, moment: datetime) -> Published:
+    related = dataset.c.scope.in_([item.scope, ""]) if item.scope else sa.true()
+    peers = loads.current_loads(connection, dataset.c.kind == item.kind.name, related)
+    for peer in peers:
+        if (peer.sha256, peer.scope) == (item.sha256, item.scope) and _same_reading(peer.options, item.options):
+            loads.discard_load(connection, item.load_id)
+            return Published(peer, unchanged=True)
+
+    name = item.dataset or item.file_name.removesuffix(".gz").rsplit(".", 1)[0]
+    namesakes = [peer for peer in peers if peer.dataset == name]
+    earlier = next((peer for peer in namesakes if peer.scope == item.scope), namesakes[0] if namesakes else None)
+    if earlier and earlier.published_at == moment:
+        raise AssessError(
+            f"{earlier.file_name} and {item.file_name} would both be the dataset {name!r}. "
+            "Load them one at a time, each with its own --dataset."
+        )
+    if earlier and not item.replace:
+        raise AssessError(
+            f"The dataset {name!r} is already loaded (load {earlier.id}), and {item.file_name} differs from it in "
+            "content or options. Give --replace if it is a correction, or another --dataset if it is further data."
+        )
+    if item.replace and not earlier and not item.dataset:
+        earlier = _repeated_dataset(connection, item, [peer for peer in peers if peer.published_at < moment])
+    if earlier and item.scope and not earlier.scope:
+        warning = f"The dataset {earlier.dataset!r} held several stocks. All but {item.scope} VANISHED from it."
+        item.findings["notes"].append(warning)
+    scope, name = (earlier.scope, earlier.dataset) if earlier else (item.scope, name)
+    if scope and scope != item.scope:
+        raise AssessError(
+            f"{item.file_name} holds several stocks, so it cannot replace the dataset {name!r} of {scope} alone. "
+            "Retract that load first, or give another --dataset."
+        )
+    key = {"kind": item.kind.name, "scope": scope, "name": name}
+    return Published(loads.publish_load(connection, item.load_id, key, moment, **item.findings), replaced=earlier)
+
+
+def _same_reading(first: dict[str, Any], second: dict[str, Any]) -> bool:
+    return first | {"stock": None} == second | {"stock": None}
+
+
+def _repeated_dataset(connection: sa.Connection, item: Pending, peers: list[Load]) -> Load | None:
+    """What `--replace` means for a file with a new name: the one dataset whose rows it repeats."""
+    repeated = {
+        overlap.load_id
+        for identity in item.kind.identities
+        for overlap in loads.overlaps(connection, item.load_id, identity, [peer.id for peer in peers])
+    }
+    if len(repeated) == 1:
+        return next(peer for peer in peers if peer.id in repeated)
+    if rivals := [peer for peer in peers if peer.totals.keys() & item.findings["totals"].keys()]:
+        raise AssessError(
+            f"It is not clear which dataset {item.file_name} replaces. Name it with --dataset "
+            f"({', '.join(peer.dataset for peer in rivals[:10])}), or leave out --replace if it is further data."
+        )
+    return None
+
+
+def _repeats(connection: sa.Connection, new: Load, remedy: str = "") -> list[str]:
+    """Refuses things that another current load holds. Returns warnings for repeats that may be honest."""
+    others = list(loads.current_load_ids(connection) - {new.id})
+    warnings = []
+    for identity in kind_named(new.kind).identities:
+        for overlap in loads.overlaps(connection, new.id, identity, others):
+            other = loads.get_load(connection, overlap.load_id)
+            finding = (
+                f"{new.file_name} repeats {overlap.rows:,} {identity.things} of the dataset {other.dataset!r} "
+                f"(load {other.id}), such as {overlap.example}."
+            )
+            if identity.refuse:
+                ways = (
+                    f"If it is a correction, give --replace --dataset {other.dataset}. If it is further data, remove "
+                    "the repeated rows and load it as another --dataset."
+                )
+                raise AssessError(f"{finding} They would be counted twice. {remedy or ways}")
+            warnings.append(f"{finding} Both are in force. If it is a correction, run `assess retract {other.id}`.")
+    for twin in loads.current_loads(connection, load.c.sha256 == new.sha256, load.c.id != new.id):
+        if (twin.kind, twin.scope) == (new.kind, new.scope):
+            warnings.append(f"Load {twin.id} read the same file with other options. Both are in force.")
+    return warnings
+
+
+def retract(connection: sa.Connection, load_id: int, reason: str | None) -> Load | None:
+    """Returns the version that is in force in its place, if the dataset has another."""
+    target = loads.get_load(connection, load_id)
+    if target.retracted_at:
+        raise AssessError(f"Load {load_id} is already retracted. To bring its data back, load the file again.")
+    loads.mark_retracted(connection, load_id, reason)
+    same_dataset = (dataset.c.kind == target.kind, dataset.c.scope == target.scope, dataset.c.name == target.dataset)
+    standing = next(iter(loads.current_loads(connection, *same_dataset)), None)
+    if standing and standing.version < target.version:
+        _repeats(connection, standing, f"It would come back into force, so retract load {standing.id} first.")
+    return standing
+
+
+def changes_by_year(old: Totals, new: Totals) -> list[str]:
+    lines = []
+    for year in sorted(old.keys() | new.keys()):
+        before, after = old.get(year), new.get(year)
+        if after is None:
+            lines.append(f"{year}: VANISHED. It had {_listed(before or {})}.")
+        elif before is None:
+            lines.append(f"{year}: new, with {_listed(after)}.")
+        elif changed := _changed(before, after):
+            lines.append(f"{year}: {', '.join(changed)}.")
+    return lines or ["No yearly total changed."]
+
+
+def _changed(before: dict[str, float], after: dict[str, float]) -> list[str]:
+    pairs = {name: (before.get(name, 0.0), after.get(name, 0.0)) for name in before | after}
+    return [
+        f"{name} {old:,.10g} -> {new:,.10g}" + (" (VANISHED)" if new == 0 else "")
+        for name, (old, new) in pairs.items()
+        if not math.isclose(old, new, rel_tol=1e-11)
+    ]
+
+
+def _listed(totals: dict[str, float]) -> str:
+    return ", ".join(f"{name} {total:,.10g}" for name, total in totals.items() if total)
