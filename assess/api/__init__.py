@@ -1,0 +1,20 @@
+"""The Python interface. It mirrors the commands, returns DataFrames, and sends messages to the logger `assess`."""
+
+import pandas as pd
+
+from assess.api.data import Data
+from assess.api.results import Results
+from assess.api.schedules import Schedules
+from assess.examples.study import run_studies
+
+
+class Database(
+    Data,
+    Results,
+    Schedules,
+):
+    """An open database. Use `assess.open` to get one."""
+
+    def demo(self, study: str | None = None) -> pd.DataFrame:
+        """Loads and assesses the bundled studies. Returns computed beside published values."""
+        return run_studies(self, study)

@@ -1,0 +1,157 @@
+"""Stocks, loads and observations."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from assess.api.base import Connected, log
+from assess.errors import AssessError
+from assess.ingest.kind import ReadOptions, kind_named
+from assess.inputs.listing import listing_named
+from assess.inputs.snapshot import Snapshot
+from assess.species import completed_codes
+from assess.store import loads, stocks
+from assess.store.loads import Load
+from assess.store.moments import AsOf, moment_of
+from assess.tables import typed_frame
+from assess.workflow.definition import standard_sex
+from assess.workflow.loading import Order, load_files
+from assess.workflow.provenance import load_state
+from assess.workflow.publishing import Published, changes_by_year, retract
+
+_STOCK_COLUMNS = {"stock": "text", "species": "text", "aphia": "int", "tsn": "int", "surveys": "text", "areas": "text"}
+_STOCK_COLUMNS |= {"length_unit": "text", "length_type": "text", "season_start": "int"}
+_LOAD_COLUMNS = {"load": "int", "kind": "text", "stock": "text", "dataset": "text", "version": "int", "state": "text"}
+_LOAD_COLUMNS |= {"file": "text", "rows": "int", "sha256": "text", "user": "text", "time": "time"}
+
+
+class Data(Connected):
+    def add_stock(
+        self,
+        code: str,
+        *,
+        species: str | None = None,
+        aphia: int | None = None,
+        tsn: int | None = None,
+        surveys: str | Sequence[str] = (),
+        areas: str | Sequence[str] = (),
+        length_unit: str = "cm",
+        length_type: str | None = None,
+        season_start: int = 1,
+    ) -> None:
+        """Defines a stock. From archives it picks the rows of its species, within its surveys and areas if given."""
+        aphia, tsn = completed_codes(species, aphia, tsn)
+        new = stocks.Stock(
+            code, species, aphia, tsn, length_unit, length_type, season_start, _many(surveys), _many(areas)
+        )
+        with self._store.write() as connection:
+            stocks.add_stock(connection, new)
+
+    def stocks(self) -> pd.DataFrame:
+        with self._store.read() as connection:
+            found = stocks.all_stocks(connection)
+        return typed_frame(map(_stock_row, found), _STOCK_COLUMNS)
+
+    def load(
+        self,
+        kind: str,
+        *files: str | Path,
+        stock: str | None = None,
+        dataset: str | None = None,
+        replace: bool = False,
+        dry_run: bool = False,
+        map: Mapping[str, str] | None = None,
+        unit: str | None = None,
+        class_width: float | None = None,
+        length_type: str | None = None,
+        survey: str | None = None,
+    ) -> pd.DataFrame:
+        """Loads every file, or none. Returns a row for each."""
+        if dataset and len(files) > 1:
+            raise AssessError("--dataset names one file's dataset. Load the files one at a time, or leave it out.")
+        options = ReadOptions(stock, dict(map or {}), unit, class_width, length_type, survey)
+        orders = [Order(kind_named(kind), Path(file), options, dataset, replace) for file in files]
+        return report_loads(load_files(self._store, orders, dry_run=dry_run), dry_run)
+
+    def loads(self) -> pd.DataFrame:
+        with self._store.read() as connection:
+            current = loads.current_load_ids(connection)
+            rows = [_load_row(load, load_state(load, current)) for load in loads.published_loads(connection)]
+        return typed_frame(rows, _LOAD_COLUMNS)
+
+    def load_notes(self, load: int) -> pd.DataFrame:
+        """The options that a load was given, and the warnings and defaults that it printed."""
+        with self._store.read() as connection:
+            found = loads.get_load(connection, load)
+        rows = [("option", f"{name} = {value}") for name, value in found.options.items()]
+        rows += [("rows", f"{table}: {count}") for table, count in found.row_counts.items()]
+        rows += [("note", note) for note in found.notes]
+        rows += [("retraction", found.retraction_reason)] if found.retraction_reason else []
+        return typed_frame(rows, {"part": "text", "text": "text"})
+
+    def retract(self, load: int, *, reason: str | None = None) -> None:
+        """Withdraws a load. Its rows stay on record, and the dataset's version before it comes back into force."""
+        with self._store.write() as connection:
+            standing = retract(connection, load, reason)
+        rest = f"Version {standing.version} (load {standing.id}) is in force." if standing else "Its dataset is empty."
+        log.info("Load %d is retracted. %s", load, rest)
+
+    def data(
+        self,
+        kind: str,
+        stock: str,
+        *,
+        year: int | None = None,
+        quarter: int | None = None,
+        sex: str | None = None,
+        bin: float | None = None,
+        as_of: AsOf = None,
+        where: Mapping[str, object] | None = None,
+    ) -> pd.DataFrame:
+        """A stock's observations. `where` chooses rows by other columns, such as gear or survey."""
+        listing = listing_named(kind)
+        with self._store.read() as connection:
+            snapshot = Snapshot(self._store, stocks.get_stock(connection, stock), moment_of(connection, as_of))
+        wanted = {"year": year, "quarter": quarter, "sex": standard_sex(sex), **(where or {})}
+        for caution in listing.source.cautions(snapshot):
+            log.warning(caution)
+        return listing.rows(snapshot, {name: value for name, value in wanted.items() if value is not None}, bin)
+
+
+def _many(codes: str | Sequence[str]) -> tuple[str, ...]:
+    listed = [codes] if isinstance(codes, str) else codes
+    return tuple(code.strip() for item in listed for code in item.split(",") if code.strip())
+
+
+def _stock_row(stock: stocks.Stock) -> tuple[object, ...]:
+    picks = (stock.aphia_id, stock.tsn, ", ".join(stock.surveys) or None, ", ".join(stock.areas) or None)
+    return stock.code, stock.species, *picks, stock.length_unit, stock.length_type, stock.season_start
+
+
+def _load_row(load: Load, state: str) -> tuple[object, ...]:
+    what = (load.id, load.kind, load.scope or None, load.dataset, load.version, state, load.file_name)
+    return *what, sum(load.row_counts.values()), load.sha256, load.user_name, load.published_at
+
+
+def report_loads(outcomes: Sequence[Published], dry_run: bool) -> pd.DataFrame:
+    rows = []
+    for outcome in outcomes:
+        load = outcome.load
+        if outcome.unchanged:
+            log.info("%s is already loaded, as load %d. Nothing changed.", load.file_name, load.id)
+            rows.append(_load_row(load, "unchanged"))
+            continue
+        counts = ", ".join(f"{count:,} {table}" for table, count in load.row_counts.items())
+        log.info("%s %s: rows of %s.", "Would load" if dry_run else "Loaded", load.file_name, counts)
+        for note in load.notes:
+            log.info("  %s", note)
+        for warning in outcome.warnings:
+            log.warning(warning)
+        if earlier := outcome.replaced:
+            log.info("It replaces version %d of %r (load %d):", earlier.version, earlier.dataset, earlier.id)
+            for line in changes_by_year(earlier.totals, load.totals):
+                log.log(logging.WARNING if "VANISHED" in line else logging.INFO, "  %s", line)
+        rows.append((None, *_load_row(load, "dry run")[1:]) if dry_run else _load_row(load, "current"))
+    return typed_frame(rows, _LOAD_COLUMNS)

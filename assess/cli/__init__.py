@@ -1,0 +1,17 @@
+"""Thin commands over the Python interface. Heavy modules are imported inside the commands that need them."""
+
+import io
+import sys
+
+from assess.cli import analyses, data, demo, results, schedules
+from assess.cli.app import app
+
+__all__ = ["analyses", "data", "demo", "main", "results", "schedules"]
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # Windows would write a redirected table in its legacy code page, and fail on other letters.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    app(prog_name="assess")

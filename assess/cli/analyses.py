@@ -1,0 +1,73 @@
+"""Commands that run methods and keep analyses up to date."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from assess.cli.app import AnyStock, Session, SexOption, StockOption, command, group, pairs, toml_or_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+plan_commands = group("plan", "Keep a stock's analyses in a TOML file.")
+
+
+@command("methods")
+def methods(session: Session, method: Annotated[str | None, typer.Argument(metavar="[METHOD]")] = None) -> None:
+    """List the methods, or describe one."""
+    from assess.methods import manual
+
+    if method:
+        session.prose(manual.introduction(method) + "\n")
+        session.table(manual.setting_table(method))
+    else:
+        session.table(manual.method_table(), hide=("version", "quantities"))
+
+
+@command("run")
+def run(
+    session: Session,
+    method: Annotated[str, typer.Argument(metavar="METHOD", help="See `assess methods`.")],
+    stock: StockOption,
+    name: Annotated[str | None, typer.Option(metavar="ANALYSIS", help="Default: the method's name.")] = None,
+    by: Annotated[str, typer.Option(metavar="year,sex", help="Estimate each year or sex apart.")] = "",
+    year: Annotated[list[int] | None, typer.Option(help="Only this year. Repeatable.")] = None,
+    sex: SexOption = None,
+    settings: Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Repeatable.")] = None,
+    seed: Annotated[int | None, typer.Option(help="For methods that draw random numbers. Default: 1.")] = None,
+) -> None:
+    """Run a method, and store the result as the next version of an analysis."""
+    given = {key: toml_or_text(value) for key, value in pairs(settings, "--set").items()}
+    estimates = session.open().run(method, stock, name=name, by=by, year=year, sex=sex, settings=given, seed=seed)
+    session.table(estimates, hide=("stock", "analysis", "method"))
+
+
+@command("add", plan_commands)
+def add_plan(session: Session, file: Annotated[Path, typer.Argument(metavar="FILE")]) -> None:
+    """Store a plan, or its next version. `assess reassess` runs it."""
+    session.table(session.open().add_plan(file))
+
+
+@command("retire")
+def retire(session: Session, analysis: Annotated[str, typer.Argument(metavar="ANALYSIS")], stock: StockOption) -> None:
+    """Stop keeping an analysis up to date. Its runs stay."""
+    session.open().retire(analysis, stock)
+
+
+@command("status")
+def status(session: Session, stock: AnyStock = None) -> None:
+    """Say which analyses are stale, and why."""
+    session.table(session.open().status(stock))
+
+
+@command("reassess")
+def reassess(session: Session, stock: AnyStock = None) -> None:
+    """Run the stale analyses, in dependency order."""
+    finish_reassessment(session, session.open().reassess(stock))
+
+
+def finish_reassessment(session: Session, standings: "pd.DataFrame") -> None:
+    session.table(standings)
+    if standings["state"].isin(["failed", "blocked"]).any():
+        raise typer.Exit(1)

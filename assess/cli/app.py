@@ -1,0 +1,161 @@
+"""The application, and what every command shares: --db, --format, messages, progress and exit codes."""
+
+import inspect
+import logging
+import tomllib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import assess
+from assess.cli.output import Format, print_table, show_progress
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+app = typer.Typer(
+    help="Fisheries data and stock assessments in one database. Start with `assess demo`.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+DbOption = Annotated[
+    str | None, typer.Option("--db", metavar="PATH_OR_URL", help="The database. Default: ASSESS_DB, else ./assess.db.")
+]
+FormatOption = Annotated[Format | None, typer.Option("--format", help="How to print tables. Default: table.")]
+StockOption = Annotated[str, typer.Option(metavar="CODE", help="The stock.")]
+AnyStock = Annotated[str | None, typer.Option("--stock", metavar="CODE", help="Only this stock.")]
+YearOption = Annotated[int | None, typer.Option(help="Only this year.")]
+SexOption = Annotated[str | None, typer.Option(help="Only male, or only female.")]
+AsOfOption = Annotated[str | None, typer.Option(metavar="LOAD_OR_DATE", help="As things stood then (dates in UTC).")]
+RunArgument = Annotated[int, typer.Argument(metavar="RUN", help="The run's number.")]
+
+
+class Session:
+    """One command's database and output."""
+
+    def __init__(self, location: str | None, table_format: Format, cleanup: ExitStack) -> None:
+        self.location = location
+        self.format = table_format
+        self._cleanup = cleanup
+        self._progress = cleanup.enter_context(show_progress())
+
+    def open(self, *, create: bool = False) -> "assess.Database":
+        return self._cleanup.enter_context(assess.open(self.location, create=create))
+
+    def table(self, rows: "pd.DataFrame", *, hide: Sequence[str] = ()) -> None:
+        """`hide` names columns that are left out for a reader, though CSV and JSON keep them."""
+        self._progress.stop()
+        print_table(rows.drop(columns=list(hide)) if self.format is Format.table else rows, self.format)
+
+    def say(self, message: str) -> None:
+        self._progress.stop()
+        typer.echo(message, err=True)
+
+    def prose(self, text: str) -> None:
+        """Words that belong with a table for a reader, but must stay out of CSV and JSON."""
+        self._progress.stop()
+        typer.echo(text, err=self.format is not Format.table)
+
+
+class _Messages(logging.Handler):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.session.say(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+
+
+@contextmanager
+def _messages_to(session: Session) -> Iterator[None]:
+    log, handler = logging.getLogger("assess"), _Messages(session)
+    level = log.level
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(version("fishery-assess"))
+        raise typer.Exit
+
+
+@app.callback()
+def _shared_options(
+    db: DbOption = None,
+    table_format: FormatOption = None,
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    pass
+
+
+def group(name: str, summary: str) -> typer.Typer:
+    commands = typer.Typer(help=summary, no_args_is_help=True, rich_markup_mode=None)
+    app.add_typer(commands, name=name)
+    return commands
+
+
+def command(name: str, parent: typer.Typer = app) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Registers a function whose first parameter is a Session. --db and --format work before or after its name."""
+
+    def register(function: Callable[..., None]) -> Callable[..., None]:
+        def invoke(context: typer.Context, db: str | None, table_format: Format | None, **arguments: Any) -> None:
+            shared = context.find_root().params
+            chosen = Format(table_format or shared["table_format"] or "table")
+            with ExitStack() as cleanup:
+                session = Session(db or shared["db"], chosen, cleanup)
+                cleanup.enter_context(_messages_to(session))
+                try:
+                    function(session, **arguments)
+                except assess.AssessError as error:
+                    session.say(f"Error: {error}")
+                    raise typer.Exit(1) from None
+
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        parameters = [
+            inspect.Parameter("context", keyword, annotation=typer.Context),
+            *(own.replace(kind=keyword) for own in list(inspect.signature(function).parameters.values())[1:]),
+            inspect.Parameter("db", keyword, default=None, annotation=DbOption),
+            inspect.Parameter("table_format", keyword, default=None, annotation=FormatOption),
+        ]
+        invoke.__dict__["__signature__"] = inspect.Signature(parameters)
+        invoke.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        parent.command(name, help=inspect.getdoc(function))(invoke)
+        return function
+
+    return register
+
+
+def pairs(items: Sequence[str] | None, flag: str) -> dict[str, str]:
+    """Repeated NAME=VALUE options."""
+    found: dict[str, str] = {}
+    for item in items or ():
+        name, equals, value = (part.strip() for part in item.partition("="))
+        if not name or not equals:
+            raise typer.BadParameter(f"{item!r} is not of the form NAME=VALUE.", param_hint=flag)
+        if name in found:
+            raise typer.BadParameter(f"{name} is given twice.", param_hint=flag)
+        found[name] = value
+    return found
+
+
+def toml_or_text(text: str) -> Any:
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        # Shells, on Windows above all, strip the quotes from {from="name"}.
+        if text.startswith("{") and text.endswith("}"):
+            return {name: toml_or_text(value) for name, value in pairs(text[1:-1].split(","), "--set").items()}
+        return text

@@ -1,0 +1,124 @@
+"""Commands for stocks, loads and observations."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from assess.cli.app import AsOfOption, Session, SexOption, StockOption, YearOption, command, group, pairs
+
+stock_commands = group("stock", "Define and list stocks.")
+LoadArgument = Annotated[int, typer.Argument(metavar="LOAD", help="The load's number.")]
+
+
+@command("init")
+def init(session: Session) -> None:
+    """Create the database, if it does not exist."""
+    session.say(f"The database {session.open(create=True).location} is ready.")
+
+
+@command("add", stock_commands)
+def add_stock(
+    session: Session,
+    code: Annotated[str, typer.Argument(metavar="CODE", help="A short name, such as baltic-cod.")],
+    species: Annotated[str | None, typer.Option(metavar="NAME", help="Scientific or common name.")] = None,
+    aphia: Annotated[int | None, typer.Option(help="WoRMS AphiaID, to pick rows from archives.")] = None,
+    tsn: Annotated[int | None, typer.Option(help="ITIS serial number, which older archives use.")] = None,
+    survey: Annotated[list[str] | None, typer.Option(help="Pick from this survey only. Repeatable.")] = None,
+    area: Annotated[list[str] | None, typer.Option(help="Pick from this area only. Repeatable.")] = None,
+    length_unit: Annotated[str, typer.Option(metavar="mm|cm", help="For typing and showing lengths.")] = "cm",
+    length_type: Annotated[str | None, typer.Option(help="How it is measured, such as total or carapace.")] = None,
+    season_start: Annotated[int, typer.Option(metavar="MONTH", help="The month in which a season starts.")] = 1,
+) -> None:
+    """Define a stock."""
+    database = session.open(create=True)
+    database.add_stock(
+        code,
+        species=species,
+        aphia=aphia,
+        tsn=tsn,
+        surveys=survey or (),
+        areas=area or (),
+        length_unit=length_unit,
+        length_type=length_type,
+        season_start=season_start,
+    )
+    stocks = database.stocks()
+    session.table(stocks[stocks["stock"] == code])
+
+
+@command("list", stock_commands)
+def list_stocks(session: Session) -> None:
+    """List the stocks."""
+    session.table(session.open().stocks())
+
+
+@command("load")
+def load(
+    session: Session,
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="datras, lengths, parameters, estimates and so on.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
+    stock: Annotated[str | None, typer.Option(metavar="CODE", help="The stock, if no column names it.")] = None,
+    dataset: Annotated[str | None, typer.Option(metavar="NAME", help="Default: the file's name.")] = None,
+    replace: Annotated[bool, typer.Option("--replace", help="Load it as the dataset's next version.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Check and report, but store nothing.")] = False,
+    map: Annotated[list[str] | None, typer.Option(metavar="FIELD=COLUMN", help="Name a field's column.")] = None,
+    unit: Annotated[str | None, typer.Option(metavar="mm|cm", help="Of the file's lengths.")] = None,
+    class_width: Annotated[float | None, typer.Option(help="Width of the file's length classes.")] = None,
+    length_type: Annotated[str | None, typer.Option(help="How the file's lengths were measured.")] = None,
+    survey: Annotated[str | None, typer.Option(help="The survey, if the file does not name it.")] = None,
+) -> None:
+    """Load files: all of them, or none."""
+    loaded = session.open(create=True).load(
+        kind,
+        *files,
+        stock=stock,
+        dataset=dataset,
+        replace=replace,
+        dry_run=dry_run,
+        map=pairs(map, "--map"),
+        unit=unit,
+        class_width=class_width,
+        length_type=length_type,
+        survey=survey,
+    )
+    session.table(loaded, hide=("sha256", "user", "time"))
+
+
+@command("loads")
+def loads(
+    session: Session,
+    load: Annotated[int | None, typer.Argument(metavar="[LOAD]", help="Show this load's options and notes.")] = None,
+) -> None:
+    """List the loads."""
+    if load is None:
+        session.table(session.open().loads(), hide=("sha256",))
+    else:
+        session.table(session.open().load_notes(load))
+
+
+@command("retract")
+def retract(
+    session: Session, load: LoadArgument, reason: Annotated[str | None, typer.Option(help="Kept on record.")] = None
+) -> None:
+    """Withdraw a load. The version before it, if any, comes back into force."""
+    session.open().retract(load, reason=reason)
+
+
+@command("data")
+def data(
+    session: Session,
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="lengths, fish, parameters, estimates and so on.")],
+    stock: StockOption,
+    year: YearOption = None,
+    quarter: Annotated[int | None, typer.Option(min=1, max=4, help="Only this quarter.")] = None,
+    sex: SexOption = None,
+    bin: Annotated[float | None, typer.Option(metavar="WIDTH", help="Merge lengths into such classes.")] = None,
+    as_of: AsOfOption = None,
+    where: Annotated[list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Only such rows.")] = None,
+) -> None:
+    """Print a stock's observations."""
+    chosen = pairs(where, "--where")
+    session.table(
+        session.open().data(kind, stock, year=year, quarter=quarter, sex=sex, bin=bin, as_of=as_of, where=chosen)
+    )

@@ -1,0 +1,106 @@
+"""Commands that read, trace, replay and accept runs."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from assess.cli.app import AnyStock, AsOfOption, RunArgument, Session, SexOption, YearOption, command
+from assess.cli.output import Format
+from assess.errors import AssessError
+
+
+@command("history")
+def history(
+    session: Session,
+    stock: AnyStock = None,
+    quantity: Annotated[str | None, typer.Option(help="Only this quantity, such as Z.")] = None,
+    method: Annotated[str | None, typer.Option(help="Only this method.")] = None,
+    analysis: Annotated[str | None, typer.Option(help="Only this analysis or earlier assessment.")] = None,
+    year: YearOption = None,
+    sex: SexOption = None,
+    all_versions: Annotated[bool, typer.Option("--all-versions", help="Earlier versions too.")] = False,
+    accepted: Annotated[bool, typer.Option("--accepted", help="Only accepted runs.")] = False,
+    as_of: AsOfOption = None,
+    table: Annotated[str | None, typer.Option(metavar="version|method", help="Years down, these across.")] = None,
+) -> None:
+    """Print estimates across years: each analysis's latest, and imported ones."""
+    rows = session.open().history(
+        stock,
+        quantity=quantity,
+        method=method,
+        analysis=analysis,
+        year=year,
+        sex=sex,
+        all_versions=all_versions,
+        accepted=accepted,
+        as_of=as_of,
+        table=table,
+    )
+    hidden = ["stock"] if stock else []
+    if not table:
+        hidden += ["load"]
+        hidden += [] if rows["accepted"].any() else ["accepted"]
+        hidden += [] if (rows["status"] == "unconverged").any() else ["status"]
+    session.table(rows, hide=hidden)
+
+
+@command("runs")
+def runs(session: Session, stock: AnyStock = None) -> None:
+    """List the runs, failures too."""
+    session.table(session.open().runs(stock))
+
+
+@command("show")
+def show(
+    session: Session,
+    run: RunArgument,
+    part: Annotated[
+        str | None, typer.Option(help="Only estimates, run, settings, diagnostics, tables or software.")
+    ] = None,
+    table: Annotated[str | None, typer.Option(metavar="NAME", help="Print an input or fitted table.")] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Save its figure as .png, .svg or .pdf.")] = None,
+    figure: Annotated[str | None, typer.Option(metavar="NAME", help="Which figure, if it has several.")] = None,
+) -> None:
+    """Show a run's estimates, settings and diagnostics, or save its figure."""
+    if figure and not plot:
+        raise typer.BadParameter("it needs --plot FILE too.", param_hint="--figure")
+    database = session.open()
+    if plot:
+        database.plot(run, plot, figure=figure)
+        session.say(f"Saved {plot}.")
+    if table:
+        session.table(database.table(run, table))
+    elif part or session.format is not Format.table:
+        session.table(database.show(run, part or "estimates"))
+        for found in database.show(run, "diagnostics").itertuples() if part is None else ():
+            session.say(f"{found.level} {found.code}: {found.message}")
+    elif not plot:
+        for name in ("run", "settings", "estimates", "diagnostics"):
+            if len(rows := database.show(run, name)):
+                session.prose(name.capitalize() if name == "run" else f"\n{name.capitalize()}")
+                session.table(rows, hide=("run", "stock", "analysis", "method", "version") * (name == "estimates"))
+
+
+@command("trace")
+def trace(session: Session, run: RunArgument) -> None:
+    """Follow a run back to its files and their hashes."""
+    session.table(session.open().trace(run))
+
+
+@command("replay")
+def replay(session: Session, run: RunArgument) -> None:
+    """Compute a run again from what it stored, and compare. Exits 1 if anything differs."""
+    rows = session.open().replay(run)
+    session.table(rows, hide=("se", "lower", "upper"))
+    if not rows.attrs["identical"]:
+        raise AssessError(f"The replay differs from run {run}.")
+    session.say(f"The replay is identical to run {run}.")
+
+
+@command("accept")
+def accept(
+    session: Session, run: RunArgument, note: Annotated[str | None, typer.Option(help="Kept on record.")] = None
+) -> None:
+    """Record that a run is the version to use."""
+    session.open().accept(run, note=note)

@@ -1,0 +1,1 @@
+"""Published studies, bundled with their tables and plans. Each folder declares one Study."""

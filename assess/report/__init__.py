@@ -1,0 +1,1 @@
+"""Figures and reports, drawn from what runs stored and never by fitting again."""

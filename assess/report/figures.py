@@ -1,0 +1,87 @@
+"""Lays out a method's figure, with one panel for each group."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import pandas as pd
+import sqlalchemy as sa
+from matplotlib.figure import Figure
+
+from assess.errors import AssessError, choices
+from assess.methods.contract import Panel
+from assess.methods.registry import method_named
+from assess.store import runs
+from assess.store.runs import Run
+from assess.tables import decode_table
+from assess.workflow.job import GROUP_COLUMNS, inputs_of_group, rows_of_group
+from assess.workflow.provenance import stored_job
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+STYLE: Any = {
+    "axes.prop_cycle": mpl.cycler(color=_COLOURS),  # type: ignore[attr-defined]
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10,
+    "font.size": 9,
+    "legend.frameon": False,
+}
+FORMATS = ("png", "svg", "pdf")
+
+
+def panels_of(connection: sa.Connection, run: Run) -> dict[str, Panel]:
+    """By the group's title. A group with no estimate has no panel."""
+    job = stored_job(connection, run.id)
+    inputs = {name: decode_table(content) for name, content in job.inputs.items()}
+    fitted = {name: decode_table(content) for name, content in runs.tables_of(connection, run.id, "fitted").items()}
+    estimates = pd.DataFrame(runs.estimates_of(connection, run.id), columns=list(runs.ESTIMATE_FIELDS))
+    estimates = estimates.astype(dict.fromkeys(("value", "se", "lower", "upper"), float))
+    failed = {(d["year"], d["sex"]) for d in runs.diagnostics_of(connection, run.id) if d["level"] == "error"}
+    panels = {}
+    for group in job.groups:
+        if (group.year, group.sex) not in failed and not estimates.empty:
+            own = {name: rows_of_group(rows, group, GROUP_COLUMNS) for name, rows in fitted.items()}
+            panels[group.title] = Panel(
+                {name: rows.drop(columns=list(GROUP_COLUMNS.values())) for name, rows in own.items() if len(rows)},
+                inputs_of_group(job, inputs, group),
+                rows_of_group(estimates, group, {part: part for part in job.by}),
+                group.values,
+                job.length_unit,
+            )
+    return panels
+
+
+def run_figure(connection: sa.Connection, run: Run, name: str | None = None) -> Figure:
+    plots = {plot.name: plot for plot in method_named(run.method).plots}
+    if name is not None and name not in plots:
+        raise AssessError(f"{run.method} has no figure {name!r}. {choices(name, plots)}")
+    plot = plots[name or next(iter(plots))]
+    if not (panels := panels_of(connection, run)):
+        raise AssessError(f"Run {run.id} made no estimate, so it has no figure. {run.error}")
+    width, height = plot.size
+    columns = min(len(panels), max(1, int(17 // width)), math.ceil(math.sqrt(len(panels))))
+    rows = math.ceil(len(panels) / columns)
+    with mpl.rc_context(STYLE):
+        figure = Figure(figsize=(width * columns, height * rows + 0.3), layout="constrained")
+        state = "" if run.succeeded else ", NOT CONVERGED"
+        figure.suptitle(
+            f"{run.stock}: {run.analysis}, version {run.version}{state}", fontweight="bold", parse_math=False
+        )
+        for cell, (title, panel) in zip(
+            figure.subfigures(rows, columns, squeeze=False).flat, panels.items(), strict=False
+        ):
+            if title:
+                cell.suptitle(title, fontsize=10)
+            plot.draw(cell, panel)
+    return figure
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    if path.suffix.lower().lstrip(".") not in FORMATS:
+        raise AssessError(f"A figure cannot be saved as {path.name}. End the name in .png, .svg or .pdf.")
+    try:
+        figure.savefig(path, dpi=130)
+    except OSError as error:
+        raise AssessError(f"{path} cannot be written: {error.strerror}.") from None
