@@ -7,7 +7,7 @@ from alembic.util import load_python_file
 revision = "0001"
 down_revision = None
 
-PARTS = ("catalog", "surveys", "tags", "fishery", "biology", "results", "schedules")
+PARTS = ("catalog", "surveys", "tags", "fishery", "biology", "length_structure", "results", "schedules")
 
 
 def upgrade() -> None:

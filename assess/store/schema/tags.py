@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-from assess.store.schema.base import check, loaded, of_stock, optional, required, sex, table, when
+from assess.store.schema.base import check, loaded, of_stock, one_of, optional, required, sex, table, when
 
 tag_release = table(
     "tag_release",
@@ -37,8 +37,10 @@ tag_recapture = table(
     optional("length_mm", sa.Double, "Length at recapture"),
     optional("area", sa.Text, "Where it was caught"),
     optional("fleet", sa.Text, "Who caught it"),
+    optional("fate", sa.Text, "retained or discarded, if known"),
     optional("release_date", sa.Date, "For a growth pair with no release record"),
     optional("release_length_mm", sa.Double, "For a growth pair with no release record"),
+    one_of("fate", "retained", "discarded"),
     check("time", "year IS NOT NULL OR days_from IS NOT NULL"),
     check("liberty", "days_from >= 0 AND days_from <= days_to"),
     check("amount", "count >= 0 AND length_mm > 0 AND release_length_mm > 0"),
