@@ -29,6 +29,14 @@ def create() -> None:
         sa.Column("effort_unit", sa.Text(), comment="Unit of effort. Unlike units are never added"),
         sa.Column("catch", sa.Double(), comment="Catch; null if it was not recorded, which is not zero"),
         sa.Column("catch_unit", sa.Text(), comment="kg or number"),
+        sa.Column("boats_sampled", sa.Double(), comment="Sampled boats that the row covers, if only some were sampled"),
+        sa.Column("boats_landed", sa.Double(), comment="All boats of the fleet that landed that day"),
+        sa.Column(
+            "fishing_days", sa.Double(), comment="The fleet's fishing days in the month, if only some were sampled"
+        ),
+        sa.CheckConstraint(
+            "boats_sampled > 0 AND boats_landed >= boats_sampled AND fishing_days > 0", name="ck_effort_sampling"
+        ),
         sa.CheckConstraint("catch_unit IN ('kg', 'number')", name="ck_effort_catch_unit"),
         sa.CheckConstraint(
             "(start_date IS NULL) = (end_date IS NULL) AND start_date <= end_date", name="ck_effort_period"

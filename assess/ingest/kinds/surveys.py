@@ -1,0 +1,158 @@
+"""A survey as three ordinary tables: its hauls, a stock's catches in them, and its strata."""
+
+import pandas as pd
+
+from assess.errors import AssessError
+from assess.ingest.fields import (
+    AMOUNT,
+    AREA,
+    GEAR,
+    MISSING_NUMBER,
+    NUMBER,
+    POSITIVE,
+    SEX,
+    STOCK,
+    TEXT,
+    YEAR,
+    BadCell,
+    CellType,
+    Field,
+)
+from assess.ingest.rows import Rows
+from assess.ingest.tidy import Built, tidy_kind, totals_by_year
+from assess.ingest.when import WHEN, when_of
+from assess.store.loads import Identity
+
+_YES, _NO = ("y", "yes", "true", "1", "v", "valid"), ("n", "no", "false", "0", "i", "invalid")
+
+
+def _yes_or_no(text: str) -> bool | None:
+    if text.lower() not in (*_YES, *_NO, *MISSING_NUMBER):
+        raise BadCell("neither yes nor no", "Write yes or no")
+    return None if text.lower() in MISSING_NUMBER else text.lower() in _YES
+
+
+SURVEY = Field("survey", TEXT, "Survey code, in place of --survey", ("survey_code",))
+HAUL = Field("haul", TEXT, "Haul code, unique in its survey and year", ("haul_id", "haul_number", "tow"), required=True)
+
+HAUL_FIELDS = (
+    SURVEY,
+    HAUL,
+    *WHEN,
+    Field("stratum", TEXT, "Stratum code"),
+    Field("duration", AMOUNT, "Time fished, in minutes", ("duration_min", "duration_minutes", "minutes")),
+    Field("hours", AMOUNT, "Time fished, in hours", ("duration_hours", "duration_h")),
+    Field("swept_area", AMOUNT, "Area swept, in km2", ("swept_area_km2", "area_swept", "area_swept_km2")),
+    Field("distance", AMOUNT, "Distance towed, in km", ("distance_km", "distance_fished_km")),
+    Field("net_width", AMOUNT, "Width swept, in m", ("net_width_m", "wing_spread")),
+    Field("valid", CellType("bool", _yes_or_no), "Whether the haul counts; yes if the column is absent"),
+    Field("vessel", TEXT, "Vessel code", ("ship",)),
+    GEAR,
+    AREA,
+    Field("latitude", NUMBER, "Decimal degrees north", ("lat",)),
+    Field("longitude", NUMBER, "Decimal degrees east", ("lon", "long")),
+    Field("depth", AMOUNT, "Bottom depth, in m", ("depth_m", "bottom_depth_m")),
+)
+CATCH_FIELDS = (
+    STOCK,
+    SURVEY,
+    HAUL,
+    Field("year", YEAR, "Year of the haul, if haul codes repeat between years", ("survey_year",)),
+    SEX,
+    Field("weight", AMOUNT, "Weight in the whole haul, in kg", ("weight_kg", "wt_kg", "catch_weight")),
+    Field("count", AMOUNT, "Number in the whole haul", ("n", "number")),
+)
+STRATUM_FIELDS = (
+    SURVEY,
+    Field("stratum", TEXT, "Stratum code, as the hauls spell it", required=True),
+    Field("area", POSITIVE, "Surface area, in km2", ("area_km2", "stratum_area"), required=True),
+    Field("year", YEAR, "The one year that the area holds for"),
+)
+
+
+def _surveys(rows: Rows) -> "pd.Series[str]":
+    given = rows.options.survey
+    if given:
+        other = rows["survey"].notna() & (rows["survey"] != given)
+        rows.reject(other, "survey", f"not the survey {given}", "Drop --survey to load every survey")
+    return rows["survey"].where(rows["survey"].notna(), given)
+
+
+def build_hauls(rows: Rows) -> Built:
+    if not rows.has("survey") and not rows.options.survey:
+        raise AssessError(f"Say which survey {rows.file_name} is of: give --survey, or add a survey column.")
+    table = rows.frame(
+        "stratum",
+        "vessel",
+        "gear",
+        "area",
+        "latitude",
+        "longitude",
+        survey=_surveys(rows),
+        code=rows["haul"],
+        duration_min=rows["duration"].fillna(rows["hours"] * 60),
+        swept_area_km2=rows["swept_area"],
+        distance_m=rows["distance"] * 1000,
+        wing_spread_m=rows["net_width"],
+        depth_m=rows["depth"],
+        valid=rows["valid"] if rows.has("valid") else True,
+    )
+    # A haul's quarter is its cruise's label, so a cruise that runs from June into July stays one.
+    table = table.join(when_of(rows)).assign(quarter=rows["quarter"])
+    rows.reject(table["survey"].isna(), "survey", "missing", "Fill it in, or give --survey")
+    rows.reject(table["valid"].isna(), "valid", "missing", "Write yes or no")
+    rows.reject(rows["latitude"].abs() > 90, "latitude", "not a latitude", "Give decimal degrees")
+    off_the_map = (rows["longitude"] < -180) | (rows["longitude"] > 360)
+    rows.reject(off_the_map, "longitude", "not a longitude", "Give decimal degrees")
+    repeated = table.duplicated(["survey", "year", "code"]) & rows["haul"].notna()
+    rows.reject(repeated, "haul", "given twice in one survey and year", "Give each haul its own code")
+    if rows["duration"].median() < 5:
+        rows.notes.append("Durations were read as minutes, but look like hours. If so, name the column `hours`.")
+    if rows["swept_area"].median() > 5 or rows["distance"].median() > 100:
+        rows.notes.append("Swept areas were read as km2 and distances as km, but look too large for that.")
+    return Built({"haul": table}, totals_by_year(table["year"], valid=table["valid"].fillna(False).astype(int)))
+
+
+def build_catches(rows: Rows) -> Built:
+    rows.require_column("weight", "count")
+    table = rows.frame("haul", "year", "sex", "count", survey=_surveys(rows), weight_kg=rows["weight"])
+    table["stock_id"] = rows.stock_ids()
+    if (blank := rows["weight"].isna() & rows["count"].isna()).any():
+        rows.notes.append(f"{blank.sum():,} rows have neither weight nor count. They are hauls with no catch.")
+        table.loc[blank, ["weight_kg"] * rows.has("weight") + ["count"] * rows.has("count")] = 0.0
+    if (repeated := table.duplicated(["stock_id", "survey", "year", "haul", "sex"])).any():
+        rows.notes.append(f"{repeated.sum():,} rows repeat a haul, first on line {repeated.idxmax()}. They add up.")
+    return Built({"catch": table}, totals_by_year(table["year"], kg=table["weight_kg"], number=table["count"]))
+
+
+def build_strata(rows: Rows) -> Built:
+    table = rows.frame("year", survey=_surveys(rows), code=rows["stratum"], area_km2=rows["area"])
+    repeated = table.duplicated(["survey", "year", "code"]) & rows["stratum"].notna()
+    rows.reject(repeated, "stratum", "given twice", "Keep one of the two rows")
+    return Built({"stratum": table}, totals_by_year(table["year"], km2=table["area_km2"]))
+
+
+HAULS = tidy_kind(
+    "hauls",
+    "A survey's hauls, the empty ones included",
+    HAUL_FIELDS,
+    build_hauls,
+    options=("survey",),
+    identities=(Identity("haul", ("survey", "year", "code"), "hauls"),),
+)
+CATCHES = tidy_kind(
+    "catches",
+    "A stock's catch in each haul of a survey",
+    CATCH_FIELDS,
+    build_catches,
+    options=("survey",),
+    identities=(Identity("catch", ("stock_id", "haul"), "catches", ("survey", "year", "sex")),),
+)
+STRATA = tidy_kind(
+    "strata",
+    "The areas of a survey's strata",
+    STRATUM_FIELDS,
+    build_strata,
+    options=("survey",),
+    identities=(Identity("stratum", ("code",), "strata", ("survey", "year")),),
+)
