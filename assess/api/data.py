@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -67,11 +68,28 @@ class Data(Connected):
         class_width: float | None = None,
         length_type: str | None = None,
         survey: str | None = None,
+        constants: Mapping[str, object] | None = None,
+        where: Mapping[str, object] | None = None,
+        recode: Mapping[str, Mapping[Any, str]] | None = None,
+        sheet: str | None = None,
+        encoding: str | None = None,
     ) -> pd.DataFrame:
         """Loads every file, or none. Returns a row for each."""
         if dataset and len(files) > 1:
             raise AssessError("--dataset names one file's dataset. Load the files one at a time, or leave it out.")
-        options = ReadOptions(stock, dict(map or {}), unit, class_width, length_type, survey)
+        options = ReadOptions(
+            stock=stock,
+            mapping=dict(map or {}),
+            unit=unit,
+            class_width=class_width,
+            length_type=length_type,
+            survey=survey,
+            constants={name: str(value) for name, value in (constants or {}).items()},
+            filters={column: _texts(values) for column, values in (where or {}).items()},
+            recodes={name: {str(a): b for a, b in codes.items()} for name, codes in (recode or {}).items()},
+            sheet=sheet,
+            encoding=encoding,
+        )
         orders = [Order(kind_named(kind), Path(file), options, dataset, replace) for file in files]
         return report_loads(load_files(self._store, orders, dry_run=dry_run), dry_run)
 
@@ -123,6 +141,10 @@ class Data(Connected):
 def _many(codes: str | Sequence[str]) -> tuple[str, ...]:
     listed = [codes] if isinstance(codes, str) else codes
     return tuple(code.strip() for item in listed for code in item.split(",") if code.strip())
+
+
+def _texts(values: object) -> list[str]:
+    return sorted(map(str, values)) if isinstance(values, list | tuple | set | range) else [str(values)]
 
 
 def _stock_row(stock: stocks.Stock) -> tuple[object, ...]:

@@ -67,6 +67,17 @@ def load(
     class_width: Annotated[float | None, typer.Option(help="Width of the file's length classes.")] = None,
     length_type: Annotated[str | None, typer.Option(help="How the file's lengths were measured.")] = None,
     survey: Annotated[str | None, typer.Option(help="The survey, if the file does not name it.")] = None,
+    constant: Annotated[
+        list[str] | None, typer.Option(metavar="FIELD=VALUE", help="As if a column held this in every row.")
+    ] = None,
+    where: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Only such rows. Repeat it for more values.")
+    ] = None,
+    recode: Annotated[
+        list[str] | None, typer.Option(metavar="FIELD:CODE=VALUE", help="What a code means, such as sex:1=male.")
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet, or the file within a zip.")] = None,
+    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="Of a text file, such as cp1250.")] = None,
 ) -> None:
     """Load files: all of them, or none."""
     loaded = session.open(create=True).load(
@@ -81,8 +92,31 @@ def load(
         class_width=class_width,
         length_type=length_type,
         survey=survey,
+        constants=pairs(constant, "--constant"),
+        where=_accepted_values(where),
+        recode=_codes(recode),
+        sheet=sheet,
+        encoding=encoding,
     )
     session.table(loaded, hide=("sha256", "user", "time"))
+
+
+def _accepted_values(items: list[str] | None) -> dict[str, list[str]]:
+    accepted: dict[str, list[str]] = {}
+    for item in items or ():
+        ((column, value),) = pairs([item], "--where").items()
+        accepted.setdefault(column, []).append(value)
+    return accepted
+
+
+def _codes(items: list[str] | None) -> dict[str, dict[str, str]]:
+    codes: dict[str, dict[str, str]] = {}
+    for key, value in pairs(items, "--recode").items():
+        name, colon, code = key.partition(":")
+        if not colon:
+            raise typer.BadParameter(f"{key}={value} is not of the form FIELD:CODE=VALUE.", param_hint="--recode")
+        codes.setdefault(name, {})[code] = value
+    return codes
 
 
 @command("loads")

@@ -1,6 +1,7 @@
 """What a reader is given, and what it gives back."""
 
-from collections.abc import Callable, Iterable, Mapping
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass, field
 from functools import cache
@@ -29,9 +30,19 @@ class ReadOptions:
     class_width: float | None = None
     length_type: str | None = None
     survey: str | None = None
+    constants: Mapping[str, str] = field(default_factory=dict)
+    """Field to text, as if a column held it in every row."""
+    filters: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """Column of the file to the values for which a row is kept."""
+    recodes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """Field to the file's own codes and the text that each stands for."""
+    sheet: str | None = None
+    encoding: str | None = None
 
     def given(self) -> dict[str, Any]:
-        return {name: value for name, value in asdict(self).items() if value not in (None, {})}
+        """As JSON gives them back, so that they compare equal with those of a stored load."""
+        stored: dict[str, Any] = json.loads(json.dumps(asdict(self)))
+        return {name: value for name, value in stored.items() if value not in (None, {}) and value is not False}
 
 
 @dataclass(frozen=True)

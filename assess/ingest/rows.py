@@ -10,7 +10,7 @@ from assess.ingest.columns import match_columns
 from assess.ingest.fields import BadCell, Field
 from assess.ingest.kind import Request
 from assess.ingest.problems import BadFile, Problem
-from assess.ingest.source import Cells
+from assess.ingest.table import Cells
 from assess.store.stocks import Stock
 from assess.tables import typed_column
 from assess.units import conversion
@@ -29,6 +29,12 @@ class Rows:
         self._cells = cells.frame
         self._headers = [str(header) for header in cells.frame.columns]
         self._positions = match_columns(self.file_name, self._headers, fields, request.options.mapping)
+        for name, text in self.options.constants.items():
+            if name not in (names := [field.name for field in fields]):
+                raise AssessError(f"--constant names the field {name!r}, which this kind lacks. {choices(name, names)}")
+            self._positions[name] = len(self._headers)
+            self._headers.append(name)
+            self._cells = pd.concat([self._cells, pd.Series(text, index=self.lines, dtype=object)], axis=1)
         self._faulty: set[tuple[int, str]] = set()
         self._values = {field.name: self._parsed(field) for field in fields}
         for field in fields:
@@ -108,7 +114,7 @@ class Rows:
         faults: dict[tuple[str, str], list[int]] = {}
         for code, spelling in enumerate(spellings):
             try:
-                values.append(field.type.parse(spelling))
+                values.append(field.type.parse(self.options.recodes.get(field.name, {}).get(spelling, spelling)))
             except BadCell as fault:
                 values.append(None)
                 faults.setdefault((fault.cause, fault.remedy), []).append(code)

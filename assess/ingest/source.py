@@ -1,78 +1,105 @@
-"""The front end of every reader: a file on disk becomes byte streams, or a grid of text."""
+"""The front end of every reader: a file on disk becomes byte streams, or grids of text."""
 
-import csv
+import gzip
 import io
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import IO
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+from typing import IO, cast
 
-import pandas as pd
+from assess.errors import AssessError, choices
+from assess.ingest import limits
+from assess.ingest.delimited import text_grid
+from assess.ingest.grid import Grid
+from assess.ingest.workbooks import is_workbook, parquet_grid, workbook_grids
 
-from assess.errors import AssessError
-from assess.ingest.problems import BadFile, Problem
-
-
-@dataclass(frozen=True)
-class Cells:
-    """A table as written: all text, indexed by line of the file."""
-
-    file_name: str
-    frame: pd.DataFrame
-    notes: list[str] = field(default_factory=list)
+_ZIP, _GZIP, _PARQUET, _OLD_EXCEL = (b"PK\x03\x04", b"PK\x05\x06"), b"\x1f\x8b", b"PAR1", b"\xd0\xcf\x11\xe0"
+_TABLE_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet"}
 
 
 @contextmanager
-def open_members(path: Path) -> Iterator[dict[str, IO[bytes]]]:
-    """The files in a zip by name, or a plain file alone."""
+def open_members(path: Path, most_bytes: int | None = None) -> Iterator[dict[str, IO[bytes]]]:
+    """The files in a zip by name, or one file alone, unpacked if it is gzip. A workbook is one file."""
+    most_bytes = most_bytes or limits.ARCHIVE_BYTES
+    if path.stat().st_size > most_bytes:
+        raise limits.TooLarge(path.name, most_bytes, "bytes")
     try:
         with path.open("rb") as file:
-            zipped = file.read(2) == b"PK"
+            opening = file.read(4)
             file.seek(0)
-            if not zipped:
+            if opening.startswith(_GZIP):
+                yield {path.name.removesuffix(".gz"): cast("IO[bytes]", gzip.GzipFile(fileobj=file))}
+            elif opening.startswith(_ZIP) and not is_workbook((archive := zipfile.ZipFile(file)).namelist()):
+                yield _zip_members(path.name, archive, most_bytes)
+            else:
+                file.seek(0)
                 yield {path.name: file}
-                return
-            with zipfile.ZipFile(file) as archive:
-                names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
-                yield {name: archive.open(name) for name in names}
-    except (zipfile.BadZipFile, zlib.error, EOFError) as error:
-        raise AssessError(f"{path.name} is a damaged zip ({error}). Download or copy it again.") from None
+    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError) as error:
+        raise AssessError(f"{path.name} is a damaged zip, gzip or workbook ({error}). Copy it again.") from None
 
 
-def read_cells(path: Path) -> Cells:
-    with open_members(path) as members:
-        if len(members) != 1:
-            raise AssessError(f"{path.name} holds {len(members)} files. Unpack it and load the one that you want.")
-        data = next(iter(members.values())).read()
+def _zip_members(file_name: str, archive: zipfile.ZipFile, most_bytes: int) -> dict[str, IO[bytes]]:
+    members = [m for m in archive.infolist() if not m.is_dir() and "__MACOSX" not in m.filename]
+    if len(members) > limits.MEMBERS:
+        raise limits.TooLarge(file_name, limits.MEMBERS, "files")
+    # zipfile never gives more of a member than it declares.
+    if sum(member.file_size for member in members) > most_bytes:
+        raise limits.TooLarge(file_name, most_bytes, "bytes unpacked")
     try:
-        text = data.decode("utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise BadFile(path.name, [Problem(line, "", "", "not UTF-8 text", "Save the file as CSV UTF-8")]) from None
-    return _split(path.name, text)
+        return {member.filename: archive.open(member) for member in members}
+    except (RuntimeError, NotImplementedError):
+        raise AssessError(f"{file_name} has a password or an unusual compression. Unpack it first.") from None
 
 
-def _split(file_name: str, text: str) -> Cells:
-    reader = csv.reader(io.StringIO(text, newline=""), strict=True)
-    rows: dict[int, list[str]] = {}
-    try:
-        for row in reader:
-            if "".join(row).strip():
-                rows[reader.line_num] = [cell.strip() for cell in row]
-    except csv.Error as error:
-        raise BadFile(file_name, [Problem(reader.line_num, "", "", str(error), "Check the quotation marks")]) from None
-    if len(rows) < 2:
-        raise AssessError(f"{file_name} has no rows under a header. Check that it is the right file.")
-    header = rows.pop(min(rows))
-    remedy = "Add or remove a comma, or quote a cell that holds one"
-    ragged = [
-        Problem(line, "", "", f"{len(row)} cells under a header of {len(header)}", remedy)
-        for line, row in rows.items()
-        if len(row) != len(header)
-    ]
-    if ragged:
-        raise BadFile(file_name, ragged)
-    return Cells(file_name, pd.DataFrame(list(rows.values()), index=list(rows), columns=header, dtype=object))
+def has_typed_cells(opening: bytes) -> bool:
+    return opening.startswith((*_ZIP, _OLD_EXCEL, _PARQUET))
+
+
+def read_grids(path: Path, sheet: str | None = None, encoding: str | None = None) -> list[Grid]:
+    """Every sheet of a workbook, or table in a zip, that holds anything; or only the one that `sheet` names."""
+    grids: list[Grid] = []
+    with open_members(path, limits.TABLE_BYTES) as members:
+        tables = [name for name in members if PurePosixPath(name).suffix.lower() in _TABLE_SUFFIXES] or list(members)
+        for name in tables:
+            data = members[name].read(limits.TABLE_BYTES + 1)
+            if len(data) > limits.TABLE_BYTES:
+                raise limits.TooLarge(path.name, limits.TABLE_BYTES, "bytes unpacked")
+            for grid in _grids_of(path.name, data, sheet, encoding):
+                within = f"{name}/{grid.sheet}".removesuffix("/") if len(tables) > 1 else grid.sheet
+                grids += [replace(grid, sheet=within)] if grid.rows else []
+    if not grids:
+        raise AssessError(f"{path.name} is empty. Check that it is the right file.")
+    if sheet is None:
+        return grids
+    if named := [grid for grid in grids if grid.sheet.strip().lower() == sheet.strip().lower()]:
+        return named[:1]
+    others = choices(sheet, [grid.sheet for grid in grids]) if grids[0].sheet else "Leave out --sheet."
+    raise AssessError(f"{path.name} has no sheet {sheet!r} with anything in it. {others}")
+
+
+def read_grid(path: Path, sheet: str | None = None, encoding: str | None = None) -> Grid:
+    """The one table of a file."""
+    grids = read_grids(path, sheet, encoding)
+    if len(grids) > 1:
+        raise several_sheets(grids)
+    return grids[0]
+
+
+def several_sheets(grids: list[Grid]) -> AssessError:
+    names = ", ".join(repr(grid.sheet) for grid in grids[:20])
+    return AssessError(f"{grids[0].file_name} holds {len(grids)} tables: {names}. Choose one with --sheet NAME.")
+
+
+def _grids_of(file_name: str, data: bytes, sheet: str | None, encoding: str | None) -> list[Grid]:
+    if data.startswith(_ZIP) and not is_workbook(zipfile.ZipFile(io.BytesIO(data)).namelist()):
+        raise AssessError(f"{file_name} holds another zip. Unpack it first.")
+    if data.startswith(_PARQUET):
+        return [parquet_grid(file_name, data)]
+    if has_typed_cells(data):
+        return workbook_grids(file_name, data, sheet)
+    if data.lstrip(b"\xef\xbb\xbf \r\n")[:5].lower() in (b"<html", b"<!doc", b"<?xml", b"<tabl", b"%pdf-"):
+        raise AssessError(f"{file_name} is a web page, XML or PDF, not a table. Save it as CSV or xlsx.")
+    return [text_grid(file_name, data, encoding)]

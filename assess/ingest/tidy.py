@@ -11,7 +11,8 @@ import pyarrow as pa
 from assess.ingest.fields import Field
 from assess.ingest.kind import Kind, Reading, Request, Totals
 from assess.ingest.rows import Rows
-from assess.ingest.source import read_cells
+from assess.ingest.source import read_grid
+from assess.ingest.table import find_table
 from assess.store.loads import Identity
 
 NO_YEAR = "any"
@@ -31,7 +32,8 @@ class TidyReader:
 
     @contextmanager
     def __call__(self, request: Request) -> Iterator[Reading]:
-        rows = Rows(read_cells(request.path), self.fields, request)
+        options = request.options
+        rows = Rows(find_table(read_grid(request.path, options.sheet, options.encoding), options), self.fields, request)
         built = self.build(rows)
         rows.finish_checks()
         codes = {stock.code for stock in rows.stocks()} if any(f.name == "stock" for f in self.fields) else set()
@@ -48,7 +50,7 @@ def tidy_kind(
     options: Sequence[str] = (),
     identities: Sequence[Identity] = (),
 ) -> Kind:
-    heeded = ("stock", "mapping", *options)
+    heeded = ("stock", "mapping", "constants", "filters", "recodes", "sheet", "encoding", *options)
     return Kind(name, summary, TidyReader(tuple(fields), build), heeded, tuple(identities))
 
 

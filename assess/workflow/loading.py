@@ -18,7 +18,7 @@ from assess.store.stocks import all_stocks, get_stock
 from assess.units import unit_named
 from assess.workflow.publishing import Pending, Published, publish
 
-_FLAGS = {"mapping": "--map"}
+_FLAGS = {"mapping": "--map", "constants": "--constant", "filters": "--where", "recodes": "--recode"}
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,74 @@
+"""Splits text into cells, at whichever delimiter it uses."""
+
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+
+from assess.ingest import limits
+from assess.ingest.decoding import decode
+from assess.ingest.grid import Grid
+from assess.ingest.problems import BadFile, Problem
+
+# A tie goes to the first, since commas also occur within numbers.
+DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
+_DECLARED = re.compile(r'"?sep=([\t;|,])"?[,;]*(?=[\r\n])', re.IGNORECASE)
+_SAMPLE_CHARACTERS, _SAMPLE_ROWS = 100_000, 500
+
+
+def text_grid(file_name: str, data: bytes, encoding: str | None = None, sheet: str = "") -> Grid:
+    text, encoding, notes = decode(file_name, data, encoding)
+    if declared := _DECLARED.match(text):
+        text = text[declared.end() :]
+    delimiter = declared[1] if declared else find_delimiter(text)
+    if delimiter == " ":
+        text = re.sub(r" +(?=[\r\n]|$)", "", text)
+    try:
+        rows = _split(file_name, text, delimiter)
+    except BadFile:
+        rows = _split(file_name, re.sub(rf'" +(?=[{delimiter}\r\n]|$)', '"', text), delimiter)
+    words = f"{encoding} text, separated by {DELIMITERS.get(delimiter, 'spaces')}"
+    return Grid(file_name, rows, sheet, words, delimiter, notes)
+
+
+def find_delimiter(text: str) -> str:
+    """The one that splits most rows, and then most evenly."""
+    sample = text[:_SAMPLE_CHARACTERS]
+
+    def evenness(delimiter: str) -> tuple[int, int]:
+        rows = islice(csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter), _SAMPLE_ROWS)
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        return widths.total(), max(widths.values(), default=0)
+
+    best = max(DELIMITERS, key=evenness)
+    first, *rest = [line.strip() for line in sample.splitlines()[:_SAMPLE_ROWS] if line.strip()] or [""]
+    if "," not in first and rest and all(re.fullmatch(r"\d+(,\d+)?", line) for line in rest):
+        return ";"  # One column, whose commas are decimal.
+    if evenness(best)[0] * 2 <= len(rest) and sum(" " in line for line in rest) * 2 > len(rest):
+        return " "
+    return best if evenness(best)[0] else ","
+
+
+def _split(file_name: str, text: str, delimiter: str) -> dict[int, list[str]]:
+    if text.count(delimiter) > limits.CELLS and delimiter != " ":
+        raise limits.TooLarge(file_name, limits.CELLS, "cells")
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
+    rows: dict[int, list[str]] = {}
+    known: dict[str, str] = {}  # Cells repeat, and sharing them keeps a large table small.
+    line = 1
+    try:
+        for row in reader:
+            if len(row) > limits.COLUMNS:
+                raise limits.too_many_columns(file_name)
+            if content := "".join(row).strip():
+                if len(content) > limits.CELL_LENGTH and max(map(len, row)) > limits.CELL_LENGTH:
+                    raise limits.cell_too_long(file_name, line)
+                rows[line] = [known.setdefault(cell, cell) for cell in map(str.strip, row)]
+            line = reader.line_num + 1
+    except csv.Error as error:
+        if "field limit" in str(error):
+            raise limits.cell_too_long(file_name, line) from None
+        cause, remedy = "a quotation mark is not closed at the end of its cell", "Close it, or remove it"
+        raise BadFile(file_name, [Problem(line, "", "", cause, remedy)]) from None
+    return rows
