@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
+import sqlalchemy as sa
 
 from assess.discovery import declared_in
 from assess.errors import AssessError, choices
 from assess.store.connection import Store
-from assess.store.loads import Identity
+from assess.store.loads import Identity, Load
 from assess.store.stocks import Stock
 
 Totals = dict[str, dict[str, float]]
@@ -74,6 +75,8 @@ class Kind:
     options: tuple[str, ...]
     """The ReadOptions that it heeds. Any other is refused."""
     identities: tuple[Identity, ...] = ()
+    audit: Callable[[sa.Connection, Load], list[str]] | None = None
+    """Checks a load against all the others, as it comes into force. It raises to refuse it, or returns warnings."""
 
 
 @cache

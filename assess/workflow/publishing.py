@@ -39,7 +39,12 @@ class Published:
 def publish(connection: sa.Connection, pending: Sequence[Pending], moment: datetime) -> list[Published]:
     """Repeats are looked for once all are in place, since a haul may move from one replaced file to another."""
     published = [_publish(connection, item, moment) for item in pending]
-    return [item if item.unchanged else replace(item, warnings=_repeats(connection, item.load)) for item in published]
+    return [item if item.unchanged else replace(item, warnings=_checked(connection, item.load)) for item in published]
+
+
+def _checked(connection: sa.Connection, new: Load) -> list[str]:
+    audit = kind_named(new.kind).audit
+    return _repeats(connection, new) + (audit(connection, new) if audit else [])
 
 
 def _publish(connection: sa.Connection, item: Pending, moment: datetime) -> Published:

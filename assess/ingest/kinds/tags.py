@@ -1,0 +1,148 @@
+"""Tag releases and recaptures, as individual tags or batches."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from assess.ingest.fields import AMOUNT, AREA, DATE, POSITIVE, SEX, STOCK, TEXT, Field
+from assess.ingest.rows import Rows
+from assess.ingest.tag_audit import audit_tags
+from assess.ingest.tidy import Built, tidy_kind, totals_by_year
+from assess.ingest.when import WHEN, when_of
+from assess.store.loads import Identity
+from assess.store.tag_matching import with_days
+
+MARKS = (
+    Field("tag", TEXT, "Number of an individual tag", ("tag_no", "tag_id", "tag_number", "tagno")),
+    Field("batch", TEXT, "Mark shared by a batch", ("batch_id", "batch_no", "experiment")),
+    Field("cohort", TEXT, "A group of releases that is analysed as one"),
+)
+
+
+def _shared_fields(*events: str) -> tuple[Field, ...]:
+    """The fields of both kinds. A column may be named for its event, as in `release_date` or `date_released`."""
+
+    def for_event(field: Field) -> Field:
+        names = (name for event in events for name in (f"{event}_{field.name}", f"{field.name}_{event}"))
+        return replace(field, synonyms=(*field.synonyms, *names))
+
+    length = Field("length", POSITIVE, "Length of the animal", ("len", "size"))
+    count = Field("count", AMOUNT, "Number of animals; 1 if the column is absent", ("n", "number", events[1]))
+    return (STOCK, *MARKS, *map(for_event, (*WHEN, length, count, AREA)), SEX)
+
+
+RECAPTURE_FIELDS = (
+    *_shared_fields("recapture", "recaptured", "recovery"),
+    Field("days", AMOUNT, "Days at large, if no date is known", ("days_at_large", "days_at_liberty")),
+    Field("days_from", AMOUNT, "First day at large of an interval"),
+    Field("days_to", AMOUNT, "Last day at large of that interval; empty if it is open"),
+    Field("fleet", TEXT, "Who caught it"),
+    Field("release_date", DATE, "For a growth pair with no release record", ("date_released",)),
+    Field("release_length", POSITIVE, "For a growth pair with no release record", ("length_released",)),
+)
+
+
+def _observations(rows: Rows, when: pd.DataFrame) -> pd.DataFrame:
+    tagged = rows["tag"].notna()
+    if rows.has("count"):
+        rows.reject(rows["count"].isna() & ~tagged, "count", "missing", "Fill it in, or remove the row")
+    elif not tagged.all():
+        rows.notes.append("There is no count column, so each row is one animal.")
+    remedy = "A mark that several animals share is a batch: name its column with --map batch=COLUMN"
+    rows.reject(tagged & (rows["count"] > 1), "count", "more than one animal for one tag", remedy)
+    numbers = {"count": rows["count"].fillna(1.0), "length_mm": rows.in_mm(rows["length"])}
+    names = ("tag", "batch", "cohort", "sex", "area")
+    # Numbering rows by line lets a fault that shows only against other files be traced to its place in this one.
+    return rows.frame(*names, id=rows.lines, stock_id=rows.stock_ids(), **numbers).join(when)
+
+
+def build_releases(rows: Rows) -> Built:
+    rows.require_column("tag", "batch")
+    mark = "tag" if rows.has("tag") else "batch"
+    rows.reject(rows["tag"].isna() & rows["batch"].isna(), mark, "missing", "Give a tag or a batch")
+    releases = _observations(rows, when_of(rows))
+    tags = releases[releases["tag"].notna()]
+    rows.reject(tags["count"] < 1, "count", "less than one animal for a tag", "Write 1, or remove the row")
+    twice = tags.duplicated(["stock_id", "tag", "year", "quarter", "month", "start_date"], keep=False)
+    rows.reject(twice, "tag", "released twice at the same time", "Remove the repeated row, or correct its tag or date")
+    if len(again := tags.index[tags.duplicated(["stock_id", "tag"])]):
+        rows.notes.append(
+            f"{len(again):,} rows release a tag number again, first on line {again[0]}. Each is a release of its own, "
+            "and a recapture belongs to the last one before it."
+        )
+    return Built({"tag_release": releases}, totals_by_year(releases["year"], released=releases["count"]))
+
+
+def _days_at_large(rows: Rows, when: pd.DataFrame) -> pd.DataFrame:
+    rows.require_column("date", "start", "year", "days", "days_from")
+    if rows.has("days_from"):
+        rows.require_column("days_to")
+    least, most = rows["days"].fillna(rows["days_from"]), rows["days"].fillna(rows["days_to"])
+    rows.reject(least.isna() & most.notna(), "days_from", "missing beside days_to", "Give the interval's first day")
+    rows.reject(most < least, "days_to", "less than days_from", "Correct one of the two")
+    for name in ("days", "days_from", "days_to"):
+        rows.reject(rows[name] > 36_500, name, "more than a century", "Correct it; an open interval has no days_to")
+    blamed = next(name for name in ("date", "start", "year", "days", "days_from") if rows.has(name))
+    rows.reject(when["year"].isna() & least.isna(), blamed, "missing", "Give a date, a period or the days at large")
+    return rows.frame(days_from=least, days_to=most)
+
+
+def build_recaptures(rows: Rows) -> Built:
+    rows.require_column("tag", "batch", "cohort", "release_length")
+    when = when_of(rows, required=False)
+    days = _days_at_large(rows, when)
+    unmarked = rows.frame("tag", "batch", "cohort").isna().all(axis="columns")
+    blamed = next(name for name in ("tag", "batch", "cohort", "release_length") if rows.has(name))
+    remedy = "Give a tag, batch or cohort, or the release_date and release_length of a growth pair"
+    rows.reject(unmarked & rows["release_length"].isna(), blamed, "missing", remedy)
+    pair = unmarked & rows["release_length"].notna()
+    untimed = rows["release_date"].isna() & days["days_from"].isna()
+    rows.reject(pair & untimed, "release_date", "missing from a growth pair", "Give it, or the days at large")
+    rows.reject(pair & rows["length"].isna(), "length", "missing from a growth pair", "Give it, or remove the row")
+    early = with_days(when)["last"] < rows["release_date"]
+    rows.reject(early, "release_date", "recaptured before its release", "Correct one of the two dates")
+    recaptures = _observations(rows, when).join(days)
+    recaptures = recaptures.join(
+        rows.frame("fleet", "release_date", release_length_mm=rows.in_mm(rows["release_length"]))
+    )
+    return Built({"tag_recapture": recaptures}, totals_by_year(when["year"], recaptured=recaptures["count"]))
+
+
+_WHEN = ("year", "quarter", "month", "start_date")
+_DETAIL = (*_WHEN, "end_date", "days_from", "tag", "sex", "area", "fleet", "length_mm", "release_length_mm")
+
+RELEASES = replace(
+    tidy_kind(
+        "releases",
+        "Tagged animals set free, one by one or in batches",
+        _shared_fields("release", "released", "tagging"),
+        build_releases,
+        options=("unit",),
+        identities=(
+            Identity("tag_release", ("stock_id", "tag"), "tag releases", _WHEN),
+            Identity("tag_release", ("stock_id", "batch"), "batches", (*_WHEN, "tag", "sex", "area", "length_mm")),
+            Identity("tag_release", ("stock_id", "tag"), "tag numbers", refuse=False),
+            Identity("tag_release", ("stock_id", "batch"), "batch marks", ("tag",), refuse=False),
+        ),
+    ),
+    audit=audit_tags,
+)
+
+RECAPTURES = replace(
+    tidy_kind(
+        "recaptures",
+        "Tagged animals caught again, and growth pairs",
+        RECAPTURE_FIELDS,
+        build_recaptures,
+        options=("unit",),
+        identities=(
+            Identity("tag_recapture", ("stock_id", "tag"), "recaptures", (*_WHEN, "days_from", "release_date")),
+            Identity(
+                "tag_recapture", ("stock_id", "count"), "recaptures", ("batch", "cohort", "release_date", *_DETAIL)
+            ),
+            Identity("tag_recapture", ("stock_id", "batch"), "recapture times", _DETAIL, refuse=False),
+            Identity("tag_recapture", ("stock_id", "cohort"), "recapture times", ("batch", *_DETAIL), refuse=False),
+        ),
+    ),
+    audit=audit_tags,
+)

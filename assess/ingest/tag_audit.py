@@ -1,0 +1,71 @@
+"""Checks a load of tags against the releases and recaptures of every other file."""
+
+from datetime import datetime, timedelta
+
+import pandas as pd
+import sqlalchemy as sa
+
+from assess.errors import AssessError
+from assess.ingest.problems import PROBLEMS_SHOWN, BadFile, Problem
+from assess.store.loads import Load
+from assess.store.queries import query
+from assess.store.schema.tags import tag_recapture
+from assess.store.tag_matching import Matches, match_tags, with_days
+
+Faults = dict[tuple[int, str, int], Problem]
+"""By load, file name and line."""
+
+
+def audit_tags(connection: sa.Connection, load: Load) -> list[str]:
+    """Refuses the load if it leaves a recapture without a release. A fault that was there before is not its doing."""
+    warnings = []
+    for stock_id in connection.scalars(sa.select(tag_recapture.c.stock_id).distinct()).all():
+        recaptures, matches = _matched(connection, stock_id, load.published_at)
+        if faults := _faults(recaptures, matches):
+            before = _faults(*_matched(connection, stock_id, load.published_at - timedelta(microseconds=1)))
+            _refuse(load, {place: problem for place, problem in faults.items() if place not in before})
+        named = recaptures[(recaptures["load_id"] == load.id) & recaptures["tag"].notna() & (matches.release < 0)]
+        if len(named):
+            warnings.append(
+                f"{len(named):,} tags of {load.file_name} have no release record, first on line "
+                f"{named['line'].iloc[0]}. They count as growth pairs only."
+            )
+    return warnings
+
+
+def _matched(connection: sa.Connection, stock_id: int, moment: datetime) -> tuple[pd.DataFrame, Matches]:
+    releases, recaptures = (
+        with_days(query(connection, f"inputs/{name}", moment, stock_id=stock_id)) for name in ("releases", "recaptures")
+    )
+    recaptures = recaptures.rename(columns={"release_length_mm": "release_length"})
+    return recaptures, match_tags(releases, recaptures)
+
+
+def _faults(recaptures: pd.DataFrame, matches: Matches) -> Faults:
+    rows = recaptures.loc[list(matches.faults)].to_dict("records")
+    return {
+        (row["load_id"], row["file_name"], row["line"]): Problem(
+            row["line"], fault.column, row[fault.column], fault.cause, fault.remedy
+        )
+        for row, fault in zip(rows, matches.faults.values(), strict=True)
+    }
+
+
+def _refuse(load: Load, faults: Faults) -> None:
+    if own := [problem for (load_id, _, _), problem in faults.items() if load_id == load.id]:
+        raise BadFile(load.file_name, own)
+    if faults:
+        shown = [
+            f"  {file} (load {load_id}), line {line}, {problem.column} {problem.value!r}: {problem.cause}."
+            for (load_id, file, line), problem in sorted(faults.items())[:PROBLEMS_SHOWN]
+        ]
+        raise AssessError(
+            "\n".join(
+                [
+                    f"With {load.file_name}, {len(faults):,} rows of recaptures would not fit the releases, "
+                    "so nothing was loaded:",
+                    *shown,
+                    f"Correct {load.file_name}, or first replace or retract the load that holds those rows.",
+                ]
+            )
+        )

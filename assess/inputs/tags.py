@@ -1,0 +1,174 @@
+"""Tag releases, recaptures joined to what is known of their releases, and growth pairs."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from assess.errors import AssessError
+from assess.inputs.listing import Listing
+from assess.inputs.snapshot import Input, Snapshot
+from assess.store.tag_matching import Matches, match_tags, with_days
+from assess.tables import without_summing_noise
+
+GROUPINGS = ("sex", "cohort", "batch")
+_INHERITED = (*GROUPINGS, "area", "length", "load_id")
+_FAULTS_SHOWN = 5
+
+
+def _matched(snapshot: Snapshot) -> tuple[pd.DataFrame, pd.DataFrame, Matches]:
+    releases, recaptures = (with_days(snapshot.query(f"inputs/{name}")) for name in ("releases", "recaptures"))
+    return releases, recaptures, match_tags(releases, recaptures)
+
+
+def _read_releases(snapshot: Snapshot) -> pd.DataFrame:
+    releases, _, matches = _matched(snapshot)
+    for name in GROUPINGS:
+        mixed = [pool for _, pool in matches.pools if releases[name].iloc[pool].nunique(dropna=False) > 1]
+        releases[f"{name}_is_traced"] = ~releases.index.isin(np.concatenate([[], *mixed]))
+    tags = releases[releases["tag"].notna()].sort_values("first")
+    never_ended = pd.Series(~tags.index.isin(matches.release), index=tags.index, dtype=float)
+    releases["repeats"] = never_ended.groupby(tags["tag"]).shift().reindex(releases.index).fillna(0.0)
+    return releases
+
+
+def _origins(releases: pd.DataFrame, matches: Matches) -> pd.DataFrame:
+    """What holds for every release that a recapture could be from."""
+    columns = [*_INHERITED, "first", "last"]
+    by_tag = releases[columns].reindex(matches.release).reset_index(drop=True)
+    shared = []
+    for _, positions in matches.pools:
+        pool = releases.iloc[positions]
+        alike = {name: pool[name].iloc[0] if pool[name].nunique(dropna=False) == 1 else None for name in _INHERITED}
+        shared.append(alike | {"first": pool["first"].min(), "last": pool["last"].max()})
+    pool_of = np.full(len(by_tag), -1)
+    for number, (rows, _) in enumerate(matches.pools):
+        pool_of[rows] = number
+    by_pool = pd.DataFrame(shared, columns=columns).reindex(pool_of).reset_index(drop=True)
+    return by_tag.where(pd.Series(pool_of < 0), by_pool.astype(by_tag.dtypes.to_dict() | {"load_id": float}), axis=0)
+
+
+def _read_recaptures(snapshot: Snapshot) -> pd.DataFrame:
+    releases, rows, matches = _matched(snapshot)
+    origin = _origins(releases, matches)
+    linked = origin["first"].notna()
+    released_from, released_to = (rows["release_date"].fillna(origin[end]) for end in ("first", "last"))
+    # Dates give the days at large and the reverse. Where both are reported, only exact dates overrule the days.
+    by_date = [(rows["first"] - released_to).dt.days.clip(lower=0), (rows["last"] - released_from).dt.days]
+    by_days = [
+        released_from + pd.to_timedelta(np.floor(rows["days_from"]), unit="D"),
+        released_to + pd.to_timedelta(np.ceil(rows["days_to"]), unit="D"),
+    ]
+    dated = rows["start_date"].notna() & (by_date[0] == by_date[1])
+    reported = rows["days_from"].notna() & ~dated
+    first = rows["first"].fillna(by_days[0])
+    problems = {
+        row: f"{fault.column} {rows.at[row, fault.column]}: {fault.cause}" for row, fault in matches.faults.items()
+    }
+    return rows[["load_id", "file_name", "line", "tag"]].assign(
+        **{name: origin[name].where(linked, rows[name]) for name in GROUPINGS},
+        year=first.dt.year.astype("Int64"),
+        first=first,
+        last=rows["last"].fillna(by_days[1]),
+        days_from=rows["days_from"].where(reported, by_date[0]),
+        days_to=rows["days_to"].where(reported, by_date[1]),
+        **{name: rows[name] for name in ("area", "fleet", "length", "count")},
+        recapture_sex=rows["sex"],
+        has_release=linked,
+        release_first=released_from,
+        release_last=released_to,
+        release_area=origin["area"],
+        release_length=rows["release_length"].fillna(origin["length"]),
+        release_load_id=origin["load_id"],
+        problem=pd.Series(problems, dtype=object),
+    )
+
+
+def _sound_recaptures(snapshot: Snapshot) -> pd.DataFrame:
+    """Loading refuses a misfit, but retracting releases can still leave one."""
+    rows = _read_recaptures(snapshot)
+    if len(faulty := rows[rows["problem"].notna()]):
+        shown = faulty.head(_FAULTS_SHOWN).to_dict("records")
+        places = "; ".join(f"{row['file_name']} line {row['line']}, {row['problem']}" for row in shown)
+        raise AssessError(
+            f"{len(faulty):,} rows of recaptures do not fit the releases in force ({places}). "
+            "Load their releases, or replace or retract the recaptures."
+        )
+    return rows
+
+
+def _read_linked(snapshot: Snapshot) -> pd.DataFrame:
+    rows = _sound_recaptures(snapshot)
+    return rows[rows["has_release"]]
+
+
+def _read_pairs(snapshot: Snapshot) -> pd.DataFrame:
+    rows = _sound_recaptures(snapshot)
+    rows = rows[rows["length"].notna() & rows["release_length"].notna() & (rows["count"] > 0)]
+    return rows.assign(sex=rows["sex"].where(rows["sex"].notna(), rows["recapture_sex"]))
+
+
+def _summed(rows: pd.DataFrame, by: Sequence[str], amounts: Sequence[str] = ("count",)) -> pd.DataFrame:
+    sums = rows.groupby(list(by), dropna=False, as_index=False)[list(amounts)].sum()
+    return sums.assign(count=without_summing_noise(sums["count"]))
+
+
+_WHO_AND_WHEN = ("year", *GROUPINGS, "first", "last")
+_AT_LARGE = ("days_from", "days_to", "release_first", "release_last")
+
+RELEASES = Input(
+    "releases",
+    _read_releases,
+    reduce=partial(
+        _summed, by=(*_WHO_AND_WHEN, *(f"{name}_is_traced" for name in GROUPINGS)), amounts=("count", "repeats")
+    ),
+    split_by=("sex",),
+)
+"""Made between the days `first` and `last`. `sex_is_traced` and its like are false where some recaptures could as well
+be of another sex, cohort or batch. `repeats` counts tags whose release before has no recapture on record."""
+
+RECAPTURES = Input(
+    "recaptures", _read_linked, reduce=partial(_summed, by=(*_WHO_AND_WHEN, *_AT_LARGE, "area")), split_by=("sex",)
+)
+"""Caught between the days `first` and `last`, after `days_from` to `days_to` at large; an open end is missing.
+Sex, cohort and batch are those of the release, and area is that of the recapture."""
+
+GROWTH_PAIRS = Input(
+    "growth-pairs",
+    _read_pairs,
+    selectors=("cohort", "area"),
+    reduce=partial(_summed, by=("year", "sex", *_AT_LARGE, "release_length", "length")),
+    split_by=("sex",),
+)
+"""Recaptures measured at both ends, with or without a release record."""
+
+NUMBERS_CAUGHT = Input(
+    "effort",
+    lambda snapshot: with_days(snapshot.query("inputs/numbers_caught")),
+    reduce=partial(_summed, by=("year", "first", "last")),
+    split_by=(),
+    optional=True,
+)
+"""Catches in numbers, marked and unmarked together."""
+
+
+def _shown(rows: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
+    shown = rows[list(columns)]
+    return shown.rename(columns=lambda name: name.replace("first", "start").replace("last", "end"))
+
+
+def _shown_recaptures(rows: pd.DataFrame) -> pd.DataFrame:
+    columns = ["tag", *_WHO_AND_WHEN, "days_from", "days_to", "area", "fleet", "release_length", "length", "count"]
+    return _shown(rows, columns + ["problem"] * bool(rows["problem"].notna().any()))
+
+
+RELEASE_LISTING = Listing(
+    "releases", RELEASES, partial(_shown, columns=("tag", *_WHO_AND_WHEN, "area", "length", "count"))
+)
+RECAPTURE_LISTING = Listing("recaptures", Input("recaptures", _read_recaptures), _shown_recaptures)
+PAIR_LISTING = Listing(
+    "growth-pairs",
+    GROWTH_PAIRS,
+    partial(_shown, columns=("tag", "year", "sex", "days_from", "days_to", "release_length", "length", "count")),
+)
