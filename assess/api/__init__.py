@@ -3,6 +3,7 @@
 import pandas as pd
 
 from assess.api.data import Data
+from assess.api.explaining import Explaining
 from assess.api.results import Results
 from assess.api.schedules import Schedules
 from assess.examples.study import run_studies
@@ -10,6 +11,7 @@ from assess.examples.study import run_studies
 
 class Database(
     Data,
+    Explaining,
     Results,
     Schedules,
 ):

@@ -78,9 +78,13 @@ def run_figure(connection: sa.Connection, run: Run, name: str | None = None) -> 
     return figure
 
 
-def save_figure(figure: Figure, path: Path) -> None:
+def check_figure_name(path: Path) -> None:
     if path.suffix.lower().lstrip(".") not in FORMATS:
         raise AssessError(f"A figure cannot be saved as {path.name}. End the name in .png, .svg or .pdf.")
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    check_figure_name(path)
     try:
         figure.savefig(path, dpi=130)
     except OSError as error:

@@ -1,0 +1,84 @@
+"""Why two runs differ, and how far one run depends on its last years and its settings."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from assess.api.base import Connected, log
+from assess.errors import AssessError, choices
+from assess.tables import typed_frame
+from assess.workflow.definition import standard_sex
+from assess.workflow.differences import differences
+from assess.workflow.explanation import shares_of, stages_between
+from assess.workflow.records import Key, Record, read_record, values_of
+
+_KEY = {"quantity": "text", "year": "int", "sex": "text", "label": "text", "unit": "text"}
+_DIFFERENCE = dict.fromkeys(("part", "name", "item", "field", "change", "before", "after"), "text")
+_DIFFERENCE |= {"difference": "float"}
+_SHARE = {"step": "int", "cause": "text", "name": "text", "value": "float", "change": "float", "share": "float"}
+_SHARE |= {"detail": "text", "note": "text"}
+
+
+class Explaining(Connected):
+    def diff(self, old: int, new: int) -> pd.DataFrame:
+        """All that differs between two runs: versions, loads, input rows, settings, upstream runs and results."""
+        rows = [(*found, found.difference) for found in differences(*self._records(old, new))]
+        return typed_frame(rows, _DIFFERENCE)
+
+    def explain(
+        self,
+        old: int,
+        new: int,
+        *,
+        quantity: str | None = None,
+        year: int | None = None,
+        sex: str | None = None,
+        plot: str | Path | None = None,
+    ) -> pd.DataFrame:
+        """Refits from one run to another a step at a time. Returns a row for each shared estimate and step."""
+        first, second = self._records(old, new)
+        _check_figure_name(plot)
+        before, after = values_of(first.outcome), values_of(second.outcome)
+        shared = [key for key in after if key in before]
+        keys = _chosen(shared, quantity, year, sex, f"Runs {old} and {new} share") if shared else []
+        stages = stages_between(first, second)
+        for record, own in ((first, before), (second, after)):
+            if alone := [key.title for key in own if key not in before or key not in after]:
+                rest = f" and {len(alone) - 3} more" if len(alone) > 3 else ""
+                log.info("Only run %d estimates %s%s; see `assess diff`.", record.run.id, ", ".join(alone[:3]), rest)
+        rows = typed_frame([(*key, *share) for key in keys for share in shares_of(key, stages)], _KEY | _SHARE)
+        rows.attrs["title"] = f"{second.run.stock}: {second.run.analysis}, from run {old} to run {new}"
+        rows.attrs["end"] = f"run {new}"
+        if plot:
+            from assess.report.figures import save_figure
+            from assess.report.waterfall import waterfall_figure
+
+            save_figure(waterfall_figure(rows), Path(plot))
+        return rows
+
+    def _records(self, *runs: int) -> list[Record]:
+        with self._store.read() as connection:
+            return [read_record(connection, run) for run in runs]
+
+
+def _check_figure_name(plot: str | Path | None) -> None:
+    """Before the refits, which may take minutes."""
+    if plot:
+        from assess.report.figures import check_figure_name
+
+        check_figure_name(Path(plot))
+
+
+def _chosen(keys: Iterable[Key], quantity: str | None, year: int | None, sex: str | None, subject: str) -> list[Key]:
+    kept = list(keys)
+    for part, wanted in (("quantity", quantity), ("year", year), ("sex", standard_sex(sex))):
+        held = {str(value) for key in kept if (value := getattr(key, part)) is not None}
+        if wanted is not None:
+            # K and k, or N and n, may be different quantities, so case is ignored only if nothing matches with it.
+            names = {str(wanted)} & held or {name for name in held if name.lower() == str(wanted).lower()}
+            if not names:
+                hint = choices(str(wanted), held) if held else f"Leave out --{part}."
+                raise AssessError(f"{subject} no estimate with {part} {wanted}. {hint}")
+            kept = [key for key in kept if str(getattr(key, part)) in names]
+    return kept
