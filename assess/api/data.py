@@ -17,6 +17,7 @@ from assess.store import loads, stocks
 from assess.store.loads import Load
 from assess.store.moments import AsOf, moment_of
 from assess.tables import typed_frame
+from assess.workflow.archives import load_archive
 from assess.workflow.definition import standard_sex
 from assess.workflow.loading import Order, load_files
 from assess.workflow.provenance import load_state
@@ -90,6 +91,14 @@ class Data(Connected):
             sheet=sheet,
             encoding=encoding,
         )
+        if kind == "archive":
+            if dataset or options.given() or len(files) != 1:
+                raise AssessError("Load one archive at a time, and put the options for its files in its manifest.")
+            outcome = load_archive(self._store, Path(files[0]), replace=replace, dry_run=dry_run)
+            for old in outcome.withdrawn:
+                verb = "would be" if dry_run else "is"
+                log.warning("%s VANISHED from the archive, so load %d %s retracted.", old.dataset, old.id, verb)
+            return report_loads(outcome.published, dry_run)
         orders = [Order(kind_named(kind), Path(file), options, dataset, replace) for file in files]
         return report_loads(load_files(self._store, orders, dry_run=dry_run), dry_run)
 

@@ -56,7 +56,7 @@ def list_stocks(session: Session) -> None:
 @command("load")
 def load(
     session: Session,
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="datras, lengths, parameters, estimates and so on.")],
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="lengths, datras, archive, sag and so on.")],
     files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
     stock: Annotated[str | None, typer.Option(metavar="CODE", help="The stock, if no column names it.")] = None,
     dataset: Annotated[str | None, typer.Option(metavar="NAME", help="Default: the file's name.")] = None,

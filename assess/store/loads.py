@@ -133,8 +133,9 @@ def discard_load(connection: sa.Connection, load_id: int) -> None:
     connection.execute(load.delete().where(load.c.id == load_id))
 
 
-def mark_retracted(connection: sa.Connection, load_id: int, reason: str | None) -> None:
-    retraction = {"retracted_at": next_change(connection), "retracted_by": user_name(), "retraction_reason": reason}
+def mark_retracted(connection: sa.Connection, load_id: int, reason: str | None, moment: datetime | None = None) -> None:
+    moment = moment or next_change(connection)
+    retraction = {"retracted_at": moment, "retracted_by": user_name(), "retraction_reason": reason}
     connection.execute(load.update().where(load.c.id == load_id).values(retraction))
 
 

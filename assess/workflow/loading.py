@@ -2,10 +2,13 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from pathlib import Path
+
+import sqlalchemy as sa
 
 from assess.errors import AssessError
 from assess.ingest.kind import Kind, ReadOptions, Request
@@ -32,16 +35,28 @@ class Order:
     replace: bool = False
 
 
-def load_files(store: Store, orders: Sequence[Order], *, dry_run: bool = False) -> list[Published]:
-    """Rows are written unseen, in short transactions that leave room for other writers, then published in one."""
+def load_files(
+    store: Store,
+    orders: Sequence[Order],
+    *,
+    dry_run: bool = False,
+    outgoing: frozenset[int] = frozenset(),
+    before_publishing: Callable[[sa.Connection, Sequence[Pending], datetime], None] | None = None,
+) -> list[Published]:
+    """Rows are written unseen, in short transactions that leave room for other writers, then published in one.
+
+    `outgoing` loads are about to be replaced or retracted, so a file that equals one of them is not loaded already.
+    """
     begun: list[int] = []
     with store.write(keep=False) if dry_run else nullcontext():
         try:
-            staged = [_stage(store, _checked(store, order), begun) for order in orders]
+            staged = [_stage(store, checked_order(store, order), begun, outgoing) for order in orders]
             with store.write() as connection:
                 moment = loads.next_change(connection)
                 pending = [item for item in staged if isinstance(item, Pending)]
-                published = iter(publish(connection, pending, moment))
+                if before_publishing:
+                    before_publishing(connection, pending, moment)
+                published = iter(publish(connection, pending, moment, outgoing))
                 return [next(published) if isinstance(item, Pending) else item for item in staged]
         except BaseException:
             # If even this fails the rows stay unpublished, and so unseen.
@@ -51,7 +66,7 @@ def load_files(store: Store, orders: Sequence[Order], *, dry_run: bool = False) 
             raise
 
 
-def _checked(store: Store, order: Order) -> Order:
+def checked_order(store: Store, order: Order) -> Order:
     options = order.options
     for name in options.given().keys() - set(order.kind.options):
         flag = _FLAGS.get(name, f"--{name.replace('_', '-')}")
@@ -67,7 +82,7 @@ def _checked(store: Store, order: Order) -> Order:
     return replace(order, options=options)
 
 
-def _file_sha256(path: Path) -> str:
+def file_sha256(path: Path) -> str:
     if not path.is_file():
         what = "is a folder" if path.is_dir() else "does not exist"
         raise AssessError(f"{path} {what}. Give the path of a file.")
@@ -78,12 +93,12 @@ def _file_sha256(path: Path) -> str:
         raise AssessError(f"{path} cannot be read: {error.strerror}. Close it in other programs and retry.") from None
 
 
-def _stage(store: Store, order: Order, begun: list[int]) -> Pending | Published:
-    sha256, options = _file_sha256(order.path), order.options.given()
+def _stage(store: Store, order: Order, begun: list[int], outgoing: frozenset[int]) -> Pending | Published:
+    sha256, options = file_sha256(order.path), order.options.given()
     with store.read() as connection:
         stocks = {stock.code: stock for stock in all_stocks(connection)}
         for twin in loads.current_loads(connection, load.c.sha256 == sha256, dataset.c.kind == order.kind.name):
-            if twin.options == options:
+            if twin.options == options and twin.id not in outgoing:
                 return Published(twin, unchanged=True)
 
     with order.kind.read(Request(order.path, order.options, stocks, store)) as reading:

@@ -36,9 +36,11 @@ class Published:
     warnings: list[str] = field(default_factory=list)
 
 
-def publish(connection: sa.Connection, pending: Sequence[Pending], moment: datetime) -> list[Published]:
+def publish(
+    connection: sa.Connection, pending: Sequence[Pending], moment: datetime, outgoing: frozenset[int]
+) -> list[Published]:
     """Repeats are looked for once all are in place, since a haul may move from one replaced file to another."""
-    published = [_publish(connection, item, moment) for item in pending]
+    published = [_publish(connection, item, moment, outgoing) for item in pending]
     return [item if item.unchanged else replace(item, warnings=_checked(connection, item.load)) for item in published]
 
 
@@ -47,11 +49,12 @@ def _checked(connection: sa.Connection, new: Load) -> list[str]:
     return _repeats(connection, new) + (audit(connection, new) if audit else [])
 
 
-def _publish(connection: sa.Connection, item: Pending, moment: datetime) -> Published:
+def _publish(connection: sa.Connection, item: Pending, moment: datetime, outgoing: frozenset[int]) -> Published:
     related = dataset.c.scope.in_([item.scope, ""]) if item.scope else sa.true()
     peers = loads.current_loads(connection, dataset.c.kind == item.kind.name, related)
     for peer in peers:
-        if (peer.sha256, peer.scope) == (item.sha256, item.scope) and _same_reading(peer.options, item.options):
+        same_file = (peer.sha256, peer.scope) == (item.sha256, item.scope)
+        if same_file and _same_reading(peer.options, item.options) and peer.id not in outgoing:
             loads.discard_load(connection, item.load_id)
             return Published(peer, unchanged=True)
 
