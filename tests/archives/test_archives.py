@@ -161,7 +161,7 @@ def test_a_zip_is_unpacked_only_within_its_limits_and_its_folder(db, tmp_path, m
         db.load("archive", tmp_path / "odd.zip")
     assert not list(tmp_path.rglob("stray.csv"))
     monkeypatch.setattr(limits, "ARCHIVE_BYTES", 99)
-    with pytest.raises(AssessError, match="99 bytes unpacked"):
+    with pytest.raises(AssessError, match="over the limit"):
         db.load("archive", tmp_path / "odd.zip")
 
 
