@@ -65,7 +65,7 @@ class Staging:
 
     def _survey_in_disclaimer(self, openings: dict[str, bytes]) -> str | None:
         texts = [text for name, text in openings.items() if "disclaimer" in name.lower()]
-        named = {match for text in texts for match in re.findall(rb"^Source\s*:\s*([\w-]+)\s*$", text, re.MULTILINE)}
+        named = {match for text in texts for match in re.findall(rb"^ *Source\s*:\s*([\w-]+)\s*$", text, re.MULTILINE)}
         return named.pop().decode() if len(named) == 1 else None
 
     def _stage(self, block: Block, offset: int) -> None:

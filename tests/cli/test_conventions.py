@@ -1,0 +1,90 @@
+"""What every command promises."""
+
+import csv
+import io
+import subprocess
+import sys
+
+import pytest
+from command_line import Cli
+from reference import ROOT
+
+from assess.methods.registry import all_methods
+
+
+def test_help_imports_nothing_heavy():
+    script = "import sys\nfrom assess.cli import app\ntry: app(['--help'])\nfinally: print(sorted(sys.modules))"
+    output = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True, check=True).stdout
+    assert "reassess" in output
+    assert [name for name in ("pandas", "scipy", "numba", "matplotlib", "numpy") if f"'{name}'" in output] == []
+
+
+def test_finding_the_methods_imports_no_compiler_or_plotting():
+    script = "import sys, assess.methods.registry as r; r.all_methods(); print(sorted(sys.modules))"
+    output = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True, check=True).stdout
+    assert [name for name in ("numba", "matplotlib", "casadi", "statsmodels") if f"'{name}'" in output] == []
+
+
+def test_every_setting_of_every_method_is_described(cli):
+    for name in all_methods():
+        assert all(row["description"] for row in cli.rows("methods", name))
+        assert not {"by", "year", "sex", "seed", "method"} & all_methods()[name].settings.model_fields.keys()
+
+
+def test_db_and_format_work_on_either_side_of_the_command(cli, tmp_path):
+    other = tmp_path / "other é.db"
+    cli("--db", other, "stock", "add", "cod")
+    assert cli("--format csv stock list --db", other).stdout.splitlines()[1].startswith("cod,")
+    assert cli.rows("stock list") == []
+
+
+def test_a_mistyped_database_is_not_created_by_reading(tmp_path):
+    assert "assess init" in Cli(tmp_path / "typo.db").refused("history")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_estimates_have_the_promised_columns_and_nulls(cli):
+    cli("stock add cod")
+    (f, _) = cli.rows("run exploitation --stock cod --set z=1 --set m=0.25")
+    named = {"run": 1, "stock": "cod", "analysis": "exploitation", "method": "exploitation", "version": 1}
+    unknown = dict.fromkeys(["year", "sex", "label", "se", "lower", "upper"])
+    assert f == named | unknown | {"quantity": "F", "value": 0.75, "unit": "1/year"}
+    assert cli.rows("history --quantity F")[0].items() >= f.items()
+
+
+def test_a_link_works_without_the_quotes_that_a_shell_strips(cli):
+    cli("stock add cod")
+    cli("run cushing-m --stock cod --set tmax=10")
+    assert cli.rows("run exploitation --stock cod --set z=1 --set m={from=cushing-m}")[0]["value"] == pytest.approx(
+        0.539483
+    )
+
+
+def test_text_in_csv_is_never_a_formula(cli):
+    cli("stock add cod --species '=HYPERLINK(\"x\")'")
+    assert next(csv.DictReader(io.StringIO(cli("stock list --format csv").stdout)))["species"] == '\'=HYPERLINK("x")'
+
+
+@pytest.mark.parametrize(
+    ("command", "status", "message"),
+    [
+        ("run heinke --stock cod", 1, "Did you mean 'heincke'?"),
+        ("run heincke --stock cod --set split=3", 1, "cod has no lengths"),
+        ("run pauly-m --stock cod", 1, "needs linf, k, temperature"),
+        ("run pauly-m --stock cod --set k=fast", 1, "valid number"),
+        ("run pauly-m --stock cod --set k=nan", 1, "finite"),
+        ("run pauly-m --stock cod --by month", 1, "not by 'month'"),
+        ("run pauly-m --stock cod --set k", 2, "NAME=VALUE"),
+        ("stock add cod --length-unit mm", 1, "exists with another definition"),
+        ("load lengths nowhere.csv --stock cod", 1, "does not exist"),
+        ("data lengths --stock cod --as-of soon", 1, "a load's number or a date"),
+        ("show 99999999999999999999", 1, "There is no run"),
+        ("retract 4", 1, "There is no load 4"),
+        ("history --format xml", 2, "xml"),
+    ],
+)
+def test_mistakes_get_a_remedy_and_the_right_exit_code(cli, command, status, message):
+    cli("stock add cod")
+    result = cli(command, status=status)
+    assert message in result.stderr
+    assert result.stdout == ""
