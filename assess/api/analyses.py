@@ -1,6 +1,7 @@
 """Running methods, plans and reassessments."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,9 @@ from assess.methods.manual import method_table, setting_table
 from assess.tables import typed_frame
 from assess.workflow.definition import define
 from assess.workflow.plans import add_plan, retire_analysis
-from assess.workflow.reassess import Standing, review
+from assess.workflow.reassess import Standing, reassess, review
 from assess.workflow.runner import run_by_hand
+from assess.workflow.workers import Capacity
 
 STANDING_COLUMNS = {"stock": "text", "analysis": "text", "method": "text", "state": "text"}
 STANDING_COLUMNS |= {"run": "int", "version": "int", "reason": "text"}
@@ -63,11 +65,19 @@ class Analyses(Connected):
 
     def status(self, stock: str | None = None) -> pd.DataFrame:
         """Whether each analysis is current, stale, failed or blocked, and why."""
-        return standing_rows(review(self._store, stock, update=False))
+        return standing_rows(review(self._store, stock))
 
-    def reassess(self, stock: str | None = None) -> pd.DataFrame:
-        """Runs what is stale. Returns the analyses that were updated, failed or are blocked."""
-        return self._report_reassessment(review(self._store, stock, update=True))
+    def reassess(
+        self, stock: str | None = None, *, jobs: int = 1, cluster: str | None = None, timeout: float | None = None
+    ) -> pd.DataFrame:
+        """Runs what is stale. Returns the analyses that were updated, failed or are blocked.
+
+        Fitting is spread over `jobs` local processes, or over the Dask cluster at the address `cluster`. An analysis
+        that takes more than `timeout` seconds to fit is stopped.
+        """
+        with closing(Capacity(jobs, cluster).workers(timeout)) as workers:
+            standings = reassess(self._store, stock, workers)
+        return self._report_reassessment(standings)
 
     def _report_reassessment(self, standings: Sequence[Standing]) -> pd.DataFrame:
         with self._store.read() as connection:

@@ -12,6 +12,9 @@ if TYPE_CHECKING:
 
 plan_commands = group("plan", "Keep a stock's analyses in a TOML file.")
 
+JobsOption = Annotated[int, typer.Option(metavar="N", help="Fit in this many local processes.")]
+ClusterOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Fit on this Dask cluster.")]
+
 
 @command("methods")
 def methods(session: Session, method: Annotated[str | None, typer.Argument(metavar="[METHOD]")] = None) -> None:
@@ -62,9 +65,15 @@ def status(session: Session, stock: AnyStock = None) -> None:
 
 
 @command("reassess")
-def reassess(session: Session, stock: AnyStock = None) -> None:
+def reassess(
+    session: Session,
+    stock: AnyStock = None,
+    jobs: JobsOption = 1,
+    cluster: ClusterOption = None,
+    timeout: Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop a fit that takes longer.")] = None,
+) -> None:
     """Run the stale analyses, in dependency order."""
-    finish_reassessment(session, session.open().reassess(stock))
+    finish_reassessment(session, session.open().reassess(stock, jobs=jobs, cluster=cluster, timeout=timeout))
 
 
 def finish_reassessment(session: Session, standings: "pd.DataFrame") -> None:

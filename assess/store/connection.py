@@ -98,6 +98,15 @@ class Store:
             if keep:
                 connection.commit()
 
+    @contextmanager
+    def session(self) -> Iterator[sa.Connection]:
+        """A connection outside any transaction and never used again, for what must end when it does."""
+        with self._explained(), self.engine.connect() as connection:
+            try:
+                yield connection.execution_options(isolation_level="AUTOCOMMIT")
+            finally:
+                connection.invalidate()
+
     def use_write_ahead_log(self) -> None:
         if self.path:
             with self._explained(), self._writer_lock, self.engine.connect() as connection:

@@ -14,7 +14,7 @@ from assess.ingest.unpacking import manifest_of
 from assess.store import loads
 from assess.store.connection import Store
 from assess.store.loads import Load
-from assess.store.schema.catalog import dataset
+from assess.store.schema.catalog import dataset, load
 from assess.store.stocks import add_stock, all_stocks
 from assess.workflow.loading import Order, checked_order, file_sha256, load_files
 from assess.workflow.publishing import Pending, Published
@@ -26,8 +26,13 @@ class ArchiveOutcome:
     withdrawn: list[Load] = field(default_factory=list)
 
 
-def load_archive(store: Store, path: Path, *, replace: bool = False, dry_run: bool = False) -> ArchiveOutcome:
-    """A changed file is its dataset's next version. `replace` lets datasets that have left the archive be retracted."""
+def load_archive(
+    store: Store, path: Path, *, replace: bool = False, dry_run: bool = False, unattended: bool = False
+) -> ArchiveOutcome:
+    """A changed file is its dataset's next version. `replace` lets datasets that have left the archive be retracted.
+
+    An `unattended` load never brings back a file that someone has retracted.
+    """
     outcome = ArchiveOutcome()
     with manifest_of(path) as manifest_path:
         manifest = read_manifest(manifest_path)
@@ -43,6 +48,8 @@ def load_archive(store: Store, path: Path, *, replace: bool = False, dry_run: bo
             outgoing = _outgoing(store, manifest.name, [checked_order(store, order) for order in orders])
 
             def withdraw(connection: sa.Connection, pending: Sequence[Pending], moment: datetime) -> None:
+                if unattended:
+                    _refuse_retracted(connection, pending)
                 outcome.withdrawn = [old for old in outgoing if not any(_succeeds(new, old) for new in pending)]
                 if outcome.withdrawn and not replace:
                     raise AssessError(_left_behind(manifest.name, outcome.withdrawn))
@@ -65,6 +72,17 @@ def _outgoing(store: Store, archive: str, orders: Sequence[Order]) -> list[Load]
 def _succeeds(new: Pending, old: Load) -> bool:
     same_stocks = old.scope in ("", new.scope) or not new.scope
     return (new.kind.name, new.dataset) == (old.kind, old.dataset) and same_stocks
+
+
+def _refuse_retracted(connection: sa.Connection, pending: Sequence[Pending]) -> None:
+    for new in pending:
+        same = (dataset.c.kind == new.kind.name, dataset.c.name == new.dataset, load.c.sha256 == new.sha256)
+        versions = [old for old in loads.published_loads(connection, *same) if old.options == new.options]
+        if versions and versions[-1].retracted_at:
+            raise AssessError(
+                f"{new.file_name} is the file of load {versions[-1].id}, which was retracted. Correct it in the "
+                "archive, or bring it back with `assess load archive`."
+            )
 
 
 def _left_behind(archive: str, gone: Sequence[Load]) -> str:

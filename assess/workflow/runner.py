@@ -59,7 +59,9 @@ def record(
     definition: Definition,
     prepared: Prepared,
     outcome: Outcome,
+    fitted_with: dict[str, str] | None = None,
 ) -> Ran:
+    """`fitted_with` is the software of the machine that did the fitting, if that was another."""
     job, fingerprint = prepared.job, prepared.job.fingerprint()
     versions = runs.runs_where(connection, run.c.analysis_id == analysis_id)
     # Another process may have stored the same work while this one was fitting.
@@ -77,7 +79,7 @@ def record(
         "job": job.to_json(),
         "fingerprint": fingerprint,
         "data_as_of": snapshot.as_of,
-        "software": software(),
+        "software": fitted_with or software(),
         "seconds": outcome.seconds,
     }
     caution = {"year": None, "sex": None, "level": "warning", "code": "missing-rows"}

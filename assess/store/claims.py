@@ -1,0 +1,61 @@
+"""Locks that one program holds through long work, and that are freed when it dies.
+
+No clock is involved, so a slow holder is never taken for a dead one.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+import sqlalchemy as sa
+from filelock import FileLock, Timeout
+
+from assess.errors import AssessError
+from assess.store.connection import Store
+
+_SCHEDULE_LOCKS = 0x61737363
+
+# The server notices within about two minutes that the holder's machine has lost power or network.
+_KEEPALIVE = {"tcp_keepalives_idle": 60, "tcp_keepalives_interval": 10, "tcp_keepalives_count": 6}
+
+Confirm = Callable[[], None]
+"""Raises if the claim has been lost."""
+
+
+@contextmanager
+def claim_schedule(store: Store, schedule_id: int) -> Iterator[Confirm | None]:
+    """Gives None, without waiting, if another scheduler holds the claim."""
+    claim = _file_claim if store.path else _server_claim
+    with claim(store, schedule_id) as confirm:
+        yield confirm
+
+
+@contextmanager
+def _file_claim(store: Store, schedule_id: int) -> Iterator[Confirm | None]:
+    lock = FileLock(f"{store.path}.schedule-{schedule_id}.lock", timeout=0)
+    with suppress(Timeout):
+        lock.acquire()
+    try:
+        yield (lambda: None) if lock.is_locked else None
+    finally:
+        lock.release()
+
+
+@contextmanager
+def _server_claim(store: Store, schedule_id: int) -> Iterator[Confirm | None]:
+    def confirm() -> None:
+        try:
+            connection.execute(sa.select(1))
+        except sa.exc.SQLAlchemyError:
+            raise AssessError(f"The connection to {store.name} was lost. The firing will be taken over.") from None
+
+    with store.session() as connection:
+        for name, value in _KEEPALIVE.items():
+            connection.execute(sa.select(sa.func.set_config(name, str(value), False)))
+        key = (sa.cast(_SCHEDULE_LOCKS, sa.Integer), sa.cast(schedule_id, sa.Integer))
+        held = connection.scalar(sa.select(sa.func.pg_try_advisory_lock(*key)))
+        try:
+            yield confirm if held else None
+        finally:
+            # Closing frees it too, but only once the server gets round to it.
+            with suppress(sa.exc.SQLAlchemyError):
+                connection.execute(sa.select(sa.func.pg_advisory_unlock_all()))

@@ -1,0 +1,1 @@
+"""Reassessment that runs unattended, and says what it found."""

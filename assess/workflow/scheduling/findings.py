@@ -1,0 +1,80 @@
+"""Turns a reassessment into the entries of a digest."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import sqlalchemy as sa
+
+from assess.inputs.parameters import parameters_of
+from assess.inputs.snapshot import Snapshot
+from assess.store import runs
+from assess.store.connection import Store
+from assess.store.loads import latest_change
+from assess.store.runs import Run
+from assess.store.schema.results import run
+from assess.store.stocks import get_stock
+from assess.tables import plain_records
+from assess.workflow.reassess import Standing
+from assess.workflow.scheduling.digest import Entry
+from assess.workflow.scheduling.movements import ReferencePoint, movements, reference_points
+
+
+def findings(store: Store, standings: Sequence[Standing], threshold: float, runs_before: int) -> list[Entry]:
+    """Each run after `runs_before` counts as rerun, so that a dead scheduler's work is not left out."""
+    entries = []
+    for code, group in groupby(standings, lambda standing: standing.stock):
+        of_stock = list(group)
+        settled = [(s, s.run) for s in of_stock if s.run and s.state in ("current", "updated")]
+        fresh = [(standing, result) for standing, result in settled if result.id > runs_before]
+        entries += [
+            Entry(event=s.state, stock=code, analysis=s.analysis, run=_failed_run(s), message=s.reason or s.state)
+            for s in of_stock
+            if s.state in ("failed", "blocked")
+        ]
+        points = _reference_points(store, code, [result for _, result in settled]) if fresh else []
+        for standing, result in fresh:
+            others = [point for point in points if point.source != f"analysis {result.analysis}"]
+            with store.read() as connection:
+                found = list(_of_run(connection, standing, result, runs_before, threshold, others))
+            entries += [replace(entry, stock=code, analysis=result.analysis, run=result.id) for entry in found]
+    return entries
+
+
+def _failed_run(standing: Standing) -> int | None:
+    return standing.run.id if standing.run and standing.state == "failed" else None
+
+
+def _of_run(
+    connection: sa.Connection,
+    standing: Standing,
+    result: Run,
+    runs_before: int,
+    threshold: float,
+    points: Sequence[ReferencePoint],
+) -> Iterator[Entry]:
+    yield Entry(
+        event="rerun", message=f"version {result.version}" + (f": {standing.reason}" if standing.reason else "")
+    )
+    earlier = (run.c.analysis_id == result.analysis_id, run.c.status == "succeeded", run.c.id <= runs_before)
+    if previous := connection.scalar(sa.select(sa.func.max(run.c.id)).where(*earlier)):
+        old, new = (runs.estimates_of(connection, run_id) for run_id in (previous, result.id))
+        yield from movements(old, new, threshold, points)
+
+
+def _reference_points(store: Store, stock_code: str, results: Sequence[Run]) -> list[ReferencePoint]:
+    """From the stock's analyses, its parameters, and the latest imported assessment that has any."""
+    points = []
+    with store.read() as connection:
+        snapshot = Snapshot(store, get_stock(connection, stock_code), latest_change(connection))
+        for result in results:
+            points += reference_points(runs.estimates_of(connection, result.id), f"analysis {result.analysis}")
+    parameters = [row | {"quantity": row["name"], "label": None} for row in plain_records(parameters_of(snapshot))]
+    points += reference_points(parameters, "the stock's parameters")
+    imported = [
+        (row["assessment_year"] or 0, point)
+        for row in plain_records(snapshot.query("inputs/estimates"))
+        for point in reference_points([row], row["assessment"])
+    ]
+    latest = max((year for year, _ in imported), default=0)
+    return points + [point for year, point in imported if year == latest]

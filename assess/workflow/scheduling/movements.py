@@ -1,0 +1,129 @@
+"""Compares two runs' headline estimates: what moved, what vanished, and what crossed a reference point."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from assess.text import readable_number
+from assess.units import conversion, find_unit
+from assess.workflow.scheduling.digest import Entry
+
+Estimate = Mapping[str, Any]
+
+_OF_FISHING = ("fmsy", "flim", "fpa", "fmgt", "fmanagement", "fmax", "f01")
+_OF_SPAWNERS = ("blim", "bpa", "msybtrigger", "btrigger", "bmgt", "bmanagement", "ssbmsy")
+_LIMITS = {"f": _OF_FISHING, "e": ("emsy", "emax", "e01"), "ssb": _OF_SPAWNERS, "biomass": ("bmsy",)}
+"""The reference points against which a quantity is judged, by names as `_bare` writes them."""
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"[^a-z0-9]", "", name.lower())
+
+
+@dataclass(frozen=True)
+class ReferencePoint:
+    name: str
+    value: float
+    unit: str | None
+    year: int | None
+    sex: str | None
+    source: str
+
+    def limit_for(self, estimate: Estimate) -> float | None:
+        """In the estimate's unit. None if it is not a limit for that estimate, or the units cannot be compared."""
+        same_group = self.year in (None, estimate["year"]) and self.sex in (None, estimate["sex"])
+        if not same_group or _bare(self.name) not in _LIMITS.get(_bare(estimate["quantity"]), ()):
+            return None
+        # Rates and ratios are stored in one unit, so they need not state it.
+        if self.unit == estimate["unit"] or (self.unit is None and estimate["unit"] in ("1/year", "1")):
+            return self.value
+        own, wanted = find_unit(self.unit or ""), find_unit(estimate["unit"] or "")
+        if own and wanted and own.dimension == wanted.dimension:
+            return self.value * conversion(own.name, wanted.name)
+        return None
+
+
+def is_reference_point(name: str) -> bool:
+    return any(_bare(name) in names for names in _LIMITS.values())
+
+
+def reference_points(estimates: Sequence[Estimate], source: str) -> list[ReferencePoint]:
+    return [
+        ReferencePoint(row["quantity"], row["value"], row["unit"], row["year"], row["sex"], source)
+        for row in estimates
+        if row["label"] is None and is_reference_point(row["quantity"])
+    ]
+
+
+def movements(
+    old: Sequence[Estimate], new: Sequence[Estimate], threshold: float, points: Sequence[ReferencePoint]
+) -> Iterator[Entry]:
+    """`threshold` is a percentage. `points` are the stock's; the runs' own are used as well, each for its own run."""
+    before, after = _headlines(old), _headlines(new)
+    old_points, new_points = ([*points, *reference_points(rows, "this analysis")] for rows in (old, new))
+    for key, row in after.items():
+        if (earlier := before.get(key)) and (words := _move(earlier, row, threshold)):
+            yield _entry("moved", earlier, row, words)
+        if earlier := earlier or _last_year_before(row, before, after):
+            for words in _crossings(earlier, row, _limits(earlier, old_points), _limits(row, new_points)):
+                yield _entry("crossed", earlier, row, words)
+    for key, row in before.items():
+        if key not in after:
+            yield _entry("vanished", row, None, f"was {readable_number(row['value'])}, and has no estimate")
+
+
+_Headlines = dict[tuple[str, int | None, str | None], Estimate]
+
+
+def _headlines(estimates: Sequence[Estimate]) -> _Headlines:
+    return {(row["quantity"], row["year"], row["sex"]): row for row in estimates if row["label"] is None}
+
+
+def _last_year_before(row: Estimate, before: _Headlines, after: _Headlines) -> Estimate | None:
+    """A new final year takes over from the old one as the stock's status."""
+
+    def final(estimates: _Headlines) -> Estimate | None:
+        wanted = (row["quantity"], row["sex"])
+        series = [estimate for (name, year, sex), estimate in estimates.items() if year and (name, sex) == wanted]
+        return max(series, key=lambda estimate: estimate["year"], default=None)
+
+    last = final(before)
+    return last if last and final(after) is row and last["year"] < row["year"] else None
+
+
+def _move(old: Estimate, new: Estimate, threshold: float) -> str | None:
+    was, now = readable_number(old["value"]), readable_number(new["value"])
+    if old["unit"] != new["unit"]:
+        return f"changed its unit, from {was} {old['unit']} to {now} {new['unit']}"
+    change = new["value"] - old["value"]
+    if 100 * abs(change) <= threshold * abs(old["value"]):
+        return None
+    return f"went from {was} to {now}" + (f" ({change / abs(old['value']):+.1%})" if old["value"] else "")
+
+
+def _limits(estimate: Estimate, points: Sequence[ReferencePoint]) -> dict[str, float]:
+    """By name and source. A ratio to a reference point, such as B/Bmsy, is judged against 1."""
+    if is_reference_point(estimate["quantity"].partition("/")[2]):
+        return {"1": 1.0}
+    limits = [(f"{point.name} of {point.source}", point.limit_for(estimate)) for point in points]
+    return {name: limit for name, limit in limits if limit is not None}
+
+
+def _crossings(
+    old: Estimate, new: Estimate, old_limits: Mapping[str, float], new_limits: Mapping[str, float]
+) -> Iterator[str]:
+    for name, limit in new_limits.items():
+        if name in old_limits and (old["value"] > old_limits[name]) != (above := new["value"] > limit):
+            side = "above" if above else "below" if new["value"] < limit else "at"
+            point = name if name == "1" else f"{name} ({readable_number(limit)})"
+            when = f" in {old['year']}" if old["year"] != new["year"] else ""
+            yield f"is {side} {point}: {readable_number(new['value'])}, from {readable_number(old['value'])}{when}"
+
+
+def _entry(event: str, old: Estimate, new: Estimate | None, words: str) -> Entry:
+    which = {name: (new or old)[name] for name in ("quantity", "year", "sex", "unit")}
+    subject = " ".join(str(which[name]) for name in ("quantity", "year", "sex") if which[name])
+    return Entry(
+        event=event, **which, old=old["value"], new=new["value"] if new else None, message=f"{subject} {words}"
+    )
