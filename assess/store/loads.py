@@ -1,6 +1,7 @@
 """A load's life: written unseen, published in one step, perhaps retracted."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -11,13 +12,16 @@ import sqlalchemy as sa
 from assess.errors import AssessError
 from assess.store.bulk import ROWS_PER_LOAD, insert_rows, keyed
 from assess.store.connection import user_name, utc_now
+from assess.store.protection import inserts_unchecked
 from assess.store.queries import with_current_loads
 from assess.store.schema import metadata
-from assess.store.schema.catalog import dataset, load
-from assess.store.schema.surveys import length_count, survey
+from assess.store.schema.catalog import content, dataset, load
+from assess.store.schema.results import run_table
+from assess.store.schema.surveys import haul, length_count, survey
 
 BEFORE_ANY_LOAD = datetime.fromisoformat("1900-01-01")
 LARGEST_ID = 2**31 - 1
+_MANY_ROWS = 5000
 
 
 @dataclass(frozen=True)
@@ -93,9 +97,9 @@ def get_load(connection: sa.Connection, load_id: int) -> Load:
     raise AssessError(f"There is no load {load_id}. `assess loads` lists them.")
 
 
-def begin_load(connection: sa.Connection, file_name: str, sha256: str, options: Mapping[str, Any]) -> int:
+def begin_load(connection: sa.Connection, file_name: str, sha256: str, options: Mapping[str, Any], claim: int) -> int:
     pending: dict[str, Any] = {"file_name": file_name, "sha256": sha256, "options": options, "notes": []}
-    pending |= {"row_counts": {}, "totals": {}, "user_name": user_name(), "started_at": utc_now()}
+    pending |= {"row_counts": {}, "totals": {}, "user_name": user_name(), "started_at": utc_now(), "claim": claim}
     return int(connection.execute(load.insert().returning(load.c.id), pending).scalar_one())
 
 
@@ -105,13 +109,23 @@ def append_rows(connection: sa.Connection, load_id: int, table_name: str, rows: 
         for code in set(rows["survey"].unique().to_pylist()) - known:
             connection.execute(survey.insert(), {"code": code})
     table = metadata.tables[table_name]
-    insert_rows(connection, table, keyed(table, rows, load_id, first_row))
+    _require_pending(connection, load_id)
+    # SQLite's trigger would ask the same of each row, which slows a large insert by half.
+    asked_once = connection.dialect.name == "sqlite" and len(rows) >= _MANY_ROWS
+    with inserts_unchecked(connection, table_name) if asked_once else nullcontext():
+        insert_rows(connection, table, keyed(table, rows, load_id, first_row))
+
+
+def _require_pending(connection: sa.Connection, load_id: int) -> None:
+    if connection.scalar(sa.select(load.c.id).where(load.c.id == load_id, load.c.published_at.is_(None))) is None:
+        raise AssessError("The load lost its hold on the database and was cleared. Nothing changed; load it again.")
 
 
 def publish_load(
     connection: sa.Connection, load_id: int, name: Mapping[str, str], moment: datetime, **findings: Any
 ) -> Load:
     """`name` is the dataset's kind, scope and name. `findings` are the load's notes, row counts and totals."""
+    _require_pending(connection, load_id)
     dataset_id = connection.scalar(sa.select(dataset.c.id).filter_by(**name))
     if dataset_id is None:
         dataset_id = connection.execute(dataset.insert().returning(dataset.c.id), name).scalar_one()
@@ -122,8 +136,9 @@ def publish_load(
 
 
 def discard_load(connection: sa.Connection, load_id: int) -> None:
-    """Removes a load that was never published."""
-    if connection.scalar(sa.select(load.c.published_at).where(load.c.id == load_id)) is not None:
+    """Removes a load that was never published, and its file unless something else holds the same bytes."""
+    sha256 = connection.scalar(sa.select(load.c.sha256).where(load.c.id == load_id, load.c.published_at.is_(None)))
+    if sha256 is None:
         return
     first = load_id * ROWS_PER_LOAD
     connection.execute(length_count.delete().where(length_count.c.sample_id.between(first, first + ROWS_PER_LOAD - 1)))
@@ -131,6 +146,9 @@ def discard_load(connection: sa.Connection, load_id: int) -> None:
         if "load_id" in table.c and "id" in table.c:
             connection.execute(table.delete().where(table.c.load_id == load_id))
     connection.execute(load.delete().where(load.c.id == load_id))
+    unused = (~sa.exists().where(holder.c.sha256 == sha256) for holder in (load, run_table))
+    connection.execute(content.delete().where(content.c.sha256 == sha256, *unused))
+    connection.execute(survey.delete().where(~sa.exists().where(haul.c.survey == survey.c.code)))
 
 
 def mark_retracted(connection: sa.Connection, load_id: int, reason: str | None, moment: datetime | None = None) -> None:

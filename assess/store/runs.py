@@ -25,6 +25,7 @@ from assess.store.schema.results import (
     run_table,
     run_upstream,
 )
+from assess.store.seals import seal_run
 
 ESTIMATE_FIELDS = ("quantity", "year", "sex", "label", "value", "se", "lower", "upper", "unit")
 
@@ -130,6 +131,7 @@ def insert_run(
     for table, rows in children.items():
         if rows:
             connection.execute(table.insert(), [row | {"run_id": run_id} for row in rows])
+    seal_run(connection, run_id)
     return get_run(connection, run_id)
 
 

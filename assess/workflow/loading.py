@@ -14,6 +14,7 @@ from assess.errors import AssessError
 from assess.ingest.kind import Kind, ReadOptions, Request
 from assess.progress import report_progress
 from assess.store import loads
+from assess.store.abandoned import claiming
 from assess.store.connection import Store
 from assess.store.content import put_content
 from assess.store.schema.catalog import dataset, load
@@ -48,9 +49,9 @@ def load_files(
     `outgoing` loads are about to be replaced or retracted, so a file that equals one of them is not loaded already.
     """
     begun: list[int] = []
-    with store.write(keep=False) if dry_run else nullcontext():
+    with store.write(keep=False) if dry_run else nullcontext(), claiming(store) as claim:
         try:
-            staged = [_stage(store, checked_order(store, order), begun, outgoing) for order in orders]
+            staged = [_stage(store, checked_order(store, order), claim, begun, outgoing) for order in orders]
             with store.write() as connection:
                 moment = loads.next_change(connection)
                 pending = [item for item in staged if isinstance(item, Pending)]
@@ -93,7 +94,7 @@ def file_sha256(path: Path) -> str:
         raise AssessError(f"{path} cannot be read: {error.strerror}. Close it in other programs and retry.") from None
 
 
-def _stage(store: Store, order: Order, begun: list[int], outgoing: frozenset[int]) -> Pending | Published:
+def _stage(store: Store, order: Order, claim: int, begun: list[int], outgoing: frozenset[int]) -> Pending | Published:
     sha256, options = file_sha256(order.path), order.options.given()
     with store.read() as connection:
         stocks = {stock.code: stock for stock in all_stocks(connection)}
@@ -103,7 +104,7 @@ def _stage(store: Store, order: Order, begun: list[int], outgoing: frozenset[int
 
     with order.kind.read(Request(order.path, order.options, stocks, store)) as reading:
         with store.write() as connection, order.path.open("rb") as file:
-            load_id = loads.begin_load(connection, order.path.name, sha256, options)
+            load_id = loads.begin_load(connection, order.path.name, sha256, options, claim)
             put_content(connection, sha256, file)
         begun.append(load_id)
         written: Counter[str] = Counter()

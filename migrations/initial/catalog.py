@@ -80,6 +80,12 @@ def create() -> None:
         sa.Column("totals", sa.JSON(), nullable=False, comment="Totals by year, for comparison with the next version"),
         sa.Column("user_name", sa.Text(), nullable=False, comment="The account that did it"),
         sa.Column("started_at", sa.DateTime(), nullable=False, comment="When it was started, in UTC"),
+        sa.Column(
+            "claim",
+            sa.Integer(),
+            nullable=False,
+            comment="Names the lock held by the process that writes it, which shows that it is alive",
+        ),
         sa.Column("published_at", sa.DateTime(), comment="When its rows became visible, in UTC"),
         sa.Column("retracted_at", sa.DateTime(), comment="When it was withdrawn, in UTC"),
         sa.Column("retracted_by", sa.Text(), comment="The account that withdrew it"),

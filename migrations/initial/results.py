@@ -65,6 +65,11 @@ def create() -> None:
         sa.Column("seconds", sa.Double(), nullable=False, comment="Time taken to fit"),
         sa.Column("user_name", sa.Text(), nullable=False, comment="The account that did it"),
         sa.Column("finished_at", sa.DateTime(), nullable=False, comment="When it was finished, in UTC"),
+        sa.Column(
+            "seal",
+            sa.Text(),
+            comment="SHA-256 of all that the run stored. Once it is set, nothing of the run can change",
+        ),
         sa.CheckConstraint("status IN ('succeeded', 'unconverged', 'failed', 'crashed')", name="ck_run_status"),
         sa.ForeignKeyConstraint(["analysis_id"], ["analysis.id"], name="fk_run_analysis_id"),
         sa.PrimaryKeyConstraint("id", name="pk_run"),
@@ -83,6 +88,7 @@ def create() -> None:
         sa.PrimaryKeyConstraint("run_id", "role", "name", name="pk_run_table"),
         comment="A table that a run read or fitted",
     )
+    op.create_index("ix_run_table_sha256", "run_table", ["sha256"])
     op.create_table(
         "run_load",
         sa.Column("run_id", sa.Integer(), nullable=False, comment="The run"),

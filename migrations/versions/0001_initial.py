@@ -11,5 +11,5 @@ PARTS = ("catalog", "surveys", "tags", "fishery", "biology", "length_structure",
 
 
 def upgrade() -> None:
-    for part in PARTS:
+    for part in (*PARTS, "protection"):
         load_python_file(Path(__file__).parent.parent / "initial", f"{part}.py").create()

@@ -72,6 +72,7 @@ load = table(
     required("row_counts", sa.JSON, "Rows written, by table"),
     required("totals", sa.JSON, "Totals by year, for comparison with the next version"),
     *authorship("started"),
+    required("claim", sa.Integer, "Names the lock held by the process that writes it, which shows that it is alive"),
     optional("published_at", sa.DateTime, "When its rows became visible, in UTC", index=True),
     optional("retracted_at", sa.DateTime, "When it was withdrawn, in UTC", index=True),
     optional("retracted_by", sa.Text, "The account that withdrew it"),

@@ -55,6 +55,7 @@ run = table(
     required("software", sa.JSON, "Versions of Python and the numerical packages"),
     required("seconds", sa.Double, "Time taken to fit"),
     *authorship("finished"),
+    optional("seal", sa.Text, "SHA-256 of all that the run stored. Once it is set, nothing of the run can change"),
     sa.UniqueConstraint("analysis_id", "version"),
     one_of("status", "succeeded", "unconverged", "failed", "crashed"),
 )
@@ -65,7 +66,7 @@ run_table = table(
     link("run", "The run", primary_key=True),
     required("role", sa.Text, "input or fitted", primary_key=True),
     required("name", sa.Text, "The method's name for the table", primary_key=True),
-    required("sha256", sa.Text, "Its key in content"),
+    required("sha256", sa.Text, "Its key in content", index=True),
     required("row_count", sa.Integer, "Rows in the table"),
     one_of("role", "input", "fitted"),
 )

@@ -1,0 +1,46 @@
+"""A hash over all that a run stored. Setting it finishes the run, and `assess db check` computes it again."""
+
+import json
+from datetime import datetime
+
+import sqlalchemy as sa
+
+from assess.store.content import sha256_of
+from assess.store.schema.results import diagnostic, estimate, run, run_load, run_table, run_upstream
+
+# Listed in full, because a column that a later format adds must not break the seals of earlier runs.
+_SEALED = {
+    run: "analysis_id version method method_version status error definition job fingerprint data_as_of software "
+    "seconds user_name finished_at",
+    run_table: "role name sha256 row_count",
+    run_load: "load_id",
+    run_upstream: "upstream_id",
+    estimate: "id stock_id quantity year sex label value se lower upper unit",
+    diagnostic: "position year sex level code message",
+}
+_QUERIES = [
+    sa.select(*table.c[tuple(columns.split())]).where(
+        table.c["id" if table is run else "run_id"] == sa.bindparam("run")
+    )
+    for table, columns in _SEALED.items()
+]
+
+
+def seal_of(connection: sa.Connection, run_id: int) -> str:
+    """From the rows as the database returns them, in a form that is the same on both engines."""
+    parts = [
+        sorted(json.dumps([_comparable(cell) for cell in row], sort_keys=True) for row in rows)
+        for rows in (connection.execute(query, {"run": run_id}) for query in _QUERIES)
+    ]
+    return sha256_of(json.dumps(parts).encode())
+
+
+def _comparable(cell: object) -> object:
+    if isinstance(cell, datetime):
+        return cell.isoformat()
+    # Adding zero drops the sign of a negative zero, which SQLite may not keep.
+    return cell + 0.0 if isinstance(cell, float) else cell
+
+
+def seal_run(connection: sa.Connection, run_id: int) -> None:
+    connection.execute(run.update().where(run.c.id == run_id).values(seal=seal_of(connection, run_id)))
