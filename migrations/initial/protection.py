@@ -97,25 +97,22 @@ def _on_sqlite(rule: Rule) -> Iterator[str]:
 
 
 def _on_postgresql(rule: Rule) -> Iterator[str]:
-    """Inserts and deletes are checked once for each statement, so that COPY pays for one query and not one a row."""
-
-    def any_row(name: str, condition: str) -> str:
-        return f"EXISTS (SELECT 1 FROM changed WHERE {condition.replace(f'{name}.', 'changed.')})"
-
-    each_statement = "TABLE AS changed FOR EACH STATEMENT"
-    events = {
-        "insert": rule.insert and (any_row("NEW", rule.insert), f"REFERENCING NEW {each_statement}"),
-        "update": (rule.update, "FOR EACH ROW"),
-        "delete": (any_row("OLD", rule.delete), f"REFERENCING OLD {each_statement}"),
-        "truncate": ("true", "FOR EACH STATEMENT"),
-    }
-    for event, (condition, scope) in ((event, parts) for event, parts in events.items() if parts):
+    """Inserts are checked once for each statement, so that COPY pays for one query and not for one a row."""
+    events = [
+        ("update", "BEFORE", "FOR EACH ROW", rule.update, "NEW"),
+        ("delete", "BEFORE", "FOR EACH ROW", rule.delete, "OLD"),
+        ("truncate", "BEFORE", "FOR EACH STATEMENT", "true", "NULL"),
+    ]
+    if rule.insert:
+        any_row = f"EXISTS (SELECT 1 FROM added WHERE {rule.insert.replace('NEW.', 'added.')})"
+        events.append(("insert", "AFTER", "REFERENCING NEW TABLE AS added FOR EACH STATEMENT", any_row, "NULL"))
+    for event, moment, scope, condition, result in events:
         name = f"protect_{rule.table}_{event}"
         yield (
             f"CREATE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT SET jit = off "
             f"AS $$ BEGIN IF {condition} THEN RAISE restrict_violation USING MESSAGE = '{rule.message}'; END IF; "
-            f"RETURN NULL; END $$; "
-            f'CREATE TRIGGER {name} AFTER {event.upper()} ON "{rule.table}" {scope} EXECUTE FUNCTION {name}()'
+            f"RETURN {result}; END $$; "
+            f'CREATE TRIGGER {name} {moment} {event.upper()} ON "{rule.table}" {scope} EXECUTE FUNCTION {name}()'
         )
 
 
