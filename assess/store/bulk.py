@@ -1,9 +1,9 @@
 """Writes a reader's Arrow rows into a table, by the fastest road that each database has."""
 
 import io
-from itertools import chain
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import sqlalchemy as sa
@@ -29,7 +29,7 @@ def keyed(table: sa.Table, rows: pa.Table, load_id: int, first_row: int) -> pa.T
         if rows[name].null_count < len(rows):
             columns[name] = rows[name].cast(arrow_type)
     if "id" in table.c and "id" not in columns:
-        columns["id"] = pa.array(range(first_row, first_row + len(rows)), pa.int64())
+        columns["id"] = pa.array(np.arange(first_row, first_row + len(rows), dtype=np.int64))
     for name in columns.keys() & _ROW_NUMBER_COLUMNS:
         columns[name] = pc.add(columns[name], load_id * ROWS_PER_LOAD)
     if "load_id" in table.c:
@@ -50,13 +50,16 @@ def _python_values(column: pa.ChunkedArray) -> list[Any]:
     if pa.types.is_date(column.type):
         column = column.cast(pa.string())
     fast = column.null_count == 0 or pa.types.is_string(column.type)
-    return list(column.to_numpy(zero_copy_only=False).tolist() if fast else column.to_pylist())
+    values: list[Any] = column.to_numpy(zero_copy_only=False).tolist() if fast else column.to_pylist()
+    return values
 
 
 def _insert_many_at_once(connection: sa.Connection, target: str, rows: pa.Table) -> None:
     """SQLite's cost is mostly per statement, so each statement carries many rows."""
     width = rows.num_columns
-    values = list(chain.from_iterable(zip(*map(_python_values, rows.columns), strict=True)))
+    values: list[Any] = [None] * (width * len(rows))
+    for at, column in enumerate(rows.columns):
+        values[at::width] = _python_values(column)
     step = _SQLITE_VALUES_PER_STATEMENT // width * width
     whole = len(values) // step * step
     full_statements = [tuple(values[start : start + step]) for start in range(0, whole, step)]

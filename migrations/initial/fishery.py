@@ -34,12 +34,12 @@ def create() -> None:
         sa.Column(
             "fishing_days", sa.Double(), comment="The fleet's fishing days in the month, if only some were sampled"
         ),
-        sa.CheckConstraint(
-            "boats_sampled > 0 AND boats_landed >= boats_sampled AND fishing_days > 0", name="ck_effort_sampling"
-        ),
         sa.CheckConstraint("catch_unit IN ('kg', 'number')", name="ck_effort_catch_unit"),
         sa.CheckConstraint(
             "(start_date IS NULL) = (end_date IS NULL) AND start_date <= end_date", name="ck_effort_period"
+        ),
+        sa.CheckConstraint(
+            "boats_sampled > 0 AND boats_landed >= boats_sampled AND fishing_days > 0", name="ck_effort_sampling"
         ),
         sa.CheckConstraint("effort >= 0 AND catch >= 0", name="ck_effort_amount"),
         sa.CheckConstraint("effort IS NOT NULL OR catch IS NOT NULL", name="ck_effort_content"),

@@ -1,4 +1,4 @@
-"""Format 0001: the tables of the length-structure schema."""
+"""Format 0001: the tables of the length_structure schema."""
 
 import sqlalchemy as sa
 from alembic import op

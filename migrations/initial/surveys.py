@@ -113,10 +113,28 @@ def create() -> None:
         sa.PrimaryKeyConstraint("id", name="pk_catch"),
         comment="The catch of one species, sex and sorting category in one haul",
     )
-    op.create_index("ix_catch_aphia_id", "catch", ["aphia_id"])
+    op.create_index(
+        "ix_catch_aphia_id",
+        "catch",
+        ["aphia_id"],
+        sqlite_where=sa.text("aphia_id IS NOT NULL"),
+        postgresql_where=sa.text("aphia_id IS NOT NULL"),
+    )
     op.create_index("ix_catch_load_id", "catch", ["load_id"])
-    op.create_index("ix_catch_stock_id", "catch", ["stock_id"])
-    op.create_index("ix_catch_tsn", "catch", ["tsn"])
+    op.create_index(
+        "ix_catch_stock_id",
+        "catch",
+        ["stock_id"],
+        sqlite_where=sa.text("stock_id IS NOT NULL"),
+        postgresql_where=sa.text("stock_id IS NOT NULL"),
+    )
+    op.create_index(
+        "ix_catch_tsn",
+        "catch",
+        ["tsn"],
+        sqlite_where=sa.text("tsn IS NOT NULL"),
+        postgresql_where=sa.text("tsn IS NOT NULL"),
+    )
     op.create_table(
         "length_sample",
         sa.Column(
@@ -167,10 +185,28 @@ def create() -> None:
         sa.PrimaryKeyConstraint("id", name="pk_length_sample"),
         comment="Animals of one sex that were measured together and share a raising factor",
     )
-    op.create_index("ix_length_sample_aphia_id", "length_sample", ["aphia_id"])
+    op.create_index(
+        "ix_length_sample_aphia_id",
+        "length_sample",
+        ["aphia_id"],
+        sqlite_where=sa.text("aphia_id IS NOT NULL"),
+        postgresql_where=sa.text("aphia_id IS NOT NULL"),
+    )
     op.create_index("ix_length_sample_load_id", "length_sample", ["load_id"])
-    op.create_index("ix_length_sample_stock_id", "length_sample", ["stock_id"])
-    op.create_index("ix_length_sample_tsn", "length_sample", ["tsn"])
+    op.create_index(
+        "ix_length_sample_stock_id",
+        "length_sample",
+        ["stock_id"],
+        sqlite_where=sa.text("stock_id IS NOT NULL"),
+        postgresql_where=sa.text("stock_id IS NOT NULL"),
+    )
+    op.create_index(
+        "ix_length_sample_tsn",
+        "length_sample",
+        ["tsn"],
+        sqlite_where=sa.text("tsn IS NOT NULL"),
+        postgresql_where=sa.text("tsn IS NOT NULL"),
+    )
     op.create_table(
         "length_count",
         sa.Column(
@@ -229,7 +265,25 @@ def create() -> None:
         sa.PrimaryKeyConstraint("id", name="pk_fish"),
         comment="Animals that were aged or weighed one by one. Never added to the length counts",
     )
-    op.create_index("ix_fish_aphia_id", "fish", ["aphia_id"])
+    op.create_index(
+        "ix_fish_aphia_id",
+        "fish",
+        ["aphia_id"],
+        sqlite_where=sa.text("aphia_id IS NOT NULL"),
+        postgresql_where=sa.text("aphia_id IS NOT NULL"),
+    )
     op.create_index("ix_fish_load_id", "fish", ["load_id"])
-    op.create_index("ix_fish_stock_id", "fish", ["stock_id"])
-    op.create_index("ix_fish_tsn", "fish", ["tsn"])
+    op.create_index(
+        "ix_fish_stock_id",
+        "fish",
+        ["stock_id"],
+        sqlite_where=sa.text("stock_id IS NOT NULL"),
+        postgresql_where=sa.text("stock_id IS NOT NULL"),
+    )
+    op.create_index(
+        "ix_fish_tsn",
+        "fish",
+        ["tsn"],
+        sqlite_where=sa.text("tsn IS NOT NULL"),
+        postgresql_where=sa.text("tsn IS NOT NULL"),
+    )

@@ -72,12 +72,12 @@ def create() -> None:
         sa.Column("fate", sa.Text(), comment="retained or discarded, if known"),
         sa.Column("release_date", sa.Date(), comment="For a growth pair with no release record"),
         sa.Column("release_length_mm", sa.Double(), comment="For a growth pair with no release record"),
+        sa.CheckConstraint("fate IN ('retained', 'discarded')", name="ck_tag_recapture_fate"),
         sa.CheckConstraint("sex IN ('male', 'female')", name="ck_tag_recapture_sex"),
         sa.CheckConstraint(
             "(start_date IS NULL) = (end_date IS NULL) AND start_date <= end_date", name="ck_tag_recapture_period"
         ),
         sa.CheckConstraint("count >= 0 AND length_mm > 0 AND release_length_mm > 0", name="ck_tag_recapture_amount"),
-        sa.CheckConstraint("fate IN ('retained', 'discarded')", name="ck_tag_recapture_fate"),
         sa.CheckConstraint("days_from >= 0 AND days_from <= days_to", name="ck_tag_recapture_liberty"),
         sa.CheckConstraint("month BETWEEN 1 AND 12", name="ck_tag_recapture_month"),
         sa.CheckConstraint("quarter BETWEEN 1 AND 4", name="ck_tag_recapture_quarter"),

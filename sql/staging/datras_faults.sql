@@ -1,6 +1,8 @@
 -- Everything for which an exchange file is refused.
+CREATE TABLE run_extent AS
+    SELECT run AS line, abs(max(length_class)) AS length_class, abs(max(number)) AS number FROM hl_length GROUP BY run;
 CREATE VIEW animal AS
-    SELECT 'HL' AS record, * FROM hl UNION ALL BY NAME SELECT 'CA' AS record, * FROM ca;
+    SELECT 'HL' AS record, * FROM hl JOIN run_extent USING (line) UNION ALL BY NAME SELECT 'CA' AS record, * FROM ca;
 CREATE VIEW any_record AS
     SELECT 'HH' AS record, line, unreadable, survey, year, quarter FROM hh
     UNION ALL SELECT record, line, unreadable, survey, year, quarter FROM animal;
@@ -11,7 +13,13 @@ SELECT line, record, split_part(unreadable, ':', 1), substr(unreadable, strpos(u
             ELSE 'not a number of the kind expected' END,
        CASE WHEN unreadable LIKE 'record:%' THEN 'Put each record type under its own header'
             ELSE 'Correct it, or write -9 if it is missing' END
-FROM any_record WHERE unreadable IS NOT NULL;
+FROM (SELECT record, line, unreadable FROM any_record UNION ALL SELECT 'HL', line, unreadable FROM hl_length)
+WHERE unreadable IS NOT NULL;
+
+INSERT INTO fault
+SELECT line, 'HL', field, value, 'negative', 'Correct it, or write -9 if it is missing'
+FROM (SELECT * FROM hl_length WHERE length_class < 0 OR number < 0) UNPIVOT (value FOR field IN (length_class, number))
+WHERE value < 0;
 
 INSERT INTO fault
 SELECT line, record, 'survey', '', 'missing', 'Fill it in, or give --survey' FROM any_record WHERE survey IS NULL
@@ -63,3 +71,9 @@ INSERT INTO fault
 SELECT line, 'HL', 'haul_number', haul, 'no HH record has this haul', 'Add its HH record to the same file or zip'
 FROM hl ANTI JOIN hh USING (survey, haul)
 WHERE NOT EXISTS (SELECT 1 FROM fault);
+
+-- A fault in what a run of HL lines shares is a fault on each of them.
+INSERT INTO fault
+SELECT l.line, f.record, f.field, f.value, f.cause, f.remedy
+FROM fault AS f JOIN hl_length AS l ON l.run = f.line AND l.line > f.line
+WHERE f.record = 'HL' AND f.field NOT IN ('length_class', 'number');

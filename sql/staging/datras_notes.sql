@@ -16,7 +16,7 @@ SELECT * FROM (
     FROM raised_group WHERE haul_valid AND without_length > 0
     UNION ALL
     SELECT count(*), min(line) % 10000000000, 'length rows have no number, so they add nothing'
-    FROM hl WHERE length_class IS NOT NULL AND number IS NULL
+    FROM hl_length WHERE length_class IS NOT NULL AND number IS NULL
     UNION ALL
     SELECT count(*), min(line) % 10000000000, 'length samples are plus groups (LngtCode 9), whose lengths were taken as cm'
     FROM raised_group WHERE length_code = '9'

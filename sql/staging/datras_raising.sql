@@ -13,9 +13,15 @@ SELECT survey, haul, code_type, species_code, valid_aphia, sex_code, category, s
        min(line) AS line,
        max(total_number) AS total_number,
        max(category_weight) AS category_weight,
-       sum(number) FILTER (length_class IS NOT NULL) AS measured,
-       sum(number) FILTER (length_class IS NULL) AS without_length
+       sum(measured) AS measured,
+       sum(without_length) AS without_length
 FROM hl
+JOIN (
+    SELECT run AS line,
+           sum(number) FILTER (length_class IS NOT NULL) AS measured,
+           sum(number) FILTER (length_class IS NULL) AS without_length
+    FROM hl_length GROUP BY run
+) USING (line)
 WHERE coalesce(species_code, valid_aphia) IS NOT NULL
 GROUP BY ALL;
 

@@ -26,12 +26,13 @@ CREATE TABLE hh (
     standard_species TEXT, bycatch_species TEXT, data_type TEXT, distance DOUBLE, door_spread DOUBLE, wing_spread DOUBLE
 );
 
+-- One row for each run of HL lines that differ only in length and number. Those two are in hl_length.
 CREATE TABLE hl (
     line BIGINT, unreadable TEXT, survey TEXT, haul TEXT, year INTEGER, quarter INTEGER,
-    code_type TEXT, species_code INTEGER, valid_aphia INTEGER, sex_code TEXT, length_code TEXT, length_class DOUBLE,
-    species_validity TEXT, total_number DOUBLE, category TEXT, sub_factor DOUBLE, category_weight DOUBLE, number DOUBLE,
-    length_type INTEGER
+    code_type TEXT, species_code INTEGER, valid_aphia INTEGER, sex_code TEXT, length_code TEXT,
+    species_validity TEXT, total_number DOUBLE, category TEXT, sub_factor DOUBLE, category_weight DOUBLE, length_type INTEGER
 );
+CREATE TABLE hl_length (line BIGINT, run BIGINT, length_class DOUBLE, number DOUBLE, unreadable TEXT);
 
 CREATE TABLE ca (
     line BIGINT, unreadable TEXT, survey TEXT, haul TEXT, year INTEGER, quarter INTEGER,

@@ -2,15 +2,19 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import duckdb
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from assess.errors import AssessError
 from assess.ingest.datras.layout import RECORDS, Column
 from assess.ingest.datras.sections import Block, blocks, is_exchange
+from assess.ingest.prefetch import prefetched
 from assess.ingest.problems import PROBLEMS_SHOWN, BadFile, Problem
 from assess.ingest.source import open_members
 from assess.progress import report_progress
@@ -19,19 +23,20 @@ from assess.store.queries import sql_text
 # A zip may hold one file for each record type. A staged line number says which in its high digits.
 LINES_PER_FILE = 10**10
 
+_OF_ONE_LENGTH = ("length_class", "number")
 _KEY_PARTS = ("record", "survey", "country", "ship", "gear", "station", "haul_number")
 
 
 @contextmanager
 def scratch_database() -> Iterator[duckdb.DuckDBPyConnection]:
-    """On disk and capped, so that a file of any size is read in bounded memory."""
+    """Capped, and free to spill to disk, so that a file of any size is read in bounded memory."""
     with TemporaryDirectory(prefix="assess-") as folder:
         config = {
             "autoinstall_known_extensions": "false",
             "autoload_known_extensions": "false",
             "memory_limit": "400MB",
         }
-        with duckdb.connect(str(Path(folder) / "staging.duckdb"), config=dict(config)) as database:
+        with duckdb.connect(config={**config, "temp_directory": folder}) as database:
             database.execute("SET enable_progress_bar = false")
             yield database
 
@@ -58,8 +63,9 @@ class Staging:
             self.survey = self.survey or self._survey_in_disclaimer(openings)
             for number, name in enumerate(self._files):
                 members[name].seek(0)
-                for block in blocks(members[name]):
-                    self._stage(block, number * LINES_PER_FILE)
+                with closing(prefetched(blocks(members[name]))) as coming:
+                    for block in coming:
+                        self._stage(block, number * LINES_PER_FILE)
         self.database.execute(sql_text("staging/datras_faults"))
         self._refuse_if_faulty()
 
@@ -86,8 +92,16 @@ class Staging:
                 raise BadFile(self.path.name, [Problem(block.header_line, "", "", cause, "Download the file again")])
         if "survey" not in position:
             self._require_survey()
-        self.database.register("block", block.cells)
-        self.database.execute(_insert(record, cells), {"offset": offset, "survey": self.survey, "record": record})
+        rows = block.cells
+        if record == "HL":
+            own = {column.name: cells.pop(column) for column in list(cells) if column.name in _OF_ONE_LENGTH}
+            rows, lengths = _split_runs(rows, [cell for cell in cells.values() if cell], own)
+            self._insert(sql_text("staging/datras_lengths"), lengths, offset=offset)
+        self._insert(_insert(record, cells), rows, offset=offset, survey=self.survey, record=record)
+
+    def _insert(self, statement: str, rows: pa.Table, **parameters: object) -> None:
+        self.database.register("block", rows)
+        self.database.execute(statement, parameters)
         self.database.unregister("block")
 
     def _require_survey(self) -> None:
@@ -115,6 +129,20 @@ _MARKS = {
     "HH": {"haulval", "haulvalidity", "hauldur", "haulduration"},
     "HL": {"specval", "speciesvalidity", "hlnoatlngt"},
 }
+
+
+def _split_runs(rows: pa.Table, shared: list[str], own: dict[str, str | None]) -> tuple[pa.Table, pa.Table]:
+    """The first row of each run that differs only in length and number, and those two for every row.
+
+    An HL row repeats its whole haul and species, so typing and checking each run once saves most of the work.
+    """
+    starts = np.zeros(len(rows), dtype=bool)
+    starts[0] = True
+    for cell in shared:
+        starts[1:] |= pc.not_equal(rows[cell][1:], rows[cell][:-1]).to_numpy(zero_copy_only=False)
+    lines = rows["line"].to_numpy()
+    lengths = {"line": lines, "run": lines[starts][np.cumsum(starts) - 1]}
+    return rows.filter(starts), pa.table(lengths | {name: rows[cell] for name, cell in own.items()})
 
 
 def _typed(column: Column, cell: str | None) -> str:

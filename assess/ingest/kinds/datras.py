@@ -1,7 +1,7 @@
 """ICES DATRAS exchange files."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import duckdb
 import pyarrow as pa
@@ -9,6 +9,7 @@ import pyarrow as pa
 from assess.errors import AssessError
 from assess.ingest.datras.staging import Staging, scratch_database
 from assess.ingest.kind import Kind, Reading, Request, Totals
+from assess.ingest.prefetch import prefetched
 from assess.store.loads import Identity
 from assess.store.queries import sql_text
 
@@ -34,7 +35,8 @@ def read(request: Request) -> Iterator[Reading]:
             raise AssessError(f"{request.path.name} has headers but no records. Download it again.")
         findings = database.execute(sql_text("staging/datras_notes")).fetchall()
         notes = [f"{found:,} {finding} (first on line {line})." for found, line, finding in findings]
-        yield Reading(_chunks(database), totals, staging.notes + notes)
+        with closing(prefetched(_chunks(database))) as chunks:
+            yield Reading(chunks, totals, staging.notes + notes)
 
 
 DATRAS = Kind(
