@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from assess.estimators.core import NotEstimable
+from assess.estimators.core import NotEstimable, Value
 from assess.estimators.tagging import two_experiment
 from assess.estimators.tagging.closed_population import petersen, schnabel
 from assess.estimators.tagging.effective_release import Season, effective_release
@@ -61,7 +61,7 @@ def survival_trial(rng):
 
 
 def regression_trial(rng):
-    fit = fit_regression(weekly_catches(rng), np.array([5000.0]), np.zeros(1), 0.8)
+    fit = fit_regression(weekly_catches(rng), np.array([5000.0]), np.zeros(1), Value(0.8))
     return {"Z": (0.25, fit.decline.z), "F": (0.05, fit.f), "M": (0.2, fit.m)}
 
 

@@ -19,27 +19,28 @@ class Regression:
     m: Value
 
 
-def fit_regression(recaptures: Floats, released: Floats, periods_before: Floats, effective_share: float) -> Regression:
-    """Release i was made `periods_before[i]` before the first period. The effective share (gamma) is taken as exact."""
+def fit_regression(recaptures: Floats, released: Floats, periods_before: Floats, gamma: Value) -> Regression:
+    """Release i was made `periods_before[i]` before the first period. Gamma is the effective share of each."""
     decline = fit_decline(recaptures, first_period=1)
     line = decline.line
 
     def log_alive(fitted: Floats) -> float:
-        return float(np.log(effective_share * released @ np.exp(fitted[1] * periods_before)))
+        return float(fitted[2] + np.log(released @ np.exp(fitted[1] * periods_before)))
 
     def log_f(fitted: Floats) -> float:
         # Equation 10, whose printed denominator has the wrong sign. The line is that of ln C, not ln(N/C).
         z = -fitted[1]
         return float(np.log(z / np.expm1(z)) + fitted[0] - log_alive(fitted))
 
-    at = np.array([line.intercept.value, line.slope.value])
+    at = np.array([line.intercept.value, line.slope.value, np.log(gamma.value)])
     intercept_se, slope_se, cross = line.intercept.se or 0, line.slope.se or 0, line.covariance or 0
-    covariance = np.array([[intercept_se**2, cross], [cross, slope_se**2]])
+    log_gamma_se = (gamma.se or 0) / gamma.value
+    covariance = np.array([[intercept_se**2, cross, 0], [cross, slope_se**2, 0], [0, 0, log_gamma_se**2]])
     freedom = line.points - 2
     m = t_interval(*delta_method(lambda fitted: -fitted[1] - np.exp(log_f(fitted)), at, covariance), freedom)
     if m.value < 0:
         raise NotEstimable(
-            "F exceeds Z, so M would be negative. The effective share of the release may be set too low.", "negative-m"
+            "F exceeds Z, so M would be negative. The effective share, gamma, may be set too low.", "negative-m"
         )
     alive, f = (_exp(t_interval(*delta_method(each, at, covariance), freedom)) for each in (log_alive, log_f))
     return Regression(decline, alive, f, m)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from assess.estimators.core import NotEstimable, Value
+from assess.estimators.core import Floats, NotEstimable, Value
 from assess.estimators.tagging.uncertainty import log_interval, normal_interval
 
 
@@ -27,3 +27,12 @@ def two_release(released: tuple[float, float], recaptured: tuple[float, float], 
         log_interval(survival, survival * log_se),
         normal_interval(-float(np.log(survival)) / time_between, log_se / time_between),
     )
+
+
+def mean_loss_rate(released: Floats, recaptured: Floats, release_time: Floats) -> Value:
+    """The mean over every pair of releases. Pairs share releases, so the variance is built from the releases'."""
+    time_between = release_time - release_time[:, None]
+    paired = time_between != 0
+    weights = np.divide(1, time_between, out=np.zeros_like(time_between), where=paired).sum(axis=0) / (paired.sum() / 2)
+    variance = weights**2 @ (1 / recaptured - 1 / released)
+    return normal_interval(float(weights @ np.log(recaptured / released)), float(np.sqrt(variance)))

@@ -12,7 +12,7 @@ from assess.estimators.tagging.effective_release import Season, effective_releas
 from assess.estimators.tagging.paulik_preseason import fit_preseason
 from assess.estimators.tagging.paulik_regression import fit_regression
 from assess.estimators.tagging.paulik_survival import fit_survival
-from assess.estimators.tagging.ricker import two_release
+from assess.estimators.tagging.ricker import mean_loss_rate, two_release
 
 RELEASED = np.array([971.0, 3487, 3616, 1498, 2103, 2851, 847, 1506, 1398])
 DAYS_BEFORE = np.array([27.0, 26, 25, 24, 13, 12, 11, 5, 4])
@@ -26,6 +26,12 @@ def test_ricker_sets_i_and_ii_in_the_lake():
     early, late = (np.average(DAYS_BEFORE[each], weights=RELEASED[each]) for each in sets)
     fit = two_release(*(tuple(counts[each].sum() for each in sets) for counts in (RELEASED, IN_LAKE)), early - late)
     assert round(fit.loss_rate.value, 4) == 0.0845
+
+
+def test_the_mean_of_one_pair_is_that_pair():
+    mean = mean_loss_rate(np.array([900.0, 800]), np.array([40.0, 70]), np.array([-20.0, -5]))
+    pair = two_release((900, 800), (40, 70), 15).loss_rate
+    assert (mean.value, mean.se) == pytest.approx((pair.value, pair.se))
 
 
 def test_preseason_likelihood():
@@ -49,7 +55,7 @@ def test_survival_likelihood(counts, z):
 
 def test_regression_of_sets_i_and_ii():
     released, days = np.array([1892.0, 137, 1642, 483, 1487, 1413, 1227]), np.array([11, 10, 9, 4, 3, 2, 1])
-    fit = fit_regression(SEPTEMBER, released, days / 7, 0.8728)
+    fit = fit_regression(SEPTEMBER, released, days / 7, Value(0.8728))
     assert (round(fit.decline.z.value, 4), round(fit.decline.line.r_squared, 4)) == (0.2414, 0.9106)
     assert (round(fit.alive.value), round(fit.f.value / 7, 4), round(fit.m.value / 7, 4)) == (5989, 0.0039, 0.0306)
 
@@ -58,7 +64,7 @@ def test_regression_of_sets_i_and_ii():
 def test_expected_recaptures_give_back_the_rates(f, m, periods, wait):
     z = f + m
     counts = 900 * f / z * -np.diff(np.exp(-z * (wait + np.arange(periods + 1))))
-    fit = fit_regression(counts, np.array([1000.0]), np.array([wait]), 0.9)
+    fit = fit_regression(counts, np.array([1000.0]), np.array([wait]), Value(0.9))
     assert (fit.f.value, fit.m.value, fit_survival(counts).z.value) == pytest.approx((f, m, z))
 
 
@@ -78,7 +84,7 @@ def test_effective_proportion_from_the_printed_inputs():
         (lambda: fit_preseason(RELEASED, IN_LAKE, DAYS_BEFORE + 100), "every tag"),
         (lambda: fit_survival(SEPTEMBER[::-1]), "do not decline"),
         (lambda: fit_survival(np.array([9.0, 0, 0])), "after the first period"),
-        (lambda: fit_regression(SEPTEMBER, np.array([500.0]), np.zeros(1), 1), "negative"),
+        (lambda: fit_regression(SEPTEMBER, np.array([500.0]), np.zeros(1), Value(1)), "negative"),
         (lambda: effective_release(SEASON, 0.2, 0.26, np.zeros((2, 2))), "no fishing mortality"),
         (lambda: effective_release(replace(SEASON, total_catch=900), 0.08, 0.26, np.zeros((2, 2))), "cannot exceed"),
     ],

@@ -1,0 +1,1 @@
+"""Mortality, abundance and growth from tag releases and recaptures."""

@@ -1,0 +1,147 @@
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from assess.estimators.core import Floats, NotEstimable
+from assess.estimators.tagging.tag_return import fit_tag_return
+from assess.inputs.tag_tables import DAY, Tags
+from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Panel, Plot, Result
+from assess.methods.tagging.parts import (
+    TAG_INPUTS,
+    Share,
+    TagSettings,
+    check_dispersion,
+    chosen_cohorts,
+    natural_loss,
+    within_area,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.figure import SubFigure
+
+LATE_RELEASE_DAYS = 60
+Year = Annotated[int | None, Field(ge=1800, le=2200)]
+
+
+class TagReturnSettings(TagSettings):
+    reporting_rate: Share | list[Share] = Field(description="The share of caught tags reported, or one for each year")
+    tagging_survival: Share = Field(1.0, description="The share that survives tagging and keeps its tag")
+    f_model: Literal["yearly", "constant"] = Field("yearly", description="yearly or constant")
+    m: float | None = Field(None, ge=0, description="Natural mortality per year, if it is not to be estimated")
+    widen: bool = Field(False, description="Widen the intervals by the overdispersion")
+    first_month: int | None = Field(None, ge=1, le=12, description="Of each year; by default the stock's season start")
+    last_year: Year = Field(None, description="Last year of returns; by default that of the last on record")
+
+
+def _years(tags: Tags, first_month: int, last_year: int | None) -> range:
+    def years(rows: pd.DataFrame) -> "pd.Series[int]":
+        return rows["first"].dt.year - (rows["first"].dt.month < first_month)
+
+    if tags.recaptures.empty:
+        raise NotEstimable("These releases have no recaptures.", "no-recaptures")
+    span = range(int(years(tags.releases).min()), (last_year or int(years(tags.recaptures).max())) + 1)
+    if not span:
+        raise NotEstimable(f"The first release is in {span.start}, after last_year.", "settings")
+    return span
+
+
+def _reporting(settings: TagReturnSettings, years: range) -> Floats:
+    given = settings.reporting_rate
+    if isinstance(given, list) and len(given) != len(years):
+        raise NotEstimable(f"reporting_rate needs {len(years)} values, for {years[0]} to {years[-1]}.", "settings")
+    return np.ones(len(years)) * given * settings.tagging_survival
+
+
+def _check_timing(result: Result, releases: pd.DataFrame, first_month: int) -> None:
+    day = releases["first"]
+    opening = pd.to_datetime({"year": day.dt.year - (day.dt.month < first_month), "month": first_month, "day": 1})
+    if (delay := np.average((day - opening) / DAY, weights=releases["count"])) > LATE_RELEASE_DAYS:
+        result.warn(
+            "late-releases",
+            f"The model has tags released as each year begins, but they went out {delay:.0f} days later on average. "
+            "Set first_month to the month of release.",
+        )
+
+
+def fit(case: Case, settings: TagReturnSettings) -> Result:
+    result, first_month = Result(), settings.first_month or case.season_start
+    everywhere = chosen_cohorts(case, settings)
+    years = _years(everywhere, first_month, settings.last_year)
+    released, returns = within_area(everywhere, settings, result).recovery_matrix(years, first_month)
+    constant = settings.f_model == "constant"
+    fitted = fit_tag_return(
+        released, returns, _reporting(settings, years), constant_f=constant, m=settings.m, widen=settings.widen
+    )
+    _check_timing(result, everywhere.releases, first_month)
+    if unused := everywhere.released - released.sum():
+        result.note("later-releases", f"{unused:,g} tags released after {years[-1]} were left out.")
+    if settings.m is None:
+        result.add(natural_loss(settings), fitted.m, PER_YEAR)
+    for at, year in enumerate([None] if constant else years):
+        result.add("F", fitted.f[at], PER_YEAR, year=year)
+        result.add("Z", fitted.z[at], PER_YEAR, year=year)
+    result.add("AIC", fitted.aic, None)
+    result.add("log_likelihood", fitted.log_likelihood, None)
+    if fitted.overdispersion is None:
+        result.warn("saturated", "The model has as many rates as the data have cells, so its fit cannot be judged.")
+    else:
+        result.add("overdispersion", fitted.overdispersion, RATIO)
+        if not settings.widen:
+            check_dispersion(result, fitted.chi_square, fitted.degrees_of_freedom)
+    if fitted.on_bound:
+        result.warn("on-bound", "A rate is estimated as zero. It has no interval, and the others' take it as known.")
+    row, column = np.nonzero(np.triu(np.ones_like(returns)) * released[:, None])
+    cells = {"returned": returns, "expected": fitted.expected, "residual": fitted.residuals}
+    result.tables["returns"] = pd.DataFrame(
+        {"release_year": row + years.start, "recovery_year": column + years.start, "released": released[row]}
+        | {name: matrix[row, column] for name, matrix in cells.items()}
+    )
+    return result
+
+
+def draw(figure: "SubFigure", panel: Panel) -> None:
+    left, right = figure.subplots(1, 2)
+    cells = panel.tables["returns"]
+    years = np.unique(cells["recovery_year"])
+    for quantity, colour in (("F", "C0"), ("M", "C1"), ("M_plus_emigration", "C1")):
+        rows = panel.estimates[panel.estimates["quantity"] == quantity].sort_values("year")
+        if len(rows):
+            value, lower, upper = (np.broadcast_to(rows[name], len(years)) for name in ("value", "lower", "upper"))
+            left.plot(years, value, "o-" if len(rows) > 1 else "-", color=colour, label=quantity.replace("_", " "))
+            left.fill_between(years, lower, upper, color=colour, alpha=0.15, linewidth=0)
+    left.set(xlabel="Year", ylabel="Rate per year, with 95% interval")
+    left.set_ylim(bottom=0)
+    left.legend()
+    grid = cells.pivot_table("residual", "release_year", "recovery_year").reindex(years).to_numpy()
+    edges, reach = np.append(years, years[-1] + 1) - 0.5, max(3, cells["residual"].abs().max())
+    figure.colorbar(
+        right.pcolormesh(edges, edges, grid, cmap="RdBu_r", vmin=-reach, vmax=reach), label="Pearson residual"
+    )
+    right.set(xlabel="Year of recovery", ylabel="Year of release")
+    right.invert_yaxis()
+    for axes, axis in ((left, "x"), (right, "both")):
+        axes.locator_params(axis=axis, integer=True, nbins=6)
+
+
+METHOD = Method(
+    name="tag-return",
+    version=1,
+    summary="F and M from several years of tag returns, given the reporting rate",
+    citation="Hoenig, Barrowman, Hearn and Pollock (1998), Can. J. Fish. Aquat. Sci. 55",
+    settings=TagReturnSettings,
+    inputs=TAG_INPUTS,
+    fit=fit,
+    quantities={
+        "M": "Natural mortality, with tag loss",
+        "M_plus_emigration": "The same, when only some areas' recaptures are used",
+        "F": "Fishing mortality",
+        "Z": "Total mortality",
+        "AIC": "Akaike's criterion",
+        "log_likelihood": "Without the multinomial constant",
+        "overdispersion": "Pearson's chi-square over its degrees of freedom",
+    },
+    plots=(Plot("rates", draw, (9, 3.8)),),
+    not_from_parameters=("m",),
+)
