@@ -13,7 +13,7 @@ STOCK = "kuwait-shrimp"
 
 
 def install(database: "Database") -> None:
-    database.add_stock(STOCK, species="Penaeus semisulcatus", length_unit="mm")
+    database.add_stock(STOCK, species="Penaeus semisulcatus", length_unit="mm", season_start=9)
     for kind in ("releases", "recaptures"):
         database.load(kind, HERE / f"{kind}.csv", stock=STOCK)
     database.add_plan(HERE / "tagging.toml")
