@@ -1,5 +1,8 @@
 """The vocabulary shared by computed and imported estimates, so that one query compares them."""
 
+DESCRIBED = ("stock_size", "fishing_pressure")
+"""Imported series of no standard quantity, such as a survey index. Only their descriptions say what they are."""
+
 # A quantity's dimension fixes the unit it is stored in. None admits any unit, which is then kept with each value.
 DIMENSIONS: dict[str, str | None] = {
     "Z": "rate",
@@ -22,6 +25,13 @@ DIMENSIONS: dict[str, str | None] = {
     "catch": None,
     "q": None,
     "recruitment": None,
+    "landings": None,
+    "discards": None,
+    "B/Bmsy": "ratio",
+    "F/Fmsy": "ratio",
+    **dict.fromkeys(("Flim", "Fpa", "Fmsy", "Ftarget", "Fmanagement"), None),
+    **dict.fromkeys(("Blim", "Bpa", "Bmsy", "MSYBtrigger", "Bmanagement"), None),
+    **dict.fromkeys(DESCRIBED, None),
 }
 _BY_LOWER_CASE = {name.lower(): name for name in DIMENSIONS}
 

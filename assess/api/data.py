@@ -13,7 +13,7 @@ from assess.ingest.kind import ReadOptions, kind_named
 from assess.inputs.listing import listing_named
 from assess.inputs.snapshot import Snapshot
 from assess.species import completed_codes
-from assess.store import loads, stocks
+from assess.store import aliases, loads, stocks
 from assess.store.loads import Load
 from assess.store.moments import AsOf, moment_of
 from assess.tables import typed_frame
@@ -24,7 +24,7 @@ from assess.workflow.provenance import load_state
 from assess.workflow.publishing import Published, changes_by_year, retract
 
 _STOCK_COLUMNS = {"stock": "text", "species": "text", "aphia": "int", "tsn": "int", "surveys": "text", "areas": "text"}
-_STOCK_COLUMNS |= {"length_unit": "text", "length_type": "text", "season_start": "int"}
+_STOCK_COLUMNS |= {"length_unit": "text", "length_type": "text", "season_start": "int", "aliases": "text"}
 _LOAD_COLUMNS = {"load": "int", "kind": "text", "stock": "text", "dataset": "text", "version": "int", "state": "text"}
 _LOAD_COLUMNS |= {"file": "text", "rows": "int", "sha256": "text", "user": "text", "time": "time"}
 
@@ -53,8 +53,18 @@ class Data(Connected):
 
     def stocks(self) -> pd.DataFrame:
         with self._store.read() as connection:
-            found = stocks.all_stocks(connection)
-        return typed_frame(map(_stock_row, found), _STOCK_COLUMNS)
+            found, others = stocks.all_stocks(connection), aliases.aliases_by_stock(connection)
+        rows = [(*_stock_row(stock), ", ".join(others.get(stock.code, ())) or None) for stock in found]
+        return typed_frame(rows, _STOCK_COLUMNS)
+
+    def alias(self, stock: str, *others: str, remove: bool = False) -> None:
+        """Gives a stock other codes. Past assessments under them join its history, and commands accept them."""
+        with self._store.write() as connection:
+            for other in others:
+                if remove:
+                    aliases.remove_alias(connection, stock, other)
+                elif not aliases.add_alias(connection, stock, other):
+                    log.info("No assessment is loaded under the code %s yet.", other)
 
     def load(
         self,

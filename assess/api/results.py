@@ -9,6 +9,7 @@ import sqlalchemy as sa
 
 from assess.api.base import Connected, log
 from assess.errors import AssessError, choices
+from assess.jumps import find_jumps
 from assess.store import runs
 from assess.store.moments import AsOf
 from assess.store.runs import Run
@@ -16,7 +17,7 @@ from assess.store.schema.results import analysis as analysis_table
 from assess.store.stocks import get_stock
 from assess.tables import decode_table, typed_frame
 from assess.workflow import provenance
-from assess.workflow.history import history, pivoted
+from assess.workflow.history import history, in_unit, pivoted
 from assess.workflow.job import Job
 
 if TYPE_CHECKING:
@@ -46,8 +47,12 @@ class Results(Connected):
         accepted: bool = False,
         as_of: AsOf = None,
         table: str | None = None,
+        unit: str | None = None,
     ) -> pd.DataFrame:
-        """Each analysis's latest successful estimates, and imported ones. `table` is "version" or "method"."""
+        """Each analysis's latest successful estimates, and imported ones.
+
+        `table` is "version" or "method". Estimates that can be converted to `unit` are shown in it.
+        """
         with self._store.read() as connection:
             rows = history(
                 connection,
@@ -61,6 +66,7 @@ class Results(Connected):
                 accepted=accepted,
                 as_of=as_of,
             )
+        rows = _flagged(in_unit(rows, unit) if unit else rows)
         return pivoted(rows[rows["status"] != "unconverged"], table) if table else rows
 
     def runs(self, stock: str | None = None) -> pd.DataFrame:
@@ -131,6 +137,14 @@ class Results(Connected):
         with self._store.write() as connection:
             accepted = runs.accept_run(connection, run, note)
         log.info("Run %d is accepted, as version %d of %s.", accepted.id, accepted.version, accepted.analysis)
+
+
+def _flagged(rows: pd.DataFrame) -> pd.DataFrame:
+    flags = pd.Series([None] * len(rows), index=rows.index, dtype=object)
+    for jump in find_jumps(rows):
+        log.warning(jump.message)
+        flags[jump.rows] = jump.flag
+    return rows.assign(flag=flags)
 
 
 def _identity(run: Run) -> tuple[object, ...]:

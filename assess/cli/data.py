@@ -47,6 +47,20 @@ def add_stock(
     session.table(stocks[stocks["stock"] == code])
 
 
+@command("alias", stock_commands)
+def alias(
+    session: Session,
+    code: Annotated[str, typer.Argument(metavar="CODE", help="The stock.")],
+    others: Annotated[list[str], typer.Argument(metavar="ALIAS...", help="Other codes that it has been known by.")],
+    remove: Annotated[bool, typer.Option("--remove", help="Undo these aliases.")] = False,
+) -> None:
+    """Give a stock other codes, so that its history runs through a change of code."""
+    database = session.open()
+    database.alias(code, *others, remove=remove)
+    stocks = database.stocks()
+    session.table(stocks[stocks["stock"].isin([code, *others])])
+
+
 @command("list", stock_commands)
 def list_stocks(session: Session) -> None:
     """List the stocks."""

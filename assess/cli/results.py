@@ -23,6 +23,7 @@ def history(
     accepted: Annotated[bool, typer.Option("--accepted", help="Only accepted runs.")] = False,
     as_of: AsOfOption = None,
     table: Annotated[str | None, typer.Option(metavar="version|method", help="Years down, these across.")] = None,
+    unit: Annotated[str | None, typer.Option(help="Convert what can be converted to this unit, such as t.")] = None,
 ) -> None:
     """Print estimates across years: each analysis's latest, and imported ones."""
     rows = session.open().history(
@@ -36,6 +37,7 @@ def history(
         accepted=accepted,
         as_of=as_of,
         table=table,
+        unit=unit,
     )
     hidden = ["stock"] if stock else []
     if not table:

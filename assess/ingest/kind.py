@@ -77,6 +77,8 @@ class Kind:
     identities: tuple[Identity, ...] = ()
     audit: Callable[[sa.Connection, Load], list[str]] | None = None
     """Checks a load against all the others, as it comes into force. It raises to refuse it, or returns warnings."""
+    creates_stocks: bool = False
+    """Its rows give a code in `stock` in place of `stock_id`, and a stock is created for each new code."""
 
 
 @cache

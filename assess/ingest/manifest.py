@@ -27,7 +27,7 @@ _FILE_TYPES |= dict.fromkeys(("path", "kind", "dataset"), str)
 _FILE_TYPES |= {"map": dict[str, str], "where": dict[str, _Values], "recode": dict[str, dict[str, str]]}
 _STOCK_TYPES: dict[str, Any] = dict.fromkeys(("species", "length_unit", "length_type"), str)
 _STOCK_TYPES |= dict.fromkeys(("aphia", "tsn", "season_start"), int)
-_STOCK_TYPES |= dict.fromkeys(("surveys", "areas"), _Values)
+_STOCK_TYPES |= dict.fromkeys(("surveys", "areas", "aliases"), _Values)
 _TOP_TYPES = {"name": str, "stock": str, "stocks": dict[str, dict[str, Any]], "file": list[dict[str, Any]]}
 
 
@@ -43,6 +43,8 @@ class Entry:
 class Manifest:
     name: str
     stocks: list[Stock]
+    aliases: list[tuple[str, str]]
+    """A stock's code, and another code for it."""
     entries: list[Entry]
 
 
@@ -52,11 +54,13 @@ def read_manifest(path: Path) -> Manifest:
         name = top.get("name", "").strip()
         if not name or "/" in name or not name.isprintable() or not top.get("file"):
             raise AssessError(f"a manifest needs a name, with no slash, and at least one file, as in:\n\n{EXAMPLE}")
-    stocks = []
+    stocks, aliases = [], []
     entries: list[Entry] = []
     for code, table in top.get("stocks", {}).items():
         with _blaming(f"{path.name}, [stocks.{code}]"):
-            stocks.append(_stock(code, _typed(table, _STOCK_TYPES)))
+            definition = _typed(table, _STOCK_TYPES)
+            aliases += [(code, alias) for alias in definition.pop("aliases", ())]
+            stocks.append(_stock(code, definition))
     for number, table in enumerate(top["file"], start=1):
         with _blaming(f"{path.name}, [[file]] number {number}"):
             for entry in _entries(_typed(table, _FILE_TYPES), path, name, top.get("stock")):
@@ -65,7 +69,7 @@ def read_manifest(path: Path) -> Manifest:
                         f'{entry.path.name} would be the dataset {entry.dataset!r} again. Give it dataset = "NAME".'
                     )
                 entries.append(entry)
-    return Manifest(name, stocks, entries)
+    return Manifest(name, stocks, aliases, entries)
 
 
 @contextmanager
@@ -106,7 +110,7 @@ def _typed(table: Mapping[str, Any], types: Mapping[str, Any]) -> dict[str, Any]
 
 def _stock(code: str, table: dict[str, Any]) -> Stock:
     aphia, tsn = completed_codes(table.get("species"), table.pop("aphia", None), table.pop("tsn", None))
-    surveys, areas = tuple(table.pop("surveys", ())), tuple(table.pop("areas", ()))
+    surveys, areas = (tuple(sorted(set(table.pop(key, ())))) for key in ("surveys", "areas"))
     return Stock(code, aphia_id=aphia, tsn=tsn, surveys=surveys, areas=areas, **table)
 
 

@@ -1,5 +1,6 @@
 """Brings the store into line with an archive: all of it or none, and only what has changed."""
 
+import dataclasses
 from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
@@ -9,13 +10,14 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from assess.errors import AssessError
-from assess.ingest.manifest import read_manifest
+from assess.ingest.manifest import Manifest, read_manifest
 from assess.ingest.unpacking import manifest_of
 from assess.store import loads
+from assess.store.aliases import add_alias, stocks_by_any_code
 from assess.store.connection import Store
 from assess.store.loads import Load
 from assess.store.schema.catalog import dataset, load
-from assess.store.stocks import add_stock, all_stocks
+from assess.store.stocks import add_stock
 from assess.workflow.loading import Order, checked_order, file_sha256, load_files
 from assess.workflow.publishing import Pending, Published
 
@@ -36,14 +38,14 @@ def load_archive(
     outcome = ArchiveOutcome()
     with manifest_of(path) as manifest_path:
         manifest = read_manifest(manifest_path)
-        with store.read() as connection:
-            known = {stock.code for stock in all_stocks(connection)}
         # A new stock must not outlive a refusal, so it shares one transaction with the rows.
-        together = dry_run or any(stock.code not in known for stock in manifest.stocks)
+        together = dry_run or not _stocks_are_defined(store, manifest)
         with store.write(keep=not dry_run) if together else nullcontext():
             with store.write() as connection:
                 for stock in manifest.stocks:
                     add_stock(connection, stock)
+                for code, alias in manifest.aliases:
+                    add_alias(connection, code, alias)
             orders = [Order(item.kind, item.path, item.options, item.dataset, True) for item in manifest.entries]
             outgoing = _outgoing(store, manifest.name, [checked_order(store, order) for order in orders])
 
@@ -59,6 +61,13 @@ def load_archive(
             ignored = frozenset(old.id for old in outgoing)
             outcome.published = load_files(store, orders, dry_run=dry_run, outgoing=ignored, before_publishing=withdraw)
     return outcome
+
+
+def _stocks_are_defined(store: Store, manifest: Manifest) -> bool:
+    with store.read() as connection:
+        known = {code: dataclasses.replace(stock, id=0) for code, stock in stocks_by_any_code(connection).items()}
+    aliased = all(alias in known and known[alias].code == code for code, alias in manifest.aliases)
+    return aliased and all(known.get(stock.code) == stock for stock in manifest.stocks)
 
 
 def _outgoing(store: Store, archive: str, orders: Sequence[Order]) -> list[Load]:

@@ -6,12 +6,13 @@ import pandas as pd
 import sqlalchemy as sa
 
 from assess.errors import AssessError
-from assess.quantities import standard_quantity
+from assess.quantities import DESCRIBED, standard_quantity
 from assess.store.loads import LARGEST_ID
 from assess.store.moments import AsOf, moment_of
 from assess.store.queries import query
 from assess.store.schema.catalog import load
 from assess.store.stocks import get_stock
+from assess.units import find_unit, unit_named
 from assess.workflow.definition import standard_sex
 
 _END_OF_TIME = datetime.fromisoformat("9999-01-01")
@@ -57,6 +58,17 @@ def _next_change(connection: sa.Connection, moment: datetime) -> datetime:
     return min((change for change in later if change), default=_END_OF_TIME)
 
 
+def in_unit(rows: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Converts the estimates that can be converted, and leaves the others in their own units."""
+    target, rows = unit_named(name), rows.copy()
+    for held in rows["unit"].dropna().unique():
+        if (unit := find_unit(held)) and unit.dimension == target.dimension:
+            where = rows["unit"] == held
+            rows.loc[where, ["value", "se", "lower", "upper"]] /= target.size / unit.size
+            rows.loc[where, "unit"] = target.name
+    return rows
+
+
 def pivoted(rows: pd.DataFrame, across: str) -> pd.DataFrame:
     """Headline values, a year to a row and a version or method to a column. No two values ever share a cell."""
     if across not in ("version", "method"):
@@ -65,10 +77,14 @@ def pivoted(rows: pd.DataFrame, across: str) -> pd.DataFrame:
     keys = ["stock", "quantity", "unit", "sex", "year"]
     if rows.empty:
         return rows[keys]
+    if (described := rows["quantity"].isin(DESCRIBED)).any():
+        rows = rows.assign(description=rows["description"].where(described))
+        keys.insert(2, "description")
     if across == "version":
         keys = [*keys[:1], "analysis", "method", *keys[1:]]
         heading = rows["version"].astype(str).where(rows["run"].isna(), "v" + rows["version"].astype(str))
-        order = heading.loc[rows["version"].sort_values().index]
+        heading = _told_apart(rows, keys, heading, "purpose", "alias")
+        order = heading.loc[rows["version"].sort_values(kind="stable").index]
     else:
         order = heading = _method_headings(rows, keys)
     if rows.assign(heading=heading).duplicated([*keys, "heading"]).any():
@@ -83,7 +99,12 @@ def _method_headings(rows: pd.DataFrame, keys: list[str]) -> "pd.Series[str]":
     heading = rows["method"].fillna(rows["analysis"]).astype(str)
     imported = rows["run"].isna() & rows["method"].notna()
     heading = heading.mask(imported, heading + " (" + rows["analysis"].astype(str) + ")")
-    for detail in ("analysis", "version"):
+    return _told_apart(rows, keys, heading, "analysis", "version", "purpose", "alias")
+
+
+def _told_apart(rows: pd.DataFrame, keys: list[str], heading: "pd.Series[str]", *details: str) -> "pd.Series[str]":
+    for detail in details:
         clashing = heading[rows.assign(heading=heading).duplicated([*keys, "heading"])]
-        heading = heading.mask(heading.isin(clashing), heading + " " + rows[detail].astype(str))
+        adds = heading.isin(clashing) & rows[detail].notna() & (rows[detail].astype(str) != heading)
+        heading = heading.mask(adds, heading + " " + rows[detail].astype(str))
     return heading

@@ -15,10 +15,11 @@ from assess.ingest.kind import Kind, ReadOptions, Request
 from assess.progress import report_progress
 from assess.store import loads
 from assess.store.abandoned import claiming
+from assess.store.aliases import stocks_by_any_code
 from assess.store.connection import Store
 from assess.store.content import put_content
 from assess.store.schema.catalog import dataset, load
-from assess.store.stocks import all_stocks, get_stock
+from assess.store.stocks import get_stock, with_stock_ids
 from assess.units import unit_named
 from assess.workflow.publishing import Pending, Published, publish
 
@@ -49,7 +50,9 @@ def load_files(
     `outgoing` loads are about to be replaced or retracted, so a file that equals one of them is not loaded already.
     """
     begun: list[int] = []
-    with store.write(keep=False) if dry_run else nullcontext(), claiming(store) as claim:
+    # A new stock must not outlive a refusal, so it shares one transaction with the rows.
+    together = dry_run or any(order.kind.creates_stocks for order in orders)
+    with store.write(keep=not dry_run) if together else nullcontext(), claiming(store) as claim:
         try:
             staged = [_stage(store, checked_order(store, order), claim, begun, outgoing) for order in orders]
             with store.write() as connection:
@@ -72,6 +75,7 @@ def checked_order(store: Store, order: Order) -> Order:
     for name in options.given().keys() - set(order.kind.options):
         flag = _FLAGS.get(name, f"--{name.replace('_', '-')}")
         why = " Its rows are loaded for all species, and each stock picks its own." if name == "stock" else ""
+        why = " They name their own stocks." if why and order.kind.creates_stocks else why
         raise AssessError(f"{flag} does not apply to {order.kind.name} files; leave it out.{why}")
     if options.class_width is not None and not 0 < options.class_width < float("inf"):
         raise AssessError("--class-width must be above zero.")
@@ -97,7 +101,7 @@ def file_sha256(path: Path) -> str:
 def _stage(store: Store, order: Order, claim: int, begun: list[int], outgoing: frozenset[int]) -> Pending | Published:
     sha256, options = file_sha256(order.path), order.options.given()
     with store.read() as connection:
-        stocks = {stock.code: stock for stock in all_stocks(connection)}
+        stocks = stocks_by_any_code(connection)
         for twin in loads.current_loads(connection, load.c.sha256 == sha256, dataset.c.kind == order.kind.name):
             if twin.options == options and twin.id not in outgoing:
                 return Published(twin, unchanged=True)
@@ -111,7 +115,8 @@ def _stage(store: Store, order: Order, claim: int, begun: list[int], outgoing: f
         for table, rows in reading.chunks:
             if len(rows):
                 with store.write() as connection:
-                    loads.append_rows(connection, load_id, table, rows, first_row=written[table])
+                    owned = with_stock_ids(connection, rows) if order.kind.creates_stocks else rows
+                    loads.append_rows(connection, load_id, table, owned, first_row=written[table])
                 written[table] += len(rows)
                 report_progress(f"Storing {order.path.name}", written.total())
     return Pending(

@@ -132,6 +132,9 @@ def create() -> None:
         sa.Column("assessment_year", sa.Integer(), comment="The year in which the earlier assessment was made"),
         sa.Column("method", sa.Text(), comment="Method of the earlier assessment"),
         sa.Column("description", sa.Text(), comment="The earlier assessment's own words for the series"),
+        sa.Column(
+            "reported_unit", sa.Text(), comment="The unit as the earlier assessment wrote it, before any conversion"
+        ),
         sa.Column("purpose", sa.Text(), comment="What the earlier assessment was for, such as advice"),
         sa.CheckConstraint("sex IN ('male', 'female')", name="ck_estimate_sex"),
         sa.CheckConstraint("(load_id IS NULL) = (assessment IS NULL)", name="ck_estimate_assessment"),

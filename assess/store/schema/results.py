@@ -105,6 +105,7 @@ estimate = table(
     optional("assessment_year", sa.Integer, "The year in which the earlier assessment was made"),
     optional("method", sa.Text, "Method of the earlier assessment"),
     optional("description", sa.Text, "The earlier assessment's own words for the series"),
+    optional("reported_unit", sa.Text, "The unit as the earlier assessment wrote it, before any conversion"),
     optional("purpose", sa.Text, "What the earlier assessment was for, such as advice"),
     check("origin", "(run_id IS NULL) <> (load_id IS NULL)"),
     check("assessment", "(load_id IS NULL) = (assessment IS NULL)"),

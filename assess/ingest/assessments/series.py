@@ -1,0 +1,65 @@
+"""Turns reported values into rows of the estimate table, and checks them against other assessments."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import pandas as pd
+import sqlalchemy as sa
+
+from assess.ingest.assessments.reported_units import Scale, scale_of
+from assess.ingest.kind import Kind, Totals
+from assess.ingest.tidy import totals_by_year
+from assess.jumps import find_jumps
+from assess.store.loads import Identity, Load
+from assess.store.queries import query
+from assess.tables import plain_values
+
+Meaning = Callable[[str | None, str | None], tuple[str, Scale]]
+"""From a series' description and reported unit to its quantity and stored unit."""
+
+_ASSESSED = ("stock_id", "assessment", "assessment_year", "quantity")
+
+
+def plainly(quantity: str) -> Meaning:
+    return lambda _description, reported_unit: (quantity, scale_of(reported_unit))
+
+
+def interpreted(reported: pd.DataFrame, meaning: Meaning) -> pd.DataFrame:
+    """The rows that have a value, with their quantity and unit, and with the values converted to that unit."""
+    rows = reported[reported["value"].notna()]
+    words = list(zip(plain_values(rows["description"]), plain_values(rows["reported_unit"]), strict=True))
+    meanings = {pair: meaning(*pair) for pair in set(words)}
+    found = [meanings[pair] for pair in words]
+    factors = [scale.factor for _, scale in found]
+    return rows.assign(
+        quantity=pd.Series([quantity for quantity, _ in found], index=rows.index, dtype=object),
+        unit=pd.Series([scale.unit for _, scale in found], index=rows.index, dtype=object),
+        **{name: rows[name] * factors for name in ("value", "lower", "upper") if name in rows},
+    )
+
+
+def totals_by_assessment_year(estimates: pd.DataFrame) -> Totals:
+    """A measure for each stock, so that a replacement names the stocks that changed or vanished."""
+    totals = totals_by_year(estimates["assessment_year"].reset_index(drop=True))
+    for (year, stock), values in estimates.groupby(["assessment_year", "stock"])["value"]:
+        totals[str(year)][f"sum for {stock}"] = float(values.abs().sum())
+    return totals
+
+
+def jumps_of_load(connection: sa.Connection, load: Load) -> list[str]:
+    rows = query(connection, "history/imported_beside_load", load.published_at, load_id=load.id)
+    return [jump.message for jump in find_jumps(rows) if load.id == jump.load]
+
+
+def of_past_assessments(kind: Kind) -> Kind:
+    """The kind, made to name and create its own stocks."""
+    return replace(
+        kind,
+        options=tuple(name for name in kind.options if name != "stock"),
+        creates_stocks=True,
+        identities=(
+            Identity("estimate", _ASSESSED, "estimates", ("purpose", "year", "label")),
+            Identity("estimate", _ASSESSED, "series, for another purpose or with none stated,", refuse=False),
+        ),
+        audit=jumps_of_load,
+    )

@@ -1,0 +1,48 @@
+"""The workbooks that NOAA's Stock SMART exports: time series, and summaries."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import pyarrow as pa
+
+from assess.errors import AssessError
+from assess.ingest.assessments import stocksmart_summary
+from assess.ingest.assessments.series import of_past_assessments, totals_by_assessment_year
+from assess.ingest.assessments.stocksmart_series import is_time_series, read_time_series
+from assess.ingest.columns import plain_name
+from assess.ingest.grid import Grid
+from assess.ingest.kind import Kind, Reading, Request
+from assess.ingest.source import read_grids, several_sheets
+from assess.ingest.tidy import TidyReader
+
+_read_summary = TidyReader(stocksmart_summary.FIELDS, stocksmart_summary.build)
+
+
+def _is_summary(grid: Grid) -> bool:
+    return any({"stock_name", "assessment_year"} <= set(map(plain_name, row)) for row in list(grid.rows.values())[:20])
+
+
+@contextmanager
+def read(request: Request) -> Iterator[Reading]:
+    options = request.options
+    grids = read_grids(request.path, options.sheet, options.encoding)
+    if not (grids := [grid for grid in grids if is_time_series(grid) or _is_summary(grid)]):
+        raise AssessError(
+            f"{request.path.name} is not a Stock SMART export: no sheet has Stock Name and Assessment Year along "
+            "its top or down its side. Load a table of your own as `estimates`."
+        )
+    if len(grids) > 1:
+        raise several_sheets(grids)
+    if is_time_series(grids[0]):
+        estimates = read_time_series(grids[0])
+        chunk = pa.Table.from_pandas(estimates, preserve_index=False)
+        yield Reading([("estimate", chunk)], totals_by_assessment_year(estimates), list(grids[0].notes))
+    else:
+        with _read_summary(replace(request, options=replace(options, sheet=grids[0].sheet or None))) as reading:
+            yield reading
+
+
+STOCKSMART = of_past_assessments(
+    Kind("stocksmart", "NOAA Stock SMART workbooks: time series, or summaries", read, options=("sheet", "encoding"))
+)

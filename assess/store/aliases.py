@@ -1,0 +1,67 @@
+"""Other codes of a stock. Estimates stay filed under the code that they came with, so an alias can be undone."""
+
+import sqlalchemy as sa
+
+from assess.errors import AssessError, choices
+from assess.store.loads import current_load_ids
+from assess.store.schema.catalog import stock, stock_alias
+from assess.store.schema.results import estimate
+from assess.store.stocks import Stock, all_stocks, check_code, get_stock, holds_only_past_assessments
+
+
+def aliases_by_stock(connection: sa.Connection) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    pairs = sa.select(stock.c.code, stock_alias.c.alias).join(stock_alias).order_by(stock_alias.c.alias)
+    for code, alias in connection.execute(pairs):
+        found.setdefault(code, []).append(alias)
+    return found
+
+
+def stocks_by_any_code(connection: sa.Connection) -> dict[str, Stock]:
+    aliases = aliases_by_stock(connection)
+    return {code: found for found in all_stocks(connection) for code in (found.code, *aliases.get(found.code, ()))}
+
+
+def add_alias(connection: sa.Connection, code: str, alias: str) -> bool:
+    """Returns whether past assessments are filed under the alias."""
+    check_code(alias)
+    owner = get_stock(connection, code)
+    other = connection.scalar(sa.select(stock.c.id).where(stock.c.code == alias))
+    holder = connection.scalar(sa.select(stock.c.code).join(stock_alias).where(stock_alias.c.alias == alias))
+    if holder == owner.code:
+        return other is not None
+    if holder:
+        raise AssessError(f"{alias!r} is an alias of {holder}. Remove it there first, with --remove.")
+    if other == owner.id:
+        raise AssessError(f"{alias!r} is the stock's own code. Give another code that it has been known by.")
+    if other is not None:
+        if not holds_only_past_assessments(connection, other):
+            raise AssessError(
+                f"The stock {alias!r} has observations, analyses or surveys of its own, which would be hidden. "
+                f"Make {owner.code!r} its alias instead."
+            )
+        if shared := _assessments(connection, other) & _assessments(connection, owner.id):
+            name, year = min(shared)
+            raise AssessError(
+                f"{name} assessed both {owner.code} and {alias} in {year}, so they look like two stocks. "
+                "Check the codes, or retract the load that repeats the assessment."
+            )
+        connection.execute(stock_alias.update().where(stock_alias.c.stock_id == other).values(stock_id=owner.id))
+    connection.execute(stock_alias.insert(), {"alias": alias, "stock_id": owner.id})
+    return other is not None
+
+
+def remove_alias(connection: sa.Connection, code: str, alias: str) -> None:
+    owner = get_stock(connection, code)
+    if alias not in (known := aliases_by_stock(connection).get(owner.code, [])):
+        raise AssessError(f"{alias!r} is not an alias of {owner.code}. {choices(alias, known)}")
+    connection.execute(stock_alias.delete().where(stock_alias.c.alias == alias))
+
+
+def _assessments(connection: sa.Connection, stock_id: int) -> set[tuple[str, int]]:
+    aliased = sa.select(stock_alias.c.alias).where(stock_alias.c.stock_id == stock_id)
+    codes = sa.select(stock.c.id).where((stock.c.id == stock_id) | stock.c.code.in_(aliased))
+    held = sa.select(estimate.c.load_id, estimate.c.assessment, estimate.c.assessment_year).distinct()
+    current = current_load_ids(connection)
+    rows = connection.execute(held.where(estimate.c.stock_id.in_(codes)))
+    return {(name, year) for load_id, name, year in rows if load_id in current}
