@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from assess.api.base import Connected, log
 from assess.errors import AssessError, choices
-from assess.jumps import find_jumps
+from assess.imported import find_jumps
 from assess.store import runs
 from assess.store.moments import AsOf
 from assess.store.runs import Run

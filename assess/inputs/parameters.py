@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from assess.inputs.listing import Listing, query_listing
+from assess.imported import without_superseded
+from assess.inputs.listing import Listing
 from assess.inputs.snapshot import Input, Snapshot
 
 
@@ -15,5 +16,11 @@ def parameters_of(snapshot: Snapshot) -> pd.DataFrame:
     return rows.assign(unit=rows["unit"].mask(lengths, snapshot.stock.length_unit))
 
 
+def estimates_of(snapshot: Snapshot) -> pd.DataFrame:
+    names = {"load_id": "load", "assessment": "analysis", "assessment_year": "version"}
+    rows = without_superseded(snapshot.query("inputs/estimates").rename(columns=names).assign(stock=""))
+    return rows.drop(columns="stock").rename(columns={new: old for old, new in names.items()})
+
+
 PARAMETERS = Listing("parameters", Input("parameters", parameters_of))
-ESTIMATES = query_listing("estimates", "inputs/estimates")
+ESTIMATES = Listing("estimates", Input("estimates", estimates_of))

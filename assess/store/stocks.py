@@ -87,7 +87,7 @@ def holds_only_past_assessments(connection: sa.Connection, stock_id: int) -> boo
 def with_stock_ids(connection: sa.Connection, rows: pa.Table) -> pa.Table:
     """Swaps the column `stock` for `stock_id`. Every code gets a stock of its own, even one that is an alias."""
     codes = rows["stock"].to_pylist()
-    ids = dict(connection.execute(sa.select(stock.c.code, stock.c.id)).tuples().all())
+    ids = {row.code: row.id for row in connection.execute(sa.select(stock.c.code, stock.c.id))}
     for code in sorted(set(codes) - ids.keys()):
         check_code(code)
         bare = {name: value for name, value in asdict(Stock(code)).items() if name in stock.c and name != "id"}

@@ -6,6 +6,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from assess.errors import AssessError
+from assess.imported import without_superseded
 from assess.quantities import DESCRIBED, standard_quantity
 from assess.store.loads import LARGEST_ID
 from assess.store.moments import AsOf, moment_of
@@ -34,7 +35,7 @@ def history(
     stock_id = get_stock(connection, stock).id if stock else None
     moment = moment_of(connection, as_of)
     until = _END_OF_TIME if as_of is None else _next_change(connection, moment) if str(as_of).isdecimal() else moment
-    return query(
+    rows = query(
         connection,
         "history/estimates",
         moment,
@@ -49,6 +50,7 @@ def history(
         all_versions=all_versions,
         only_accepted=accepted,
     )
+    return without_superseded(rows)
 
 
 def _next_change(connection: sa.Connection, moment: datetime) -> datetime:

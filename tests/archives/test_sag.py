@@ -59,12 +59,22 @@ def test_bounds_the_wrong_way_round_are_swapped_with_a_note(cli, db, write):
 
 def test_stocks_do_not_outlive_a_refused_load_or_a_dry_run(any_db, write):
     any_db.load("sag", summary(write, "a", row()))
-    with pytest.raises(AssessError, match="counted twice"):
-        any_db.load("sag", summary(write, "b", row(), row("plaice")))
+    with pytest.raises(AssessError, match="already loaded"):
+        any_db.load("sag", summary(write, "a", row(), row("plaice")))
     with pytest.raises(AssessError, match="not a number"):
         any_db.load("sag", summary(write, "c", row("sole")), summary(write, "d", row("dab", ssb="many")))
     any_db.load("sag", summary(write, "e", row("ling")), dry_run=True)
     assert list(any_db.stocks()["stock"]) == ["cod-old"]
+
+
+def test_where_two_downloads_overlap_the_later_stands(cli, db, write):
+    db.load("sag", summary(write, "a", row(), row(assessed=2015, ssb=90)))
+    said = cli("load sag", summary(write, "b", row(ssb=101), row(assessed=2017, ssb=110))).stderr
+    assert "repeats 2 estimates of load 1, and 1 differ, of cod-old" in said
+    assert list(db.history(quantity="SSB", unit="t")["value"]) == [90, 101, 110]
+    assert len(db.data("estimates", "cod-old")) == 6
+    db.retract(2)
+    assert list(db.history(quantity="SSB", unit="t")["value"]) == [90, 100]
 
 
 def test_a_replacement_names_the_stock_that_vanished(cli, write):

@@ -3,21 +3,20 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
+from assess.imported import SAME_ESTIMATE, find_jumps, without_superseded
 from assess.ingest.assessments.reported_units import Scale, scale_of
 from assess.ingest.kind import Kind, Totals
 from assess.ingest.tidy import totals_by_year
-from assess.jumps import find_jumps
-from assess.store.loads import Identity, Load
+from assess.store.loads import Load
 from assess.store.queries import query
 from assess.tables import plain_values
 
 Meaning = Callable[[str | None, str | None], tuple[str, Scale]]
 """From a series' description and reported unit to its quantity and stored unit."""
-
-_ASSESSED = ("stock_id", "assessment", "assessment_year", "quantity")
 
 
 def plainly(quantity: str) -> Meaning:
@@ -46,9 +45,25 @@ def totals_by_assessment_year(estimates: pd.DataFrame) -> Totals:
     return totals
 
 
-def jumps_of_load(connection: sa.Connection, load: Load) -> list[str]:
+def audit_estimates(connection: sa.Connection, load: Load) -> list[str]:
     rows = query(connection, "history/imported_beside_load", load.published_at, load_id=load.id)
-    return [jump.message for jump in find_jumps(rows) if load.id == jump.load]
+    jumps = find_jumps(without_superseded(rows))
+    return _repeats(rows, load) + [jump.message for jump in jumps if load.id == jump.load]
+
+
+def _repeats(rows: pd.DataFrame, load: Load) -> list[str]:
+    earlier = without_superseded(rows[rows["load"] < load.id])
+    pairs = earlier.merge(rows[rows["load"] == load.id], on=SAME_ESTIMATE, suffixes=("", "_new"))
+    warnings = []
+    for other, shared in pairs.groupby("load"):
+        changed = shared[~np.isclose(shared["value"], shared["value_new"], rtol=1e-9, atol=0)]
+        stocks = sorted(set(changed["stock"]))
+        differing = f"{len(changed):,} differ, of {', '.join(stocks[:10])}{' and others' * (len(stocks) > 10)}"
+        warnings.append(
+            f"{load.file_name} repeats {len(shared):,} estimates of load {other}, and "
+            f"{differing if stocks else 'agrees with it'}. The history shows those of the later load."
+        )
+    return warnings
 
 
 def of_past_assessments(kind: Kind) -> Kind:
@@ -57,9 +72,5 @@ def of_past_assessments(kind: Kind) -> Kind:
         kind,
         options=tuple(name for name in kind.options if name != "stock"),
         creates_stocks=True,
-        identities=(
-            Identity("estimate", _ASSESSED, "estimates", ("purpose", "year", "label")),
-            Identity("estimate", _ASSESSED, "series, for another purpose or with none stated,", refuse=False),
-        ),
-        audit=jumps_of_load,
+        audit=audit_estimates,
     )

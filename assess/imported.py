@@ -1,4 +1,4 @@
-"""Finds series that jump about a thousandfold between assessments, which is what a wrong unit looks like."""
+"""Sets imported estimates beside each other: repeats between downloads, and jumps between assessments."""
 
 from dataclasses import dataclass
 
@@ -10,6 +10,7 @@ LEAST_JUMP = 300
 
 _SERIES = ["stock", "quantity", "unit", "sex", "label"]
 _ASSESSMENT = ["version", "analysis", "method", "purpose"]
+SAME_ESTIMATE = ["stock", *_ASSESSMENT, "quantity", "year", "sex", "label"]
 
 
 @dataclass(frozen=True)
@@ -22,8 +23,19 @@ class Jump:
     message: str
 
 
+def without_superseded(history: pd.DataFrame) -> pd.DataFrame:
+    """Successive downloads of an archive overlap. Where two loads hold one estimate, the later load's stands."""
+    if history["load"].nunique() < 2:
+        return history
+    latest = history.groupby(SAME_ESTIMATE, dropna=False)["load"].transform("max")
+    return history[~(history["load"] < latest).fillna(False)].reset_index(drop=True)
+
+
 def find_jumps(history: pd.DataFrame) -> list[Jump]:
-    """Sets each imported value beside the one before it for the same year, and takes each series' median ratio."""
+    """Series that move about a thousandfold, which is what a wrong unit looks like.
+
+    Each imported value is set beside the one before it for the same year, and a series' median ratio is judged.
+    """
     rows = history[history["load"].notna()]
     if rows.empty:
         return []
