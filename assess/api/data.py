@@ -10,6 +10,7 @@ import pandas as pd
 from assess.api.base import Connected, log
 from assess.errors import AssessError
 from assess.ingest.kind import ReadOptions, kind_named
+from assess.ingest.problems import WARNING
 from assess.inputs.listing import listing_named
 from assess.inputs.snapshot import Snapshot
 from assess.species import completed_codes
@@ -84,6 +85,13 @@ class Data(Connected):
         recode: Mapping[str, Mapping[Any, str]] | None = None,
         sheet: str | None = None,
         encoding: str | None = None,
+        decimal: str | None = None,
+        date_order: str | None = None,
+        layout: str | None = None,
+        first_year: int | None = None,
+        midpoints: bool = False,
+        measure: str | None = None,
+        skip_bad_rows: bool = False,
     ) -> pd.DataFrame:
         """Loads every file, or none. Returns a row for each."""
         if dataset and len(files) > 1:
@@ -100,6 +108,13 @@ class Data(Connected):
             recodes={name: {str(a): b for a, b in codes.items()} for name, codes in (recode or {}).items()},
             sheet=sheet,
             encoding=encoding,
+            decimal=decimal,
+            date_order=date_order,
+            layout=layout,
+            first_year=first_year,
+            midpoints=midpoints,
+            measure=measure,
+            skip_bad_rows=skip_bad_rows,
         )
         if kind == "archive":
             if dataset or options.given() or len(files) != 1:
@@ -127,6 +142,12 @@ class Data(Connected):
         rows += [("note", note) for note in found.notes]
         rows += [("retraction", found.retraction_reason)] if found.retraction_reason else []
         return typed_frame(rows, {"part": "text", "text": "text"})
+
+    def rejects(self, load: int) -> pd.DataFrame:
+        """The faults in the rows that a load skipped."""
+        with self._store.read() as connection:
+            found = loads.rejected_rows(connection, loads.get_load(connection, load).id)
+        return typed_frame(found, {"line": "int", "column": "text", "value": "text", "reason": "text"})
 
     def retract(self, load: int, *, reason: str | None = None) -> None:
         """Withdraws a load. Its rows stay on record, and the dataset's version before it comes back into force."""
@@ -186,9 +207,13 @@ def report_loads(outcomes: Sequence[Published], dry_run: bool) -> pd.DataFrame:
             continue
         counts = ", ".join(f"{count:,} {table}" for table, count in load.row_counts.items())
         log.info("%s %s: rows of %s.", "Would load" if dry_run else "Loaded", load.file_name, counts)
+        for line in outcome.understanding if dry_run else ():
+            log.info("  %s", line)
+        doubts = [note.removeprefix(WARNING) for note in load.notes if note.startswith(WARNING)]
         for note in load.notes:
-            log.info("  %s", note)
-        for warning in outcome.warnings:
+            if not note.startswith(WARNING):
+                log.info("  %s", note)
+        for warning in (*doubts, *outcome.warnings):
             log.warning(warning)
         if earlier := outcome.replaced:
             log.info("It replaces version %d of %r (load %d):", earlier.version, earlier.dataset, earlier.id)

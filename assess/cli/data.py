@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from assess.cli.app import AsOfOption, Session, SexOption, StockOption, YearOption, command, group, pairs
+from assess.errors import AssessError
 
 stock_commands = group("stock", "Define and list stocks.")
 LoadArgument = Annotated[int, typer.Argument(metavar="LOAD", help="The load's number.")]
@@ -92,6 +93,19 @@ def load(
     ] = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet, or the file within a zip.")] = None,
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="Of a text file, such as cp1250.")] = None,
+    decimal: Annotated[str | None, typer.Option(metavar="point|comma", help="The decimal mark, if in doubt.")] = None,
+    date_order: Annotated[str | None, typer.Option(metavar="dmy|mdy|ymd", help="Of dates, if in doubt.")] = None,
+    layout: Annotated[str | None, typer.Option(metavar="long|down|across|raw", help="Of lengths, if in doubt.")] = None,
+    first_year: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="Of a length table with no header and a column a year.")
+    ] = None,
+    midpoints: Annotated[bool, typer.Option("--midpoints", help="The lengths are midpoints of classes.")] = False,
+    measure: Annotated[
+        str | None, typer.Option(metavar="count|proportion", help="What the numbers at length are, if in doubt.")
+    ] = None,
+    skip_bad_rows: Annotated[
+        bool, typer.Option("--skip-bad-rows", help="Load the sound rows, and keep the faults with the load.")
+    ] = False,
 ) -> None:
     """Load files: all of them, or none."""
     loaded = session.open(create=True).load(
@@ -111,6 +125,13 @@ def load(
         recode=_codes(recode),
         sheet=sheet,
         encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+        layout=layout,
+        first_year=first_year,
+        midpoints=midpoints,
+        measure=measure,
+        skip_bad_rows=skip_bad_rows,
     )
     session.table(loaded, hide=("sha256", "user", "time"))
 
@@ -133,14 +154,44 @@ def _codes(items: list[str] | None) -> dict[str, dict[str, str]]:
     return codes
 
 
+@command("template")
+def template(
+    session: Session,
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="lengths, effort, releases, archive and so on.")],
+    output: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: standard output.")] = None,
+) -> None:
+    """Write a starter file, and describe the columns that it may have."""
+    from assess.ingest.template import starter
+
+    text, fields = starter(kind)
+    if output is None:
+        typer.echo(text, nl=False)
+    else:
+        if output.suffix.lower() in (".xlsx", ".xls", ".ods"):
+            raise AssessError(f"A template is text, which Excel opens. Name it {output.with_suffix('.csv').name}.")
+        try:
+            with output.open("x", encoding="utf-8") as file:
+                file.write(text)
+        except OSError as error:
+            raise AssessError(f"{output} cannot be written: {error.strerror}. Give another --output.") from None
+    session.say(f"Replace the example with your own, then run `assess load {kind} {output or 'FILE'} --dry-run`.")
+    for field in fields:
+        session.say(f"  {field.name:<16} {field.description}{' (required)' * field.required}")
+
+
 @command("loads")
 def loads(
     session: Session,
     load: Annotated[int | None, typer.Argument(metavar="[LOAD]", help="Show this load's options and notes.")] = None,
+    rejects: Annotated[bool, typer.Option("--rejects", help="Show the rows that the load skipped.")] = False,
 ) -> None:
     """List the loads."""
+    if load is None and rejects:
+        raise typer.BadParameter("name the load, as in `assess loads 3 --rejects`.", param_hint="--rejects")
     if load is None:
         session.table(session.open().loads(), hide=("sha256",))
+    elif rejects:
+        session.table(session.open().rejects(load))
     else:
         session.table(session.open().load_notes(load))
 

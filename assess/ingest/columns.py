@@ -1,43 +1,113 @@
-"""Decides which column of a file holds which field."""
+"""Decides which column of a file holds which field, and in what unit."""
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 
 from assess.errors import AssessError, choices
 from assess.ingest.fields import Field
+from assess.ingest.vocabulary import COLUMN_NAMES, plain_name
+from assess.units import Unit, find_unit
+
+__all__ = ["Header", "check_field_names", "known_names", "match_columns", "plain_name", "position_of", "read_header"]
+
+_BRACKETED = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]*)[)\]]")
+_LAST_WORD = re.compile(r"(.*?[^\W_])(?:[\s_.,/-]+(?:(?:in|en|em)[\s_])?|(?<=[a-z])(?=[A-Z]))([A-Za-z]+[2²]?)\.?")
 
 
-def plain_name(header: str) -> str:
-    return re.sub(r"[\W_]+", "_", header.lower()).strip("_")
+@dataclass(frozen=True)
+class Header:
+    key: str
+    """The whole header, as it is compared."""
+    stem: str = ""
+    """The same without its remark."""
+    remark: str = ""
+    """What is in brackets at its end, or a last word that is a unit."""
+    unit: Unit | None = None
+    bracketed: bool = False
+
+
+def _key(name: str) -> str:
+    return plain_name(name).replace("_", "")
+
+
+@lru_cache(maxsize=4096)
+def read_header(text: str) -> Header:
+    if len(text) > 200:
+        return Header(_key(text))
+    if found := _BRACKETED.fullmatch(text):
+        remark = found[2].strip()
+        # In "TL, cm" the unit is one word of several. In "1000 t" no word alone is the unit.
+        lengths = [unit for word in re.split(r"[\s,;]+", remark) if word in ("mm", "cm") and (unit := find_unit(word))]
+        among_words = lengths[0] if len(lengths) == 1 and not re.search(r"\d", remark) else None
+        return Header(_key(text), _key(found[1]), remark, find_unit(remark) or among_words, bracketed=True)
+    if (found := _LAST_WORD.fullmatch(text)) and (unit := find_unit(found[2])):
+        return Header(_key(text), _key(found[1]), found[2], unit)
+    return Header(_key(text))
+
+
+def _tiers(field: Field) -> list[set[str]]:
+    return [set(map(_key, names)) for names in ((field.name,), field.synonyms, COLUMN_NAMES.get(field.name, ()))]
+
+
+def known_names(fields: Sequence[Field]) -> dict[str, str]:
+    """Every spelling, as a header's key, to its field."""
+    tiers = {field.name: _tiers(field) for field in fields}
+    return {key: name for tier in (2, 1, 0) for name in tiers for key in tiers[name][tier]}
+
+
+def check_field_names(flag: str, given: Mapping[str, object], fields: Sequence[Field]) -> None:
+    names = [field.name for field in fields]
+    for name in given.keys() - set(names):
+        raise AssessError(f"{flag} names the field {name!r}, which this kind lacks. {choices(name, names)}")
+
+
+def position_of(file_name: str, headers: Sequence[str], column: str, flag: str) -> int:
+    found = [at for at, header in enumerate(headers) if header == column]
+    found = found or [at for at, header in enumerate(headers) if _key(header) == _key(column)]
+    if not found:
+        raise AssessError(f"{file_name} has no column {column!r} for {flag}. {choices(column, filter(None, headers))}")
+    if len(found) > 1:
+        raise AssessError(f"{file_name} has {len(found)} columns named {column!r}. Rename all but one.")
+    return found[0]
+
+
+def _may_end_in_unit(header: Header, field: Field, names: Sequence[str]) -> bool:
+    """`length_cm` is a length, but `catch_year` is no catch."""
+    if header.bracketed or header.unit is None:
+        return header.bracketed
+    if field.unit_field(names):
+        return header.unit.name not in ("year", "month", "week", "day") or header.remark.lower().endswith("s")
+    return header.unit.dimension == field.dimension
 
 
 def match_columns(
     file_name: str, headers: Sequence[str], fields: Sequence[Field], mapping: Mapping[str, str]
 ) -> dict[str, int]:
     """Field name to position. A mapping comes first, then the field's own name, then its synonyms."""
-    names = [field.name for field in fields]
-    plain = [plain_name(header) for header in headers]
-    for name, header in mapping.items():
-        if name not in names:
-            raise AssessError(f"--map names the field {name!r}, which this kind lacks. {choices(name, names)}")
-        if plain_name(header) not in plain:
-            raise AssessError(f"{file_name} has no column {header!r} for --map. {choices(header, headers)}")
-
-    matched: dict[str, int] = {}
-    for spellings in (
-        {name: (plain_name(header),) for name, header in mapping.items()},
-        {name: (name,) for name in names},
-        {field.name: field.synonyms for field in fields},
-    ):
-        for name, accepted in spellings.items():
-            found = [at for at, header in enumerate(plain) if header in accepted and at not in matched.values()]
-            if name in matched or not found:
+    check_field_names("--map", mapping, fields)
+    matched = {name: position_of(file_name, headers, column, "--map") for name, column in mapping.items() if column}
+    read, known, names = list(map(read_header, headers)), known_names(fields), [field.name for field in fields]
+    tiers = {field.name: _tiers(field) for field in fields}
+    for tier in range(3):
+        for field in fields:
+            if field.name in matched or field.name in mapping:
                 continue
+            accepted = tiers[field.name][tier]
+            found = [
+                at
+                for at, header in enumerate(read)
+                if header.key in accepted
+                or (header.stem in accepted and header.key not in known and _may_end_in_unit(header, field, names))
+                if at not in matched.values()
+            ]
             if len(found) > 1:
                 rivals = " and ".join(repr(headers[at]) for at in found)
                 raise AssessError(
-                    f"{file_name}: the columns {rivals} could each be {name}. "
-                    f"Rename one, or choose with --map {name}=COLUMN."
+                    f"{file_name}: the columns {rivals} could each be {field.name}. "
+                    f"Rename one, or choose with --map {field.name}=COLUMN."
                 )
-            matched[name] = found[0]
+            if found:
+                matched[field.name] = found[0]
     return matched

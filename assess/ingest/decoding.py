@@ -12,6 +12,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Excel's CSV for Windows, for MS-DOS and for Macintosh. A tie goes to the first.
+_WESTERN = ("cp1252", "cp850", "mac_roman")
+_LETTERS = "áàâãäåæçéèêëíîïñóôõöøúùûüðþ"
+_USUAL = frozenset(_LETTERS + _LETTERS.upper() + "ß°ºªµ²±€£\xa0\u2013\u2014\u2018\u2019\u201c\u201d")
 _OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
 
 
@@ -61,7 +65,8 @@ def _code_page(data: bytes) -> str:
     """Accents stand among plain letters. Other alphabets come in runs, and only those can be told by statistics."""
     runs = re.findall(rb"[\x80-\xff]+", data[: 10**6])
     if sum(len(run) for run in runs if len(run) > 3) * 2 <= sum(map(len, runs)):
-        return "cp1252"
+        high = b"".join(runs)
+        return max(_WESTERN, key=lambda page: sum(letter in _USUAL for letter in high.decode(page, errors="ignore")))
     from charset_normalizer import from_bytes
 
     best = from_bytes(b" ".join(runs), cp_isolation=_OTHER_CODE_PAGES).best()
@@ -70,7 +75,7 @@ def _code_page(data: bytes) -> str:
 
 def _line(line: bytes, code_page: str) -> str:
     """Line by line, since rows pasted together from several programs may differ."""
-    for encoding in ("utf-8", code_page) if code_page == "cp1252" else (code_page,):
+    for encoding in ("utf-8", code_page) if code_page in _WESTERN else (code_page,):
         try:
             return line.decode(encoding)
         except UnicodeDecodeError:

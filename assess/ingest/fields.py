@@ -2,15 +2,17 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-MISSING_NUMBER = frozenset({"", "na", "n/a", "nan", "null", "#n/a"})
+from assess.ingest.vocabulary import MONTHS, SEXES, UNSEXED, plain_name, words
+from assess.units import unit_named
+
+MISSING_NUMBER = frozenset({"", *words("na n/a n.a. nan null none nd n.d. #n/a <na> \\n . ? - -- \u2013 \u2014")})
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_SEXES = {"m": "male", "male": "male", "f": "female", "female": "female"}
-_UNSEXED = frozenset({"u", "unknown", "unsexed", "both", "all", "combined"}) | MISSING_NUMBER
+_SEX_SIGNS = {"\u2642": "male", "\u2640": "female"}
 
 
 class BadCell(ValueError):
@@ -34,13 +36,35 @@ class Field:
     description: str
     synonyms: tuple[str, ...] = ()
     required: bool = False
+    unit: str | None = None
+    """What the kind expects. A column whose header states another unit is converted to it."""
+
+    @property
+    def is_length(self) -> bool:
+        """Lengths are in the file's own unit until `Rows.in_mm`."""
+        return self.unit is None and "length" in self.name.split("_") and self.type.column_type == "float"
+
+    @property
+    def expected_unit(self) -> str | None:
+        return self.unit or ("number" if self.name == "count" else None)
+
+    @property
+    def dimension(self) -> str | None:
+        if self.expected_unit:
+            return unit_named(self.expected_unit).dimension
+        return "length" if self.is_length else None
+
+    def unit_field(self, names: Collection[str]) -> str | None:
+        """The field that holds this one's unit, as catch_unit does for catch."""
+        name = "unit" if self.name == "value" else f"{self.name}_unit"
+        return name if name in names and not self.is_length else None
 
 
 def _number(text: str) -> float | None:
     if text.lower() in MISSING_NUMBER:
         return None
     if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
-        raise BadCell("not a number", "Write digits with a decimal point, or leave the cell empty")
+        raise BadCell("not a number", "Write a number alone, or leave the cell empty")
     return float(text)
 
 
@@ -63,6 +87,8 @@ def _date(text: str) -> date | None:
     if text.lower() in MISSING_NUMBER:
         return None
     try:
+        if not re.fullmatch(r"\d{4}-\d\d-\d\d", text):
+            raise ValueError(text)
         day = date.fromisoformat(text)
     except ValueError:
         raise BadCell("not a date", "Write a real day as YYYY-MM-DD") from None
@@ -72,9 +98,14 @@ def _date(text: str) -> date | None:
 
 
 def _sex(text: str) -> str | None:
-    if text.lower() not in _SEXES.keys() | _UNSEXED:
-        raise BadCell("not a known sex", "Write male, female, M or F, or leave the cell empty")
-    return _SEXES.get(text.lower())
+    word = _SEX_SIGNS.get(text) or plain_name(text)
+    if word in SEXES or word in UNSEXED or text.lower() in MISSING_NUMBER:
+        return SEXES.get(word)
+    if text.isdigit():
+        # 1 is male in some institutes and female in others.
+        remedy = f"Say what it means with --recode sex:{text}=male, or =female, or =unknown"
+        raise BadCell("a numeric code for sex", remedy)
+    raise BadCell("not a known sex", "Write male, female, M or F, or leave the cell empty")
 
 
 def _text(text: str) -> str | None:
@@ -88,9 +119,13 @@ NUMBER = CellType("float", _number)
 AMOUNT = CellType("float", _bounded(lambda x: x >= 0, "negative"))
 POSITIVE = CellType("float", _bounded(lambda x: x > 0, "not above zero"))
 YEAR = whole_number(1800, 2200)
+MONTH = CellType("int", lambda text: MONTHS.get(plain_name(text)) or whole_number(1, 12).parse(text))
+QUARTER = CellType("int", lambda text: whole_number(1, 4).parse(re.sub(r"^[QqTt] ?(?=\d$)", "", text)))
 DATE = CellType("date", _date)
 
 STOCK = Field("stock", TEXT, "Stock code, in place of --stock", ("stock_code",))
-SEX = Field("sex", CellType("text", _sex), "male or female; empty if unknown", ("gender",))
-GEAR = Field("gear", TEXT, "Gear code")
-AREA = Field("area", TEXT, "Area code", ("region", "zone"))
+SEX = Field("sex", CellType("text", _sex), "male or female; empty if unknown", words("gender sexo sexe"))
+GEAR = Field(
+    "gear", TEXT, "Gear code", words("gear_type gear_code fishing_gear gr arte arte_de_pesca engin engin_peche")
+)
+AREA = Field("area", TEXT, "Area code", words("region zone zona"))

@@ -39,6 +39,13 @@ class ReadOptions:
     """Field to the file's own codes and the text that each stands for."""
     sheet: str | None = None
     encoding: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    layout: str | None = None
+    first_year: int | None = None
+    midpoints: bool = False
+    measure: str | None = None
+    skip_bad_rows: bool = False
 
     def given(self) -> dict[str, Any]:
         """As JSON gives them back, so that they compare equal with those of a stored load."""
@@ -64,6 +71,8 @@ class Reading:
     notes: list[str]
     scope: str = ""
     """The code of the one stock that the rows are for, if there is just one."""
+    understanding: Sequence[str] = ()
+    """How the file was read, for a dry run."""
 
 
 @dataclass(frozen=True)

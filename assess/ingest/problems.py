@@ -3,9 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+import pyarrow as pa
+
 from assess.errors import AssessError
 
 PROBLEMS_SHOWN = 10
+WARNING = "Warning: "
+"""Starts a note that needs attention."""
 
 
 @dataclass(frozen=True, order=True)
@@ -25,11 +29,33 @@ class Problem:
 class BadFile(AssessError):
     """A file refused whole."""
 
-    def __init__(self, file_name: str, problems: Iterable[Problem], total: int | None = None) -> None:
+    def __init__(
+        self, file_name: str, problems: Iterable[Problem], total: int | None = None, *, skippable: bool = False
+    ) -> None:
+        self.skippable = skippable
         self.problems = sorted(problems)
         total = total or len(self.problems)
         lines = [f"  {problem}" for problem in self.problems[:PROBLEMS_SHOWN]]
         if total > len(lines):
             lines.append(f"  ... and {total - len(lines):,} more.")
+        if skippable:
+            lines.append("To load the other rows and keep these on record, give --skip-bad-rows.")
         heading = f"{file_name} has {total:,} problem{'s' * (total != 1)}, so nothing was loaded:"
         super().__init__("\n".join([heading, *lines]))
+
+
+def rejects_table(problems: Iterable[Problem]) -> pa.Table:
+    """Rows for the table rejected_row."""
+    return pa.Table.from_pylist(
+        [
+            {"line": p.line, "column_name": p.column, "value": p.value, "reason": f"{p.cause}. {p.remedy}."}
+            for p in sorted(problems)
+        ]
+    )
+
+
+def skipped_note(lines: int, first: Problem) -> str:
+    return (
+        f"{WARNING}skipped what was bad on {lines:,} line{'s' * (lines != 1)}, first {first} "
+        "`assess loads LOAD --rejects` lists them."
+    )

@@ -1,14 +1,26 @@
-"""Finds the table within a grid."""
+"""Finds the table within a grid: its header, and which rows are data."""
 
-from dataclasses import dataclass, field
+import re
+from collections import Counter
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Any
 
 import pandas as pd
 
-from assess.errors import AssessError, choices
-from assess.ingest.columns import plain_name
+from assess.errors import AssessError
+from assess.ingest.columns import known_names, position_of, read_header
+from assess.ingest.fields import Field
 from assess.ingest.grid import Grid
 from assess.ingest.kind import ReadOptions
-from assess.ingest.problems import BadFile, Problem
+from assess.ingest.numbers import is_number
+from assess.ingest.problems import WARNING, Problem
+from assess.ingest.vocabulary import TOTAL, plain_name
+from assess.units import find_unit
+
+MOST_TITLE_ROWS = 100
+_MAY_BE_TOTAL = re.compile(r"tota|s[uo]m", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -18,28 +30,197 @@ class Cells:
     file_name: str
     frame: pd.DataFrame
     notes: list[str] = field(default_factory=list)
+    delimiter: str = ""
+    title: str = ""
+    layout: str = ""
+    """In words, for the user."""
+    ragged: Sequence[Problem] = ()
+    """Rows that could not be put under the header."""
+    places: pd.DataFrame | None = None
+    """If a line of the file became several rows, each row's `line` and `column`. The index is then only a count."""
+    made_columns: Collection[str] = ()
+    """Columns of the frame that the file does not have as such."""
+    mapping: Mapping[str, str] = field(default_factory=dict)
+    """Field to column, where the layout decides it."""
+
+    def line_of(self, row: Hashable) -> int:
+        label: Any = row
+        return int(label if self.places is None else self.places["line"][label])
 
 
-def find_table(grid: Grid, options: ReadOptions) -> Cells:
-    rows = dict(grid.rows)
-    if len(rows) < 2:
-        raise AssessError(f"{grid.file_name} has no rows under a header. Check that it is the right file.")
-    header = rows.pop(min(rows))
-    remedy = "Add or remove a comma, or quote a cell that holds one"
-    ragged = [
-        Problem(line, "", "", f"{len(row)} cells under a header of {len(header)}", remedy)
-        for line, row in rows.items()
-        if len(row) != len(header)
-    ]
-    if ragged:
-        raise BadFile(grid.file_name, ragged)
-    frame = pd.DataFrame(list(rows.values()), index=list(rows), columns=header, dtype=object)
+def filled(row: Sequence[str]) -> int:
+    return len(row) - row.count("")
+
+
+def opening_rows(grid: Grid) -> dict[int, list[str]]:
+    return dict(islice(grid.rows.items(), MOST_TITLE_ROWS + 1))
+
+
+def fields_named(row: Sequence[str], known: Mapping[str, str]) -> list[str | None]:
+    """The field that each cell would name, if the row were the header."""
+    return [known.get(header.key) or known.get(header.stem) for header in map(read_header, row)]
+
+
+def names_in(fields: Sequence[Field], options: ReadOptions) -> dict[str, str]:
+    return known_names(fields) | {read_header(column).key: name for name, column in options.mapping.items() if column}
+
+
+def header_line(grid: Grid, fields: Sequence[Field], options: ReadOptions) -> int:
+    """The first row that names most fields; if none names any, the first that is as wide as the rest."""
+    known, rows = names_in(fields, options), opening_rows(grid)
+    usual = Counter(map(filled, rows.values())).most_common(1)[0][0]
+
+    def merit(line: int) -> tuple[int, bool]:
+        return len(set(fields_named(rows[line], known)) - {None}), filled(rows[line]) >= usual
+
+    return max(rows, key=merit)
+
+
+def holds_fields(grid: Grid, fields: Sequence[Field], options: ReadOptions) -> bool:
+    """Whether a sheet could be the table, rather than notes beside it."""
+    named = set(fields_named(grid.rows[header_line(grid, fields, options)], names_in(fields, options))) - {None}
+    required = {field.name for field in fields if field.required} - options.constants.keys()
+    return len(named) >= 2 and required <= named
+
+
+def find_table(grid: Grid, fields: Sequence[Field], options: ReadOptions) -> Cells:
+    line = header_line(grid, fields, options)
+    return table_under(grid, line, grid.rows[line], fields, options)
+
+
+def table_under(
+    grid: Grid,
+    line: int,
+    header: list[str],
+    fields: Sequence[Field],
+    options: ReadOptions,
+    *,
+    pad: bool = False,
+    headed: bool = True,
+) -> Cells:
+    """The rows after a line. With `pad`, a short row ends in empty cells, as it does in a wide table."""
     notes = list(grid.notes)
-    plain = [plain_name(name) for name in header]
+    titles = [" ".join(filter(None, row)) for at, row in opening_rows(grid).items() if at < line + (not headed)]
+    if titles:
+        notes.append(f"{_count(titles)} above the header, starting {titles[0][:60]!r}, taken as a title.")
+    rows = {at: row for at, row in grid.rows.items() if at > line}
+    header = _with_units_row(header, rows)
+    named = fields_named(header, names_in(fields, options))
+    text_fields = {field.name for field in fields if field.type.column_type == "text" and field.name != "sex"}
+    typed = [at for at, name in enumerate(named) if name and name not in text_fields]
+    for what, lines in _not_data(
+        rows, grid.rows[line] if headed else None, range(len(header)) if pad else typed
+    ).items():
+        if lines:
+            text = " ".join(filter(None, rows[lines[0]]))[:60]
+            notes.append(f"{_count(lines)} left out as {what}, first on line {lines[0]}: {text!r}.")
+            rows = {at: rows[at] for at in sorted(rows.keys() - set(lines))}
+    if not rows:
+        raise AssessError(f"{grid.file_name} has no rows under a header. Check that it is the right file.")
+
+    needed = 1 if pad else max((at + 1 for at, name in enumerate(named) if name), default=len(header))
+    header, rows, ragged = _squared(header, rows, needed, notes)
+    frame = pd.DataFrame(list(rows.values()), index=list(rows), columns=header, dtype=object)
+    where = f"{grid.format}{f', sheet {grid.sheet!r}' if grid.sheet else ''}"
+    layout = f"{where}, with {f'the header on line {line}' if headed else 'no header'}"
+    return _filtered(Cells(grid.file_name, frame, notes, grid.delimiter, " ".join(titles), layout, ragged), options)
+
+
+def _count(rows: Collection[object]) -> str:
+    return "1 row" if len(rows) == 1 else f"{len(rows):,} rows"
+
+
+def _with_units_row(header: list[str], rows: dict[int, list[str]]) -> list[str]:
+    """Moves a row that holds only units into the header."""
+    line = next(iter(rows), 0)
+    units = [cell.strip("()[]-") for cell in rows.get(line, [])]
+    stated = [unit for unit in units if unit]
+    if not stated or len(units) != len(header) or any(is_number(u) or not find_unit(u) for u in stated):
+        return header
+    del rows[line]
+    return [f"{name} ({unit})" if unit else name for name, unit in zip(header, units, strict=True)]
+
+
+def _not_data(rows: dict[int, list[str]], header: list[str] | None, typed: Sequence[int]) -> dict[str, list[int]]:
+    repeats = [line for line, row in rows.items() if row == header]
+    remarks = [line for line, row in rows.items() if row[0][:1] == "#" and (filled(row) == 1 or row[0][:2] == "# ")]
+    for line in reversed(rows):
+        text = "".join(rows[line])
+        if filled(rows[line]) > 1 or not re.search(r"[^\W\d]{3}", text) or not re.search(r"\S[ :]+\S", text):
+            break
+        remarks.append(line)
+    labelled = {
+        line: at
+        for line, row in rows.items()
+        if _MAY_BE_TOTAL.search("".join(row))
+        for at, cell in enumerate(row)
+        if len(cell) < 30 and TOTAL.fullmatch(plain_name(cell))
+    }
+    totals = []
+    if labelled:
+        # A fleet or a series may be called Total. Such a row is as complete as the others, and a totals row is not.
+        others = [rows[line] for line in rows.keys() - labelled.keys() - set(remarks)]
+        always = [at for at in typed if others and all(at < len(row) and row[at] for row in others)]
+        for line, at in labelled.items():
+            if at in typed or any(column >= len(rows[line]) or not rows[line][column] for column in always):
+                totals.append(line)
+    return {
+        "a repeat of the header": repeats,
+        "a remark": sorted(set(remarks)),
+        "a total": sorted(set(totals) - set(remarks) - set(repeats)),
+    }
+
+
+def _squared(
+    header: list[str], rows: dict[int, list[str]], needed: int, notes: list[str]
+) -> tuple[list[str], dict[int, list[str]], list[Problem]]:
+    """Rows of one width. A lost or stray delimiter shifts cells, so an odd width needs an innocent explanation."""
+    widths = Counter(map(len, rows.values()))
+    usual = max(widths, key=lambda width: (widths[width], width == len(header)))
+    if len(widths) == 1 and usual == len(header) + 1 and [row[0] for row in rows.values()] == _numbering(len(rows)):
+        header = ["", *header]  # R gives its row numbers no header.
+    width = len(header)
+    closed_by_delimiter = usual > width and not any(any(row[width:]) for row in rows.values() if len(row) == usual)
+    short = [line for line, row in rows.items() if len(row) < min(needed, width)]
+    trimmed = len(short) > 1 and all(row[-1] for row in rows.values())
+    if trimmed:
+        notes.append(f"{WARNING}{_count(short)} end early, first on line {short[0]}. Their last cells are empty.")
+    squared, ragged = {}, []
+    for line, row in rows.items():
+        if len(row) == width:
+            squared[line] = row
+        elif (closed_by_delimiter and len(row) == usual) or (len(row) < width and (trimmed or len(row) >= needed)):
+            squared[line] = (row + [""] * width)[:width]
+        else:
+            cause = f"{len(row)} cells under a header of {width}"
+            remedy = "Add or remove a delimiter, or quote a cell that holds one"
+            ragged.append(Problem(line, "", " | ".join(row), cause, remedy))
+    return header, squared, ragged
+
+
+def _numbering(count: int) -> list[str]:
+    return [str(number) for number in range(1, count + 1)]
+
+
+def is_numbering(cells: "pd.Series[Any]") -> bool:
+    return cells.tolist() == _numbering(len(cells))
+
+
+def comparable(text: str) -> str:
+    """Letter case aside, and 7.0 as 7. A leading zero is part of a code."""
+    return re.sub(r"^(-?\d+)\.0+$", r"\1", text.strip().lower())
+
+
+def _filtered(cells: Cells, options: ReadOptions) -> Cells:
+    frame = cells.frame
     for column, accepted in options.filters.items():
-        if plain_name(column) not in plain:
-            raise AssessError(f"{grid.file_name} has no column {column!r} for --where. {choices(column, header)}")
-        kept = frame.iloc[:, plain.index(plain_name(column))].isin(accepted)
-        notes.append(f"{(~kept).sum():,} rows were left out because {column} is not {' or '.join(accepted)} (--where).")
+        values = frame.iloc[:, position_of(cells.file_name, list(frame.columns), column, "--where")]
+        wanted = set(map(comparable, accepted))
+        kept = values.isin([value for value in values.unique() if comparable(value) in wanted])
+        listed = " or ".join(accepted[:10]) + (" and so on" if len(accepted) > 10 else "")
+        if not kept.any():
+            held = ", ".join(map(repr, values.unique()[:10]))
+            raise AssessError(f"No row of {cells.file_name} has {column} {listed}; it has {held}. Correct --where.")
+        cells.notes.append(f"{_count(frame.index[~kept])} left out because {column} is not {listed} (--where).")
         frame = frame[kept]
-    return Cells(grid.file_name, frame, notes)
+    return replace(cells, frame=frame)

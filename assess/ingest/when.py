@@ -1,44 +1,77 @@
 """Reads a day, a period, a month or a year, and claims no more precision than the file gives."""
 
+import re
+from typing import Any
+
 import pandas as pd
 
-from assess.ingest.fields import DATE, YEAR, Field, whole_number
+from assess.ingest.fields import DATE, MISSING_NUMBER, MONTH, QUARTER, YEAR, CellType, Field, whole_number
 from assess.ingest.rows import Rows
+from assess.ingest.vocabulary import words
+
+_PERIOD = re.compile(r"(?P<year>(18|19|2[01])\d\d)(-(?P<month>0[1-9]|1[0-2])|-Q(?P<quarter>[1-4]))?")
+_DAY_OR_PERIOD = CellType("date", lambda text: None if _PERIOD.fullmatch(text) else DATE.parse(text))
+# Checked only where it is needed: beside a date, such a column may count the days of a trip.
+_DAY = CellType("text", lambda text: None if text.lower() in MISSING_NUMBER else text)
 
 WHEN = (
-    Field("date", DATE, "The day", ("sample_date", "sampling_date")),
-    Field("start", DATE, "First day of a period", ("start_date", "date_from")),
-    Field("end", DATE, "Last day of a period", ("end_date", "date_to")),
-    Field("year", YEAR, "The year, if no day is known", ("yr",)),
-    Field("quarter", whole_number(1, 4), "The quarter of that year", ("qtr",)),
-    Field("month", whole_number(1, 12), "The month of that year"),
+    Field(
+        "date",
+        _DAY_OR_PERIOD,
+        "The day; or a month or year alone, as 2021-06 or 2021",
+        words("sample_date sampling_date dates dat fecha data fecha_de_muestreo"),
+    ),
+    Field("start", DATE, "First day of a period", words("start_date date_from fecha_inicio inicio debut date_debut")),
+    Field("end", DATE, "Last day of a period", words("end_date date_to fecha_fin fin fim date_fin")),
+    Field("year", YEAR, "The year, if there is no date", words("yr yy yyyy years ano anio anno annee an")),
+    Field("quarter", QUARTER, "The quarter of that year", words("qtr trimestre")),
+    Field("month", MONTH, "The month of that year, by number or name", words("months mon mes mois")),
+    Field("day", _DAY, "The day of that month", words("dia jour")),
 )
+
+
+def _period_part(rows: Rows, part: str) -> "pd.Series[Any]":
+    def parse(text: str) -> int | None:
+        found = _PERIOD.fullmatch(text)
+        return int(found[part]) if found and found[part] else None
+
+    return rows.parsed_as("date", CellType("int", parse)).astype("Int64")
+
+
+def _dates(rows: Rows) -> "pd.Series[Any]":
+    """The date column, or else the day that year, month and day make."""
+    needed = rows["date"].isna() & rows["start"].isna() & rows.frame("year", "month", "day").notna().all(axis="columns")
+    if not needed.any():
+        return rows["date"]
+    parts = rows.frame("year", "month", day=rows.parsed_as("day", whole_number(1, 31)))[needed].dropna().astype(int)
+    dates = rows["date"].fillna(pd.to_datetime(parts, errors="coerce").astype(rows["date"].dtype))
+    rows.reject(needed & dates.isna(), "day", "not a day of that month", "Correct it, or leave the cell empty")
+    return dates
 
 
 def when_of(rows: Rows, *, required: bool = True) -> pd.DataFrame:
     """The columns year, quarter, month, start_date and end_date."""
-    rows.reject(rows["start"].notna() & rows["end"].isna(), "end", "a period needs an end", "Give its last day")
+    remedy = "Give its last day, or read the start as a single day with --map date=COLUMN"
+    rows.reject(rows["start"].notna() & rows["end"].isna(), "end", "a period needs an end", remedy)
     rows.reject(rows["end"].notna() & rows["start"].isna(), "start", "a period needs a start", "Give its first day")
     rows.reject(rows["end"] < rows["start"], "end", "before the start", "Correct one of the two")
     outside = (rows["date"] < rows["start"]) | (rows["date"] > rows["end"])
     rows.reject(outside, "date", "outside the period on the same row", "Correct one of the two")
-    start, end = rows["date"].fillna(rows["start"]), rows["date"].fillna(rows["end"])
+    day = _dates(rows)
+    start, end = day.fillna(rows["start"]), day.fillna(rows["end"])
 
-    year = start.dt.year.astype("Int64").fillna(rows["year"])
+    year = start.dt.year.astype("Int64").fillna(_period_part(rows, "year")).fillna(rows["year"])
     same_year = start.dt.year == end.dt.year
     month = start.dt.month.astype("Int64").where(same_year & (start.dt.month == end.dt.month))
-    month = month.where(start.notna(), rows["month"])
+    month = month.where(start.notna(), _period_part(rows, "month").fillna(rows["month"]))
     quarter = start.dt.quarter.astype("Int64").where(same_year & (start.dt.quarter == end.dt.quarter))
+    quarter = quarter.fillna(_period_part(rows, "quarter"))
     quarter = rows["quarter"].astype("Int64").fillna(quarter).fillna((month + 2) // 3)
 
     for name, derived in (("year", year), ("month", month)):
-        if len(lines := rows.lines[(rows[name] != derived).fillna(False).to_numpy(dtype=bool)]):
-            rows.notes.append(
-                f"The {name} column contradicts the date on {len(lines):,} rows, first on line {lines[0]}. "
-                "The date was used."
-            )
+        rows.warn(rows[name] != derived, f"the {name} column contradicts the date", "The date was used.")
     if required:
-        rows.require_column("date", "start", "year")
+        rows.require_column("date", "start", "year", remedy=", or --constant year=YEAR if the file does not say when")
         blamed = next(name for name in ("date", "start", "year") if rows.has(name))
         rows.reject(year.isna(), blamed, "missing", "Give a date, a start and end, or a year")
     return rows.frame(year=year, quarter=quarter, month=month, start_date=start, end_date=end)

@@ -15,7 +15,7 @@ from assess.store.connection import user_name, utc_now
 from assess.store.protection import inserts_unchecked
 from assess.store.queries import with_current_loads
 from assess.store.schema import metadata
-from assess.store.schema.catalog import content, dataset, load
+from assess.store.schema.catalog import content, dataset, load, rejected_row
 from assess.store.schema.results import run_table
 from assess.store.schema.surveys import haul, length_count, survey
 
@@ -95,6 +95,11 @@ def get_load(connection: sa.Connection, load_id: int) -> Load:
     if 0 < load_id <= LARGEST_ID and (found := published_loads(connection, load.c.id == load_id)):
         return found[0]
     raise AssessError(f"There is no load {load_id}. `assess loads` lists them.")
+
+
+def rejected_rows(connection: sa.Connection, load_id: int) -> Sequence[sa.Row[Any]]:
+    columns = [rejected_row.c[name] for name in ("line", "column_name", "value", "reason")]
+    return connection.execute(sa.select(*columns).filter_by(load_id=load_id).order_by(rejected_row.c.id)).all()
 
 
 def begin_load(connection: sa.Connection, file_name: str, sha256: str, options: Mapping[str, Any], claim: int) -> int:

@@ -11,6 +11,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from assess.errors import AssessError
+from assess.ingest import limits
 from assess.ingest.kind import Kind, ReadOptions, Request
 from assess.progress import report_progress
 from assess.store import loads
@@ -24,6 +25,12 @@ from assess.units import unit_named
 from assess.workflow.publishing import Pending, Published, publish
 
 _FLAGS = {"mapping": "--map", "constants": "--constant", "filters": "--where", "recodes": "--recode"}
+_CHOICES = {
+    "decimal": ("point", "comma"),
+    "date_order": ("dmy", "mdy", "ymd"),
+    "layout": ("long", "down", "across", "raw"),
+    "measure": ("count", "proportion"),
+}
 
 
 @dataclass(frozen=True)
@@ -79,6 +86,11 @@ def checked_order(store: Store, order: Order) -> Order:
         raise AssessError(f"{flag} does not apply to {order.kind.name} files; leave it out.{why}")
     if options.class_width is not None and not 0 < options.class_width < float("inf"):
         raise AssessError("--class-width must be above zero.")
+    for name, allowed in _CHOICES.items():
+        if (value := getattr(options, name)) not in (None, *allowed):
+            raise AssessError(f"--{name.replace('_', '-')} must be one of {', '.join(allowed)}, not {value!r}.")
+    if options.first_year is not None and not 1800 <= options.first_year <= 2200:
+        raise AssessError("--first-year must be from 1800 to 2200.")
     if options.unit:
         options = replace(options, unit=unit_named(options.unit, "length").name)
     if options.stock:
@@ -92,6 +104,8 @@ def file_sha256(path: Path) -> str:
         what = "is a folder" if path.is_dir() else "does not exist"
         raise AssessError(f"{path} {what}. Give the path of a file.")
     try:
+        if path.stat().st_size > limits.ARCHIVE_BYTES:
+            raise limits.TooLarge(path.name, limits.ARCHIVE_BYTES, "bytes")
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
@@ -129,4 +143,5 @@ def _stage(store: Store, order: Order, claim: int, begun: list[int], outgoing: f
         order.replace,
         reading.scope,
         {"notes": reading.notes, "row_counts": dict(written), "totals": reading.totals},
+        reading.understanding,
     )

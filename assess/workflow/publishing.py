@@ -26,6 +26,7 @@ class Pending:
     replace: bool
     scope: str
     findings: dict[str, Any]
+    understanding: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Published:
     unchanged: bool = False
     replaced: Load | None = None
     warnings: list[str] = field(default_factory=list)
+    understanding: Sequence[str] = ()
 
 
 def publish(
@@ -83,7 +85,11 @@ def _publish(connection: sa.Connection, item: Pending, moment: datetime, outgoin
             "Retract that load first, or give another --dataset."
         )
     key = {"kind": item.kind.name, "scope": scope, "name": name}
-    return Published(loads.publish_load(connection, item.load_id, key, moment, **item.findings), replaced=earlier)
+    return Published(
+        loads.publish_load(connection, item.load_id, key, moment, **item.findings),
+        replaced=earlier,
+        understanding=item.understanding,
+    )
 
 
 def _same_reading(first: dict[str, Any], second: dict[str, Any]) -> bool:

@@ -107,6 +107,11 @@ EFFORT = tidy_kind(
     "Logbooks and landing statistics: effort, catch or both",
     FIELDS,
     build,
+    example=(
+        "year,month,fleet,effort,effort_unit,catch,catch_unit",
+        "2024,3,trawl,120,boat-day,5400,kg",
+        "2024,4,trawl,95,boat-day,3900,kg",
+    ),
     identities=(
         Identity("effort", ("stock_id", "year"), "records of catch and effort", (*_PLACE, "effort", "catch")),
         Identity("effort", ("stock_id", "year"), "periods", _PLACE, refuse=False),

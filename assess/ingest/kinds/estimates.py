@@ -54,5 +54,9 @@ ESTIMATES = tidy_kind(
     "Estimates from earlier assessments, which join the history",
     FIELDS,
     build,
+    example=(
+        "assessment,assessment_year,method,quantity,year,value,unit,lower,upper",
+        "Annual report,2020,catch curve,Z,2019,0.82,1/year,0.7,0.94",
+    ),
     identities=(Identity("estimate", _KEY, "estimates", _OPTIONAL_KEY),),
 )

@@ -11,7 +11,7 @@ FIELDS = (
     *WHEN,
     Field("value", AMOUNT, "The index; empty where there is none", ("index", "cpue", "abundance_index")),
     Field("series", TEXT, "Name of the series"),
-    Field("cv", AMOUNT, "Coefficient of variation"),
+    Field("cv", AMOUNT, "Coefficient of variation", unit="1"),
     Field("unit", TEXT, "Unit of the index, as text", ("units",)),
 )
 _WITHIN_YEAR = ("series", "quarter", "month", "start_date", "end_date")
@@ -35,5 +35,10 @@ INDEX = tidy_kind(
     "Series that are taken to follow abundance",
     FIELDS,
     build,
+    example=(
+        "year,series,value,cv,unit",
+        "2023,spring survey,41.5,0.2,kg/hour",
+        "2024,spring survey,37.2,0.25,kg/hour",
+    ),
     identities=(Identity("abundance_index", ("stock_id", "year"), "index values", _WITHIN_YEAR),),
 )

@@ -43,6 +43,7 @@ PARAMETERS = tidy_kind(
     "Life-history parameters, which supply the settings that a run is not given",
     FIELDS,
     build,
+    example=("name,value,sex,se,unit,source", "linf,62.5,,1.8,cm,Author and year", "k,0.31,,,1/year,Author and year"),
     options=("unit",),
     identities=(Identity("parameter", ("stock_id", "name"), "parameters", ("sex", "year"), refuse=False),),
 )

@@ -40,18 +40,20 @@ HAUL_FIELDS = (
     HAUL,
     *WHEN,
     Field("stratum", TEXT, "Stratum code"),
-    Field("duration", AMOUNT, "Time fished, in minutes", ("duration_min", "duration_minutes", "minutes")),
-    Field("hours", AMOUNT, "Time fished, in hours", ("duration_hours", "duration_h")),
-    Field("swept_area", AMOUNT, "Area swept, in km2", ("swept_area_km2", "area_swept", "area_swept_km2")),
-    Field("distance", AMOUNT, "Distance towed, in km", ("distance_km", "distance_fished_km")),
-    Field("net_width", AMOUNT, "Width swept, in m", ("net_width_m", "wing_spread")),
+    Field(
+        "duration", AMOUNT, "Time fished, in minutes", ("duration_min", "duration_minutes", "minutes"), unit="minute"
+    ),
+    Field("hours", AMOUNT, "Time fished, in hours", ("duration_hours", "duration_h"), unit="hour"),
+    Field("swept_area", AMOUNT, "Area swept, in km2", ("swept_area_km2", "area_swept", "area_swept_km2"), unit="km2"),
+    Field("distance", AMOUNT, "Distance towed, in km", ("distance_km", "distance_fished_km"), unit="km"),
+    Field("net_width", AMOUNT, "Width swept, in m", ("net_width_m", "wing_spread"), unit="m"),
     Field("valid", CellType("bool", _yes_or_no), "Whether the haul counts; yes if the column is absent"),
     Field("vessel", TEXT, "Vessel code", ("ship",)),
     GEAR,
     AREA,
     Field("latitude", NUMBER, "Decimal degrees north", ("lat",)),
     Field("longitude", NUMBER, "Decimal degrees east", ("lon", "long")),
-    Field("depth", AMOUNT, "Bottom depth, in m", ("depth_m", "bottom_depth_m")),
+    Field("depth", AMOUNT, "Bottom depth, in m", ("depth_m", "bottom_depth_m"), unit="m"),
 )
 CATCH_FIELDS = (
     STOCK,
@@ -59,13 +61,13 @@ CATCH_FIELDS = (
     HAUL,
     Field("year", YEAR, "Year of the haul, if haul codes repeat between years", ("survey_year",)),
     SEX,
-    Field("weight", AMOUNT, "Weight in the whole haul, in kg", ("weight_kg", "wt_kg", "catch_weight")),
+    Field("weight", AMOUNT, "Weight in the whole haul, in kg", ("weight_kg", "wt_kg", "catch_weight"), unit="kg"),
     Field("count", AMOUNT, "Number in the whole haul", ("n", "number")),
 )
 STRATUM_FIELDS = (
     SURVEY,
     Field("stratum", TEXT, "Stratum code, as the hauls spell it", required=True),
-    Field("area", POSITIVE, "Surface area, in km2", ("area_km2", "stratum_area"), required=True),
+    Field("area", POSITIVE, "Surface area, in km2", ("area_km2", "stratum_area"), required=True, unit="km2"),
     Field("year", YEAR, "The one year that the area holds for"),
 )
 
@@ -137,6 +139,11 @@ HAULS = tidy_kind(
     "A survey's hauls, the empty ones included",
     HAUL_FIELDS,
     build_hauls,
+    example=(
+        "survey,haul,date,stratum,duration,swept_area",
+        "spring,1,2024-03-15,A,30,0.05",
+        "spring,2,2024-03-15,A,30,0.048",
+    ),
     options=("survey",),
     identities=(Identity("haul", ("survey", "year", "code"), "hauls"),),
 )
@@ -145,6 +152,7 @@ CATCHES = tidy_kind(
     "A stock's catch in each haul of a survey",
     CATCH_FIELDS,
     build_catches,
+    example=("survey,year,haul,weight,count", "spring,2024,1,12.5,40"),
     options=("survey",),
     identities=(Identity("catch", ("stock_id", "haul"), "catches", ("survey", "year", "sex")),),
 )
@@ -153,6 +161,7 @@ STRATA = tidy_kind(
     "The areas of a survey's strata",
     STRATUM_FIELDS,
     build_strata,
+    example=("survey,stratum,area", "spring,A,1250"),
     options=("survey",),
     identities=(Identity("stratum", ("code",), "strata", ("survey", "year")),),
 )

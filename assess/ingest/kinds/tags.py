@@ -33,7 +33,7 @@ def _shared_fields(*events: str) -> tuple[Field, ...]:
 
 RECAPTURE_FIELDS = (
     *_shared_fields("recapture", "recaptured", "recovery"),
-    Field("days", AMOUNT, "Days at large, if no date is known", ("days_at_large", "days_at_liberty")),
+    Field("days", AMOUNT, "Days at large, if no date is known", ("days_at_large", "days_at_liberty"), unit="day"),
     Field("days_from", AMOUNT, "First day at large of an interval"),
     Field("days_to", AMOUNT, "Last day at large of that interval; empty if it is open"),
     Field("fleet", TEXT, "Who caught it"),
@@ -117,6 +117,7 @@ RELEASES = replace(
         "Tagged animals set free, one by one or in batches",
         _shared_fields("release", "released", "tagging"),
         build_releases,
+        example=("tag,date,sex,length,area", "A0001,2023-05-02,female,41.5,north", "A0002,2023-05-02,male,38,north"),
         options=("unit",),
         identities=(
             Identity("tag_release", ("stock_id", "tag"), "tag releases", _WHEN),
@@ -134,6 +135,7 @@ RECAPTURES = replace(
         "Tagged animals caught again, and growth pairs",
         RECAPTURE_FIELDS,
         build_recaptures,
+        example=("tag,date,length,area,fleet", "A0001,2024-03-15,46,north,trawl"),
         options=("unit",),
         identities=(
             Identity("tag_recapture", ("stock_id", "tag"), "recaptures", (*_WHEN, "days_from", "release_date")),

@@ -1,0 +1,66 @@
+"""Heeds the units that headers state, so that `Length (mm)` and `Catch (t)` are never taken for something else."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from assess.errors import AssessError
+from assess.ingest.columns import Header, read_header
+from assess.ingest.fields import Field
+from assess.ingest.kind import ReadOptions
+from assess.ingest.problems import WARNING
+from assess.units import conversion
+
+_KIND_OF_MEASUREMENT = re.compile(r"[tfscm][lw]|l[thf]|total|fork|standard|carapace|lower( bound)?|wet|whole|raw", re.I)
+
+
+@dataclass
+class HeaderUnits:
+    length_unit: str | None
+    factors: dict[str, float] = field(default_factory=dict)
+    """By field: what takes its values to the unit that the kind expects."""
+    unit_cells: dict[str, str] = field(default_factory=dict)
+    """By field, such as catch_unit: the text that a header supplies for it."""
+    notes: list[str] = field(default_factory=list)
+
+
+def header_units(
+    file_name: str, headers: Mapping[str, str], fields: Sequence[Field], options: ReadOptions
+) -> HeaderUnits:
+    """`headers` is by field."""
+    found = HeaderUnits(options.unit)
+    names = [item.name for item in fields]
+    for item in fields:
+        written = headers.get(item.name, "")
+        header = read_header(written)
+        if item.type.column_type != "float" or not header.remark:
+            continue
+        if unit_field := item.unit_field(names):
+            if unit_field not in headers and unit_field not in options.constants:
+                found.unit_cells[unit_field] = header.remark
+                found.notes.append(f"The {unit_field} is {header.remark}, from the header {written}.")
+        elif header.unit and header.unit.dimension == item.dimension:
+            if item.is_length and options.unit not in (None, header.unit.name):
+                raise AssessError(f"{file_name} has the column {written!r}, but --unit is {options.unit}. Correct one.")
+            if item.is_length:
+                found.length_unit = found.length_unit or header.unit.name
+            target = str(found.length_unit if item.is_length else item.expected_unit)
+            found.factors[item.name] = conversion(header.unit.name, target)
+            if header.unit.name != target:
+                found.notes.append(f"{written} was converted from {header.unit.name} to {target}.")
+        elif _is_puzzling(header, item):
+            if item.name not in options.mapping:
+                raise AssessError(
+                    f"{file_name}: {header.remark!r}, in the header {written!r}, is not a unit that {item.name} can be "
+                    f'converted from. Correct it, or take the numbers as they are with --map "{item.name}={written}".'
+                )
+            taken = f"in {item.expected_unit}" if item.expected_unit else "as they are"
+            found.notes.append(f"{WARNING}the numbers in {written} were taken {taken}, whatever the header says.")
+    return found
+
+
+def _is_puzzling(header: Header, item: Field) -> bool:
+    own_spelling = header.key in {read_header(name).key for name in (item.name, *item.synonyms)}
+    if not header.bracketed or own_spelling or _KIND_OF_MEASUREMENT.fullmatch(header.remark):
+        return False
+    return bool(item.dimension or header.unit)

@@ -1,0 +1,281 @@
+"""Recognises the ways in which lengths are laid out, and brings each to one row for each count or animal."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from statistics import median_low
+
+import numpy as np
+import pandas as pd
+
+from assess.errors import AssessError
+from assess.ingest.columns import read_header
+from assess.ingest.dates import ORDERS, standard_date
+from assess.ingest.fields import MISSING_NUMBER, Field
+from assess.ingest.grid import Grid, StoredNumber
+from assess.ingest.kind import ReadOptions
+from assess.ingest.length_classes import class_bounds
+from assess.ingest.numbers import is_number, standard_number
+from assess.ingest.problems import WARNING
+from assess.ingest.table import (
+    Cells,
+    fields_named,
+    filled,
+    find_table,
+    holds_fields,
+    is_numbering,
+    names_in,
+    opening_rows,
+    table_under,
+)
+from assess.ingest.tidy import Layouts
+from assess.ingest.vocabulary import MONTHS, SEXES, TOTAL, UNSEXED, plain_name
+
+_LENGTH_FIELDS = {"length", "length_mid", "length_from"}
+_DESCRIPTIONS = {
+    "down": "lengths down, and a column of counts for each sample",
+    "across": "lengths across, and a row of counts for each sample",
+    "raw": "a column of single lengths for each sample",
+}
+_CLASS_HEADER = re.compile(r"(?:[xl]|len|length|cl|tl)?[_ ]?(.*?)[_ ]?(mm|cm)?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Wide:
+    layout: str
+    field: str
+    """What the headers of the spread columns give."""
+    labels: Mapping[int, str]
+    """By position."""
+
+
+def _period(header: str) -> str | None:
+    # R puts an X before a name that starts with a digit.
+    text = re.sub(r"^[XxYy]_?(?=\d)", "", header)
+    return text if text and any(standard_date(text, order) for order in ORDERS) else None
+
+
+def _month(header: str) -> str | None:
+    return header if plain_name(header) in MONTHS else None
+
+
+def _sex(header: str) -> str | None:
+    word = re.sub(r"^(n|no|nb|count)_|_(n|count)$", "", plain_name(header))
+    return word if word in SEXES or word in UNSEXED - {"0", "all", "both", "combined", "pooled"} else None
+
+
+def _class(header: str) -> str | None:
+    found = _CLASS_HEADER.fullmatch(header)
+    label = found[1] if found and found[1] != header else header
+    return label if is_number(label) or class_bounds(label) else None
+
+
+def _start(label: str) -> float:
+    bounds = class_bounds(label)
+    return bounds[0] if bounds else float(standard_number(label, ".") or standard_number(label, ",") or "nan")
+
+
+def _is_run(labels: Sequence[str]) -> bool:
+    """Whether they are lengths in order, mostly one step apart."""
+    steps = [round(later - earlier, 6) for earlier, later in pairwise(map(_start, labels))]
+    in_order = all(step > 0 for step in steps) or all(step < 0 for step in steps)
+    return bool(steps) and in_order and steps.count(median_low(steps)) * 2 >= len(steps)
+
+
+def _as_wide(header: list[str], named: list[str | None], wanted: str | None) -> Wide | None:
+    """The layout that a row would head."""
+    free = {at: cell for at, cell in enumerate(header) if cell and not named[at]}
+    free = {at: cell for at, cell in free.items() if not TOTAL.fullmatch(plain_name(cell))}
+    has_length, has_when = _LENGTH_FIELDS & set(named), {"date", "start", "year"} & set(named)
+    periods, months, sexes, classes = (
+        {at: label for at, cell in free.items() if (label := read(cell))} for read in (_period, _month, _sex, _class)
+    )
+    # 2000, 2010 and 2020 are years, unless another column says when.
+    across = wanted == "across" if wanted else has_when or not classes.keys() <= periods.keys()
+    if across and not has_length and 0 not in classes and _is_run(list(classes.values())):
+        return Wide("across", "length", classes)
+    spread = ("date", periods) if periods else ("month", months) if months else ("sex", sexes)
+    field, labels = spread
+    others = [cell for at, cell in free.items() if at not in labels]
+    if wanted == "across" or not labels or {"count", "proportion", field} & set(named):
+        return None
+    if any(map(is_number, others)) or (field == "sex" and not (has_length and len(labels) > 1)):
+        return None
+    raw = wanted == "raw" or (not wanted and not has_length and min(labels) == 0)
+    return Wide("raw" if raw else "down", field, labels)
+
+
+def _find_header(grid: Grid, fields: Sequence[Field], options: ReadOptions) -> tuple[int, Wide | None] | None:
+    """The first row that heads a wide table, or that is already numbers. None if the table is a long one."""
+    if options.layout == "long":
+        return None
+    known, rows = names_in(fields, options), opening_rows(grid)
+    usual = median_low(map(filled, rows.values()))
+    for line, row in rows.items():
+        named = fields_named(row, known)
+        if filled(row) < usual - 1 or filled(row) * 2 <= usual:
+            continue
+        wide = _as_wide(row, named, options.layout)
+        # A title such as "Year, 2020" has the look of a header, but the real one follows it.
+        later = [fields_named(other, known) for at, other in rows.items() if line < at <= line + 5 and other != row]
+        if not _LENGTH_FIELDS & set(named) and any(_LENGTH_FIELDS & set(names) for names in later):
+            continue
+        if wide:
+            return line, wide
+        if _LENGTH_FIELDS & set(named) and filled(row) >= usual:
+            return None
+        if all(_class(cell) for cell in row if cell.lower() not in MISSING_NUMBER):
+            return (line, None) if not any(filled(rows[at]) >= usual for at in rows if at < line) else None
+    return None
+
+
+def holds_lengths(grid: Grid, fields: Sequence[Field], options: ReadOptions) -> bool:
+    known = names_in(fields, options)
+    named = any(_LENGTH_FIELDS & set(fields_named(row, known)) for row in opening_rows(grid).values())
+    found = _find_header(grid, fields, options)
+    return bool(found and found[1]) or (named and holds_fields(grid, fields, options))
+
+
+def find_lengths(grid: Grid, fields: Sequence[Field], options: ReadOptions) -> Cells:
+    found = _find_header(grid, fields, options)
+    if options.first_year is not None and (found is None or found[1]):
+        raise AssessError(f"{grid.file_name} has a header, which --first-year does not replace. Leave it out.")
+    if found is None:
+        if options.layout not in (None, "long"):
+            raise AssessError(
+                f"{grid.file_name} has no row of years, dates or length classes to head the layout {options.layout}. "
+                "Add one, or leave out --layout."
+            )
+        return _lone_start_as_date(find_table(grid, fields, options), fields, options)
+    line, wide = found
+    header = grid.rows[line]
+    if wide is None:
+        header, wide = _made_header(grid, line, options)
+        line -= 1
+    table = table_under(grid, line, header, fields, options, pad=True, headed=found[1] is not None)
+    shift = len(table.frame.columns) - len(header)
+    wide = replace(wide, labels={at + shift: label for at, label in wide.labels.items()})
+    if found[1] is None:
+        table.notes.append(f"The columns of numbers were taken as the years {options.first_year} to {header[-1]}.")
+    return _lengthened(_with_named_margin(table, wide, fields, options), wide, names_in(fields, options))
+
+
+def _lone_start_as_date(table: Cells, fields: Sequence[Field], options: ReadOptions) -> Cells:
+    headers = list(table.frame.columns)
+    named = fields_named(headers, names_in(fields, options))
+    if "start" not in named or {"end", "date"} & {*named, *options.constants} or "start" in options.mapping:
+        return table
+    at = named.index("start")
+    table.notes.append(f"There is no end column, so {headers[at]} was taken as the day of each sample.")
+    return replace(table, mapping={"date": headers[at]})
+
+
+def _made_header(grid: Grid, line: int, options: ReadOptions) -> tuple[list[str], Wide]:
+    if options.first_year is None or options.layout == "across":
+        raise AssessError(
+            f"{grid.file_name} has no header: line {line} is already numbers. Add one; or, if its columns are "
+            "consecutive years, give --first-year YEAR."
+        )
+    rows = [row for at, row in grid.rows.items() if at >= line]
+    margin = [label for row in rows if (label := _class(row[0]))]
+    layout = options.layout or ("down" if len(rows[0]) > 1 and _is_run(margin) else "raw")
+    header = ["length"] if layout == "down" else []
+    labels = {at: str(options.first_year + at - len(header)) for at in range(len(header), max(map(len, rows[:100])))}
+    return [*header, *labels.values()], Wide(layout, "date", labels)
+
+
+def _with_named_margin(table: Cells, wide: Wide, fields: Sequence[Field], options: ReadOptions) -> Cells:
+    """The column before the counts often has no name that says what it is."""
+    headers = list(table.frame.columns)
+    named = set(fields_named(headers, names_in(fields, options))) | options.constants.keys()
+    at = min(wide.labels) - 1
+    if wide.layout == "raw" or at < 0 or fields_named(headers, names_in(fields, options))[at]:
+        return table
+    margin = table.frame.iloc[:, at]
+    if wide.layout == "down" and not named & _LENGTH_FIELDS:
+        in_order = _is_run([label for cell in margin.unique() if (label := _class(cell))])
+        if not options.layout and (is_numbering(margin) or not in_order):
+            raise AssessError(
+                f"It is not clear whether column {at + 1} of {table.file_name} holds length classes. Give --layout "
+                "down if it does, or --layout raw if the other columns hold single lengths."
+            )
+        header = read_header(headers[at])
+        unit = header.remark if header.unit else headers[at] if headers[at].lower() in ("mm", "cm") else None
+        name = f"length ({unit})" if unit else "length"
+    elif wide.layout == "across" and not named & {"date", "start", "year"} and any(map(_period, margin)):
+        name = "date"
+    else:
+        return table
+    table.notes.append(f"Column {at + 1} ({headers[at] or 'unnamed'}) was taken as the {name}.")
+    headers[at] = name
+    return replace(table, frame=table.frame.set_axis(headers, axis="columns"))
+
+
+def _lengthened(table: Cells, wide: Wide, known: Mapping[str, str]) -> Cells:
+    """One row for each filled cell of the spread columns."""
+    headers, spread = list(table.frame.columns), list(wide.labels)
+    block = table.frame.iloc[:, spread].to_numpy()
+    blank = np.vectorize(lambda cell: cell.lower() in MISSING_NUMBER, otypes=[bool])(block.reshape(-1, len(spread)))
+    row_at, column_at = np.nonzero(~blank)
+    if not len(row_at) and not table.ragged:
+        raise AssessError(f"{table.file_name} has no numbers under its header. Check that it is the right file.")
+    if wide.layout == "raw":
+        _warn_of_padding(table, block, blank, [headers[at] for at in spread])
+    elif blank.any():
+        table.notes.append(f"{blank.sum():,} cells are empty or marked as missing, and count as no animals.")
+
+    kept = [at for at in range(len(headers)) if at not in wide.labels]
+    for at in kept:
+        stray = at > spread[0] and not fields_named([headers[at]], known)[0] and table.frame.iloc[:, at].any()
+        if stray and not TOTAL.fullmatch(plain_name(headers[at])):
+            table.notes.append(f"{WARNING}column {at + 1} ({headers[at] or 'unnamed'}) is no sample, and was left out.")
+    label_name = wide.field
+    if wide.layout == "across":
+        units = {found[2].lower() for at in spread if (found := _CLASS_HEADER.fullmatch(headers[at])) and found[2]}
+        label_name = f"length ({'/'.join(sorted(units))})" if units else "length"
+    elif wide.field == "date" and all(re.fullmatch(r"\d{4}", label) for label in wide.labels.values()):
+        label_name = "year"
+    # As a header, 12.500 or 12,5 is a length whatever the cells' decimal mark.
+    labels = [
+        StoredNumber(_start(label)) if wide.layout == "across" and is_number(label) else label
+        for label in wide.labels.values()
+    ]
+    made = {
+        label_name: pd.Series(labels, dtype=object).to_numpy()[column_at],
+        "length" if wide.layout == "raw" else "count": block[row_at, column_at],
+    }
+    frame = pd.concat([table.frame.iloc[row_at, kept].reset_index(drop=True), pd.DataFrame(made, dtype=object)], axis=1)
+    places = pd.DataFrame({"line": table.frame.index[row_at], "column": np.array(headers)[spread][column_at]})
+    layout = f"{table.layout}: {_DESCRIPTIONS[wide.layout]}"
+    table.notes.append(f"The layout is {_DESCRIPTIONS[wide.layout]} (--layout).")
+    return replace(table, frame=frame, places=places, made_columns=tuple(made), layout=layout)
+
+
+def _warn_of_padding(table: Cells, block: np.ndarray, blank: np.ndarray, headers: list[str]) -> None:
+    """R fills a short column by repeating it, which multiplies the sample."""
+    padded = {}
+    for at, header in enumerate(headers):
+        if period := _repeat_length(list(block[~blank[:, at], at])):
+            padded[header] = period
+    if padded:
+        header, period = next(iter(padded.items()))
+        table.notes.append(
+            f"{WARNING}{len(padded)} columns repeat their values in order, as {header} does every {period:,} rows. "
+            "All cells were loaded, so the sample sizes are probably overstated."
+        )
+
+
+def _repeat_length(values: list[str], least_evidence: int = 20) -> int | None:
+    """The shortest period, by the prefix function of Knuth, Morris and Pratt."""
+    borders = [0] * len(values)
+    for at in range(1, len(values)):
+        border = borders[at - 1]
+        while border and values[at] != values[border]:
+            border = borders[border - 1]
+        borders[at] = border + (values[at] == values[border])
+    repeated = borders[-1] if values else 0
+    return len(values) - repeated if repeated >= least_evidence and len(set(values[:repeated])) > 2 else None
+
+
+LENGTH_LAYOUTS = Layouts(holds_lengths, find_lengths)

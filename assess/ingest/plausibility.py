@@ -1,0 +1,99 @@
+"""Warnings about values that could be right, but probably are not. Nothing here changes what is loaded."""
+
+import pandas as pd
+
+from assess.ingest.columns import read_header
+from assess.ingest.dates import ORDERS, standard_date
+from assess.ingest.fields import NUMBER, TEXT
+from assess.ingest.numbers import is_number
+from assess.ingest.problems import WARNING
+from assess.ingest.rows import Rows
+from assess.ingest.vocabulary import COLUMN_NAMES, SPECIES_COLUMNS
+from assess.store.loads import latest_change
+from assess.store.queries import query
+from assess.store.stocks import Stock
+
+LONGEST_FISH_MM = 20_000
+OUTLIER_RATIO = 3
+"""Times the length that nine tenths of the file's animals do not exceed."""
+UNIT_SLIP_RATIO = 5
+"""Half of the tenfold step between mm and cm."""
+_MISSING_MARKERS = (-99, -999, -9999)
+_SPECIES_KEYS = {read_header(name).key for name in SPECIES_COLUMNS}
+
+
+def warn_of_any_table(rows: Rows, stocks: "pd.Series[str] | None") -> None:
+    """`stocks` is each row's stock code, if the kind has stocks."""
+    for field in rows.fields:
+        if rows.has(field.name) and field.type is NUMBER:
+            remedy = f"If it marks a missing value, give --recode {field.name}:NUMBER= to empty it."
+            rows.warn(rows[field.name].isin(_MISSING_MARKERS), f"{field.name} is -99, -999 or -9999", remedy)
+        elif rows.has(field.name) and field.type is TEXT and field.name not in ("stock", "name", "quantity", "unit"):
+            codes = pd.Series(rows[field.name].dropna().unique())
+            if len(alike := codes[codes.str.lower().duplicated(keep=False)] if len(codes) else codes):
+                first, second = sorted(alike, key=str.lower)[:2]
+                rows.notes.append(
+                    f"{WARNING}{field.name} {first!r} and {second!r} differ only in case, and were kept apart. "
+                    f'To join them, give --recode "{field.name}:{second}={first}".'
+                )
+    undated = any(field.name == "date" for field in rows.fields) and not rows.has("date") and not rows.has("start")
+    for header, cells in rows.unused.items():
+        key = read_header(str(header)).key
+        if key in ("unit", *COLUMN_NAMES["unit"]):
+            rows.notes.append(f"{WARNING}the column {header} was not used, so its units were not applied (--map).")
+        elif stocks is not None and key in _SPECIES_KEYS:
+            _warn_of_second_species(rows, str(header), cells, stocks)
+        elif undated and header and all(map(_is_day, cells.head(50))):
+            rows.notes.append(f'{header} holds dates. If they are those of the rows, give --map "date={header}".')
+
+
+def _is_day(text: str) -> bool:
+    return len(text) >= 6 and not is_number(text) and any(standard_date(text, order) for order in ORDERS)
+
+
+def _warn_of_second_species(rows: Rows, header: str, species: "pd.Series[str]", stocks: "pd.Series[str]") -> None:
+    for code, names in species[species != ""].groupby(stocks):
+        main = names.value_counts().index[0]
+        other = names.str.lower() != str(main).lower()
+        listed = ", ".join(map(repr, names[other].unique()[:5]))
+        unnamed = f' --where "{header}="' if (species == "").any() else ""
+        remedy = f'All were loaded as {code}. To keep one species, give --where "{header}={main}"{unnamed}.'
+        rows.warn(other, f"{header} is not {main!r} but {listed}", remedy)
+
+
+def warn_of_lengths(rows: Rows, length_mm: "pd.Series[float]", count: "pd.Series[float]") -> None:
+    stocks = rows.stocks()
+    animals = pd.DataFrame({"length": length_mm, "count": count, "stock": stocks.map(lambda stock: stock.code)})
+    for _, group in animals[animals["count"] > 0].groupby("stock"):
+        stock: Stock = stocks[group.index[0]]
+        ordered = group.sort_values("length")
+        share = ordered["count"].cumsum() / ordered["count"].sum()
+        # A sample of a few animals has no ninth tenth below its largest.
+        usual = min(ordered["length"][share >= 0.9].iloc[0], ordered["length"].iloc[max(len(ordered) - 2, 0)])
+        common = ordered["count"] > max(2.0, ordered["count"].sum() / 100)
+        giant = ((ordered["length"] > OUTLIER_RATIO * usual) & ~common) | (ordered["length"] > LONGEST_FISH_MM)
+        largest = _shown(ordered["length"].iloc[-1], stock)
+        finding = f"the length is implausibly great (up to {largest})"
+        rows.warn(giant.sort_index(), finding, "It was loaded; check it.")
+        _compare_with_stock(rows, stock, float(ordered["length"][share >= 0.5].iloc[0]))
+
+
+def _shown(length_mm: float, stock: Stock) -> str:
+    return f"{length_mm / stock.mm_per_unit:,.4g} {stock.length_unit}"
+
+
+def _compare_with_stock(rows: Rows, stock: Stock, median_mm: float) -> None:
+    with rows.request.store.read() as connection:
+        codes = {"stock_id": stock.id, "aphia_id": stock.aphia_id, "tsn": stock.tsn}
+        known = query(connection, "inputs/usual_length", latest_change(connection), **codes).iloc[0]
+    if median_mm > 0 and known["mean_mm"] > 0:
+        odd = not 1 / UNIT_SLIP_RATIO < median_mm / known["mean_mm"] < UNIT_SLIP_RATIO
+        usual = f"those loaded for {stock.code} average {_shown(known['mean_mm'], stock)}"
+    else:
+        odd = not 0.1 < median_mm / known["linf_mm"] < 1.5 and known["linf_mm"] > 0
+        usual = f"{stock.code} has a linf of {_shown(known['linf_mm'], stock)}"
+    if odd:
+        rows.notes.append(
+            f"{WARNING}the median length is {_shown(median_mm, stock)}, but {usual}. "
+            "If the file is in another unit, load it again with --replace and --unit."
+        )

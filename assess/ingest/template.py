@@ -1,0 +1,18 @@
+"""Starter files."""
+
+from assess.errors import AssessError
+from assess.ingest.fields import Field
+from assess.ingest.kind import kind_named
+from assess.ingest.manifest import EXAMPLE
+from assess.ingest.tidy import TidyReader
+
+
+def starter(kind: str) -> tuple[str, tuple[Field, ...]]:
+    """The text of a small file that loads as it is, and every column that the kind may have."""
+    if kind == "archive":
+        return EXAMPLE + "\n", ()
+    reader = kind_named(kind).read
+    if not isinstance(reader, TidyReader):
+        raise AssessError(f"{kind} files are loaded as they are downloaded, so they have no template.")
+    header = ",".join(field.name for field in reader.fields if field.name != "stock")
+    return "\n".join(reader.example or [header]) + "\n", reader.fields
