@@ -46,8 +46,8 @@ class Layouts:
 class TidyReader:
     fields: tuple[Field, ...]
     build: Callable[[Rows], Built]
-    layouts: Layouts
-    example: Sequence[str]
+    layouts: Layouts = Layouts()
+    example: Sequence[str] = ()
 
     @contextmanager
     def __call__(self, request: Request) -> Iterator[Reading]:
