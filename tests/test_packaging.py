@@ -1,0 +1,21 @@
+"""The demo runs from a wheel, with no checkout in sight."""
+
+import json
+import os
+import subprocess
+import sys
+import zipfile
+
+from reference import ROOT
+
+
+def test_the_demo_runs_from_a_wheel(tmp_path):
+    build = [sys.executable, "-m", "build", "--no-isolation", "--wheel", "--outdir", tmp_path, ROOT]
+    subprocess.run(build, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site := tmp_path / "site")
+    script = f"import assess.cli; assert assess.__file__.startswith({str(site)!r}); assess.cli.main()"
+    demo = [sys.executable, "-c", script, "demo", "kakinada", "--format", "json", "--db", "demo.db"]
+    ran = subprocess.run(demo, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(site)}, capture_output=True, text=True)
+    assert ran.returncode == 0, ran.stderr
+    assert {row["stock"] for row in json.loads(ran.stdout)} == {"kakinada-shrimp"}
