@@ -10,6 +10,7 @@ from assess.errors import AssessError
 from assess.estimators.core import NotEstimable
 from assess.estimators.length_classes import LengthClasses, to_classes
 from assess.inputs.listing import Listing, query_listing
+from assess.inputs.raised_lengths import PER_EFFORT, TO_LANDINGS
 from assess.inputs.snapshot import Input, Snapshot
 from assess.tables import in_canonical_order, without_summing_noise
 
@@ -48,6 +49,7 @@ LENGTHS = Input(
     selectors=("quarter", "month", "survey", "gear", "area", "length_type", "measure"),
     reduce=partial(_summed, by=("year", *_CLASS)),
     cautions=_cautions,
+    variants=(TO_LANDINGS, PER_EFFORT),
 )
 """year, sex, measure, length, width (0 if as measured, missing for a plus group), count (raised) and measured."""
 
@@ -74,4 +76,6 @@ def _listed_in_bins(rows: pd.DataFrame, bin_width: float) -> pd.DataFrame:
 
 
 LISTING = Listing("lengths", LENGTHS, _listed, _listed_in_bins)
+RAISED_LISTING = Listing("raised-lengths", LENGTHS.as_asked({"raise_to": "landings"}), _listed, _listed_in_bins)
+PER_EFFORT_LISTING = Listing("lengths-per-effort", LENGTHS.as_asked({"raise_to": "effort"}), _listed, _listed_in_bins)
 FISH = query_listing("fish", "inputs/fish")

@@ -1,7 +1,7 @@
 """One stock's data at one moment, and the declaration of a table read from it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
@@ -44,6 +44,17 @@ def _no_cautions(_snapshot: Snapshot) -> list[str]:
 
 
 @dataclass(frozen=True)
+class Variant:
+    """Another way to read an input, which a user asks for with `--set SETTING=VALUE`."""
+
+    setting: str
+    value: str
+    description: str
+    read: Callable[[Snapshot], pd.DataFrame]
+    cautions: Callable[[Snapshot], list[str]] = _no_cautions
+
+
+@dataclass(frozen=True)
 class Input:
     """A table that methods can ask for."""
 
@@ -60,6 +71,13 @@ class Input:
     optional: bool = False
     cautions: Callable[[Snapshot], list[str]] = _no_cautions
     """Reasons to think that rows are missing."""
+    variants: tuple[Variant, ...] = ()
+
+    def as_asked(self, settings: Mapping[str, Any]) -> "Input":
+        for variant in self.variants:
+            if settings.get(variant.setting) == variant.value:
+                return replace(self, read=variant.read, cautions=variant.cautions)
+        return self
 
 
 def select(rows: pd.DataFrame, wanted: Mapping[str, Any], *, kind: str = "") -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
 from assess.estimators.core import Value
-from assess.inputs.snapshot import Input
+from assess.inputs.snapshot import Input, Variant
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -144,6 +144,11 @@ class Method(Generic[Options]):
     """Settings, such as search ranges, that a stock's parameter of the same name must not fill."""
     inputs_unless: tuple[str, ...] = ()
     """Settings that stand in for the data. If one is given, no input is read."""
+
+    @property
+    def variants(self) -> tuple[Variant, ...]:
+        found = (variant for source in self.inputs.values() if isinstance(source, Input) for variant in source.variants)
+        return tuple(dict.fromkeys(found))
 
     @property
     def selectors(self) -> tuple[str, ...]:

@@ -34,6 +34,7 @@ def setting_table(name: str) -> pd.DataFrame:
     rows += [
         (key, None, f"Use only rows with this {key.replace('_', ' ')}, or any in a list") for key in method.selectors
     ]
+    rows += [(variant.setting, None, f"{variant.value}: {variant.description}") for variant in method.variants]
     return typed_frame(rows, {"setting": "text", "default": "text", "description": "text"})
 
 

@@ -105,7 +105,10 @@ def _plain(value: Any) -> Any:
 def _check_setting(method: Method[Any], name: str, value: Any) -> None:
     fields = method.settings.model_fields
     results = [key for key, source in method.inputs.items() if isinstance(source, FromRun)]
-    if name not in (known := [*fields, *results, *method.selectors]):
+    readings = [variant.value for variant in method.variants if variant.setting == name]
+    if readings and value not in readings:
+        raise AssessError(f"{name} is {' or '.join(readings)}, not {value!r}.")
+    if name not in (known := [*fields, *results, *method.selectors, *(v.setting for v in method.variants)]):
         raise AssessError(f"{method.name} has no setting {name!r}. {choices(name, known)}")
     if is_link(value):
         if name not in fields and name not in results:

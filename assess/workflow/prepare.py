@@ -55,7 +55,7 @@ class Preparer:
         try:
             for name, source in needed.items():
                 if isinstance(source, Input):
-                    tables[name] = self._observed(source, definition)
+                    tables[name] = self._observed(source.as_asked(definition.settings), definition)
                 else:
                     tables[name] = self._result(source, definition, upstream.get(definition.links.get(name, "")))
             sources = Sources(method, definition, self._parameters, upstream, stock.length_unit)
@@ -75,7 +75,7 @@ class Preparer:
             problem,
         )
         load_ids = {setting.load_id for group in groups for setting in group.settings.values() if setting.load_id}
-        observed = [source for source in needed.values() if isinstance(source, Input)]
+        observed = [source.as_asked(definition.settings) for source in needed.values() if isinstance(source, Input)]
         return Prepared(
             job,
             frozenset(load_ids.union(*(table.load_ids for table in tables.values()))),

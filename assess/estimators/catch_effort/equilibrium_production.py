@@ -1,7 +1,6 @@
 """Maximum sustainable yield from the fall of CPUE with effort, every year being taken as an equilibrium."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -19,6 +18,9 @@ class EquilibriumProduction:
     msy: Value
     effort_at_msy: Value
     line: Line
+
+    def without_upper_limits(self) -> "EquilibriumProduction":
+        return replace(self, msy=replace(self.msy, upper=None), effort_at_msy=replace(self.effort_at_msy, upper=None))
 
     def cpue_at(self, effort: Floats) -> Floats:
         return np.exp(self.line.at(effort)) if self.model == "fox" else np.maximum(self.line.at(effort), 0.0)
@@ -40,9 +42,14 @@ def equilibrium_production(catch: Floats, effort: Floats, model: Literal["schaef
 
     response = np.log(catch / effort) if model == "fox" else catch / effort
     line = fit_line(effort, response)
-    a, b = line.intercept.value, -line.slope.value
-    if b * np.ptp(effort) <= 1e-9 * np.abs(response).max():
+    if -line.slope.value * np.ptp(effort) <= 1e-9 * np.abs(response).max():
         raise NotEstimable("CPUE does not fall as effort rises, so the yield curve has no maximum.", "rising-cpue")
+    return from_line(line, model)
+
+
+def from_line(line: Line, model: Literal["schaefer", "fox"]) -> EquilibriumProduction:
+    """Schaefer: MSY = a^2/4b at f = a/2b. Fox: MSY = exp(a - 1)/b at f = 1/b."""
+    a, b = line.intercept.value, -line.slope.value
 
     def estimate(value: float, log_by_intercept: float) -> Value:
         # All four results are proportional to 1/b, so their logs share one derivative by the slope.
@@ -50,5 +57,5 @@ def equilibrium_production(catch: Floats, effort: Floats, model: Literal["schaef
         return Value(value) if log_se is None else log_interval(value, log_se, line.points - 2)
 
     if model == "fox":
-        return EquilibriumProduction(model, estimate(math.exp(a - 1) / b, 1), estimate(1 / b, 0), line)
+        return EquilibriumProduction(model, estimate(float(np.exp(a - 1)) / b, 1), estimate(1 / b, 0), line)
     return EquilibriumProduction(model, estimate(a**2 / (4 * b), 2 / a), estimate(a / (2 * b), 1 / a), line)

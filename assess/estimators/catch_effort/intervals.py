@@ -1,4 +1,4 @@
-"""Intervals for quantities that cannot be negative."""
+"""The intervals that several estimators share."""
 
 import math
 
@@ -36,3 +36,10 @@ def bias_corrected(value: float, resampled: Floats) -> Value:
     tails = ndtri(np.array([1 - CONFIDENCE, 1 + CONFIDENCE]) / 2)
     lower, upper = np.quantile(resampled, ndtr(2 * ndtri(below) + tails))
     return Value(value, float(resampled.std(ddof=1)), float(lower), float(upper))
+
+
+def normal_interval(value: float, se: float | None) -> Value:
+    if se is None:
+        return Value(value)
+    margin = float(ndtri((1 + CONFIDENCE) / 2)) * se
+    return Value(value, se, value - margin, value + margin)

@@ -64,7 +64,9 @@ def fit(case: Case, settings: LengthCohort) -> Result:
         for label, value in zip(labels, values, strict=True):
             result.add(quantity, value, unit, label)
     columns = {quantity: values for quantity, (values, _) in by_class.items()}
-    result.tables["classes"] = class_table(classes, **columns, M=settings.m, weight_g=grams)
+    result.tables["classes"] = class_table(
+        classes, **columns, M=settings.m, Linf=settings.linf, K=settings.k, weight_g=grams
+    )
 
     if not observed.has_plus_group or len(observed.count) > len(classes.count):
         result.note("plus-group", f"Lengths from {classes.lower[-1]:g} up were taken as the plus group.")

@@ -1,0 +1,177 @@
+"""Raises length samples by weight to the day's catch and the month's landings, as Rao (1994) did at Kakinada."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from assess.errors import AssessError
+from assess.estimators.core import NotEstimable
+from assess.inputs.effort import AMOUNTS, effort_in_seasons, raised_to_fleet
+from assess.inputs.effort_series import effort_series, one_unit, some, spread_rows
+from assess.inputs.snapshot import Snapshot, Variant
+
+_PERIOD = ["year", "period"]
+_WHOLE_YEAR = 0
+_OCCASION = ["year", "month", "start_date", "name", "haul", "gear", "area"]
+_SAMPLE = ["sample", *_OCCASION, "sample_weight", "catch_weight"]
+
+
+@dataclass(frozen=True)
+class RaisedLengths:
+    rows: pd.DataFrame
+    """As the lengths input reads them."""
+    cautions: list[str]
+
+
+def raise_lengths(snapshot: Snapshot, *, per_effort: bool) -> RaisedLengths:
+    """To each month's landings; then, if asked, divided by the effort of the year's sampled months."""
+    try:
+        return _raised(snapshot, per_effort)
+    except NotEstimable as error:
+        # The remedy names settings that length methods lack.
+        cause = str(error).partition(". ")[0]
+        raise AssessError(f"Lengths cannot be raised. {cause}. Correct the stock's `effort` table.") from None
+
+
+def _raised(snapshot: Snapshot, per_effort: bool) -> RaisedLengths:
+    cautions: list[str] = []
+    rows = snapshot.query("inputs/weighed_lengths")
+    if declared := snapshot.stock.length_type:
+        rows["length_type"] = rows["length_type"].fillna(declared)
+    reports = effort_in_seasons(snapshot, 1)
+    if one_unit(reports, "catch") != "kg":
+        raise AssessError("Raising lengths needs landings by weight. Load them as `effort`, with a catch_unit.")
+    landings = _by_period(reports)
+    totals = landings.groupby(_PERIOD)["catch"].sum()
+
+    samples = _in_periods(_weighed(rows[_SAMPLE].drop_duplicates("sample"), cautions), totals, cautions)
+    samples["day_factor"] = _day_factors(samples, raised_to_fleet(snapshot.query("inputs/effort")), cautions)
+    represented = (samples["own_weight"] * samples["day_factor"]).groupby([samples[name] for name in _PERIOD]).sum()
+    samples["factor"] = samples["day_factor"] * samples.join((totals / represented).rename("f"), on=_PERIOD)["f"]
+    cautions += _unsampled(totals, represented, per_effort)
+    if per_effort:
+        samples["factor"] /= samples["year"].map(_sampled_effort(landings, represented, cautions))
+
+    rows = rows.merge(samples[["sample", "factor"]])
+    rows = rows.assign(count=rows["measured"] * rows["factor"])
+    rows = rows.drop(columns=["sample", "name", "haul", "sample_weight", "catch_weight", "factor"])
+    for position, (load_id, own) in enumerate(reports.groupby("load_id")):
+        rows[f"landings_{position}_load_id"] = pd.Series(load_id, rows.index).where(rows["year"].isin(own["year"]))
+    return RaisedLengths(rows, cautions)
+
+
+def _by_period(reports: pd.DataFrame) -> pd.DataFrame:
+    """In months, unless the year has a catch reported for longer than about a month."""
+    parts = []
+    for _, own in reports.groupby("year"):
+        if ((own["end_date"] - own["start_date"]).dt.days > 31).any():
+            parts.append(own.assign(period=_WHOLE_YEAR))
+        else:
+            months = spread_rows(own, pd.date_range(f"{own['year'].iloc[0]}-01-01", periods=13, freq="MS"))
+            parts.append(months.assign(period=months["start_date"].dt.month))
+    columns = [*_PERIOD, "fleet", *AMOUNTS, "effort_unit", "catch_unit"]
+    return pd.concat([part[columns] for part in parts], ignore_index=True)
+
+
+def _weighed(samples: pd.DataFrame, cautions: list[str]) -> pd.DataFrame:
+    weighed = samples["sample_weight"].notna()
+    if not weighed.any():
+        raise AssessError("Raising lengths needs each sample's weight. Load the lengths with a sample_weight column.")
+    if not weighed.all():
+        years = some(sorted(samples["year"][~weighed].unique()))
+        cautions.append(f"{(~weighed).sum():,} length samples of {years} have no sample_weight, and are left out.")
+    return samples[weighed]
+
+
+def _in_periods(samples: pd.DataFrame, totals: "pd.Series[float]", cautions: list[str]) -> pd.DataFrame:
+    yearly = [year for year, period in totals.index if period == _WHOLE_YEAR]
+    samples = samples.assign(period=samples["month"].fillna(_WHOLE_YEAR).astype(int))
+    samples.loc[samples["year"].isin(yearly), "period"] = _WHOLE_YEAR
+    landed = pd.MultiIndex.from_frame(samples[_PERIOD]).isin(totals.index[totals > 0])
+    if not landed.any():
+        raise AssessError("No length sample lies in a month that has landings. Check the dates of both.")
+    if not landed.all():
+        when = some(_title(*key) for key in samples[~landed].groupby(_PERIOD).size().index)
+        cautions.append(f"The length samples of {when} have no month's landings to be raised to, and are left out.")
+    return samples[landed].copy()
+
+
+def _day_factors(samples: pd.DataFrame, reports: pd.DataFrame, cautions: list[str]) -> "pd.Series[float]":
+    """Also sets `own_weight`, which counts a weight that the sexes share only once."""
+    occasions = samples.groupby(_OCCASION, dropna=False)
+    sexes = occasions["sample"].transform("size")
+
+    def is_shared(weight: str) -> bool:
+        """One value on the rows of both sexes, in every sample, is a weighing of the two together."""
+        both = (sexes > 1) & samples[weight].notna()
+        return bool(both.any() and (occasions[weight].transform("nunique")[both] == 1).all())
+
+    samples["own_weight"] = samples["sample_weight"]
+    weight_raised = samples["sample_weight"]
+    if is_shared("sample_weight"):
+        samples["own_weight"] /= sexes
+        cautions.append("The sexes have the same sample_weight in every sample, so it was taken as their total.")
+    elif is_shared("catch_weight"):
+        weight_raised = occasions["sample_weight"].transform("sum")
+        cautions.append("The sexes have the same catch_weight in every sample, so it was taken as their total.")
+
+    daily = reports[reports["start_date"] == reports["end_date"]].groupby("start_date")["catch"].sum()
+    day_sampled = samples.groupby("start_date", dropna=False)["own_weight"].transform("sum")
+    day_catch = daily[daily > 0].reindex(samples["start_date"]).set_axis(samples.index)
+    factors = (samples["catch_weight"] / weight_raised).fillna(day_catch / day_sampled)
+    # Samples with no day's catch would count for next to nothing beside raised ones, so their month is pooled as is.
+    unraised = factors.isna().groupby([samples[name] for name in _PERIOD]).transform("any")
+    if (unraised & factors.notna()).any():
+        when = some(_title(*key) for key in samples[unraised & factors.notna()].groupby(_PERIOD).size().index)
+        cautions.append(f"Some samples of {when} have no day's catch, so all were pooled without raising to the day.")
+    return factors.mask(unraised, 1.0)
+
+
+def _unsampled(totals: "pd.Series[float]", represented: "pd.Series[float]", per_effort: bool) -> list[str]:
+    missed = totals[(totals > 0) & ~totals.index.isin(represented.index)]
+    sampled_years = set(represented.index.get_level_values("year"))
+    effect = "Those months' effort is left out too." if per_effort else "The year's numbers are too low by that share."
+    cautions, unsampled_years = [], []
+    for year, catches in missed.groupby("year"):
+        if year in sampled_years:
+            months = some((_title(*key) for key in catches.index), 12)
+            share = catches.sum() / totals.xs(year).sum()
+            cautions.append(f"There is catch but no length sample in {months}: {share:.1%} of the year's. {effect}")
+        else:
+            unsampled_years.append(year)
+    return cautions + [f"There is catch but no length sample in {some(unsampled_years)}."] * bool(unsampled_years)
+
+
+def _sampled_effort(landings: pd.DataFrame, represented: "pd.Series[float]", cautions: list[str]) -> "pd.Series[float]":
+    """In the unit of the fleet that lands most, if there are several."""
+    sampled = landings[pd.MultiIndex.from_frame(landings[_PERIOD]).isin(represented.index)]
+    fleets = sampled[sampled["effort"].notna()].groupby("fleet")["catch"].sum()
+    standard = str(fleets.idxmax()) if len(fleets) > 1 else None
+    if standard:
+        cautions.append(f"Effort was standardised to {standard}, the fleet that lands most.")
+    periods = effort_series(sampled, _PERIOD, standard, {}, lambda _, message: cautions.append(message)).periods
+    if len(unknown := periods[~(periods["effort"] > 0)]):
+        when = some(_title(*key) for key in zip(unknown["year"], unknown["period"], strict=True))
+        raise AssessError(f"Lengths cannot be scaled to effort, since {when} has none. Load it as `effort`.")
+    return periods.groupby("year")["effort"].sum()
+
+
+def _title(year: int, period: int) -> str:
+    return str(year) if period == _WHOLE_YEAR else f"{year}-{period:02d}"
+
+
+def _variant(value: str, description: str, *, per_effort: bool) -> Variant:
+    def cautions(snapshot: Snapshot) -> list[str]:
+        try:
+            return raise_lengths(snapshot, per_effort=per_effort).cautions
+        except AssessError:
+            return []  # Reading raises it again, where it is reported.
+
+    def read(snapshot: Snapshot) -> pd.DataFrame:
+        return raise_lengths(snapshot, per_effort=per_effort).rows
+
+    return Variant("raise_to", value, description, read, cautions)
+
+
+TO_LANDINGS = _variant("landings", "Raise the samples by weight to each month's landings", per_effort=False)
+PER_EFFORT = _variant("effort", "Raise them likewise, then divide by the year's effort", per_effort=True)

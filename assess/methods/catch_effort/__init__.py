@@ -1,0 +1,1 @@
+"""Methods that work from catch, effort and survey hauls."""

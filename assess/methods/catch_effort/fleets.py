@@ -1,0 +1,56 @@
+"""What the methods that read effort share: the settings that standardise it, and its checks."""
+
+from typing import Annotated, Self
+
+import pandas as pd
+from pydantic import Field, model_validator
+
+from assess.estimators.core import NotEstimable
+from assess.inputs.effort_series import EffortSeries, effort_series, some
+from assess.methods.contract import RATIO, Result, Settings
+
+IntervalDays = Annotated[
+    int | None, Field(ge=1, le=366, description="Spread the reports evenly over steps of this many days")
+]
+FISHING_POWER = {"fishing_power": "With standard_fleet: standard effort in one unit of each fleet's own"}
+
+
+class FleetSettings(Settings):
+    standard_fleet: str | None = Field(None, description="Put all effort into this fleet's unit, by fishing power")
+    fishing_power: dict[str, Annotated[float, Field(gt=0)]] = Field(
+        default_factory=dict, description="Known powers, as {fleet=RATIO}; the others are ratios of CPUE"
+    )
+
+    @model_validator(mode="after")
+    def _has_a_standard(self) -> Self:
+        if self.fishing_power and self.standard_fleet is None:
+            raise ValueError("Give standard_fleet too, since fishing_power is relative to it")
+        return self
+
+
+def standardised(
+    rows: pd.DataFrame, period: list[str], settings: FleetSettings, result: Result, year: int | None = None
+) -> EffortSeries:
+    series = effort_series(rows, period, settings.standard_fleet, settings.fishing_power, result.warn)
+    for fleet, power in series.powers.items():
+        result.add("fishing_power", power, RATIO, fleet, year=year)
+    return series
+
+
+def years_with_cpue(series: EffortSeries, result: Result) -> pd.DataFrame:
+    years = series.periods
+    usable = (years["effort"] > 0) & years["catch"].notna()
+    if not usable.any():
+        raise NotEstimable("No year has both catch and effort, so there is no CPUE.", "zero-effort")
+    if not usable.all():
+        result.warn("no-cpue", f"Left out for lack of catch or effort: {some(years['year'][~usable])}.")
+    return years[usable]
+
+
+def per_effort(unit: str | None, series: EffortSeries) -> str:
+    return f"{unit or 'catch'}/{series.effort_unit or 'effort'}"
+
+
+def with_unit(name: str, unit: str | None) -> str:
+    """For an axis. A unit is the user's text, in which a dollar sign must not start a formula."""
+    return f"{name} ({unit})".replace("$", r"\$") if unit else name

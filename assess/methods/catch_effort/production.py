@@ -1,0 +1,191 @@
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from assess.estimators.core import Floats, NotEstimable
+from assess.inputs.effort import EFFORT, INDEX
+from assess.inputs.effort_series import check_one_series, one_unit, some
+from assess.methods.catch_effort.fleets import FISHING_POWER, FleetSettings, standardised, with_unit, years_with_cpue
+from assess.methods.catch_effort.plots import draw_band, rows_of, unit_of, year_axis
+from assess.methods.contract import PER_YEAR, RATIO, Case, FromRun, Method, Panel, Plot, Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import SubFigure
+
+    from assess.estimators.catch_effort.production import Production
+
+WIDEST_CV = 0.5
+LEAST_CONTRAST = 1.5
+# Half of chi-square's 95% point, on one degree of freedom.
+SIGNIFICANT_GAIN = 1.92
+
+
+class ProductionSettings(FleetSettings):
+    model: Literal["schaefer", "fox"] = Field("schaefer", description="schaefer or fox")
+    initial_depletion: Annotated[float, Field(gt=0, le=2)] | Literal["estimate"] = Field(
+        1.0, description='First year\'s biomass over the carrying capacity, or "estimate"'
+    )
+
+
+def _yearly_catch(rows: pd.DataFrame) -> "pd.Series[float]":
+    catch = rows.groupby("year")["catch"].sum(min_count=1).dropna()
+    if catch.empty:
+        raise NotEstimable("The effort records have no catch. Load the yearly catches as `effort`.", "no-catch")
+    if missing := sorted(set(range(catch.index.min(), catch.index.max())) - set(catch.index)):
+        raise NotEstimable(
+            f"The catch of {some(missing)} is unknown, and the model needs every year's. Load it, as 0 if there was "
+            "no fishing, or choose an unbroken run of years with --year.",
+            "missing-years",
+        )
+    return catch
+
+
+def _yearly_index(case: Case, settings: ProductionSettings, result: Result) -> "pd.Series[float]":
+    """A linked analysis's, else a loaded series, else the fishery's own CPUE."""
+    linked, loaded = case.tables["index"], case.tables["loaded_index"]
+    if linked.empty and loaded.empty:
+        if not (case.tables["effort"]["effort"] > 0).any():
+            raise NotEstimable(
+                'There is no index and no effort. Load an `index`, or link one with --set index={from="ANALYSIS"}.',
+                "no-index",
+            )
+        result.note("nominal-cpue", "The index is catch over effort. `cpue-index` can standardise it.")
+        years = years_with_cpue(standardised(case.tables["effort"], ["year"], settings, result), result)
+        return (years["catch"] / years["effort"]).set_axis(years["year"].tolist())
+    if settings.standard_fleet:
+        result.note("effort-unused", "standard_fleet has no effect, since the index does not come from effort.")
+    if linked.empty:
+        check_one_series(loaded)
+    rows = loaded if linked.empty else linked
+    if (repeated := rows["year"].duplicated()).any():
+        raise NotEstimable(
+            f"The index has several values in {some(rows['year'][repeated].unique())}, and the model takes one a year. "
+            "Use a yearly series, or keep the linked analysis to one quarter and sex.",
+            "several-values",
+        )
+    return rows.set_index("year")["value"]
+
+
+def fit(case: Case, settings: ProductionSettings) -> Result:
+    from assess.estimators.catch_effort.production import fit_production
+
+    result = Result()
+    unit, catch = one_unit(case.tables["effort"], "catch"), _yearly_catch(case.tables["effort"])
+    index = _yearly_index(case, settings, result)
+    if len(outside := index.index.difference(catch.index)):
+        result.note("index-unused", f"The index of {some(outside)} lies outside the years of catch, and is not used.")
+    if (index == 0).any():
+        result.warn(
+            "zero-index", f"The index of {some(index.index[index == 0])} is zero, has no logarithm, and is not used."
+        )
+    data = np.asarray(catch, np.float64), np.asarray(index[index > 0].reindex(catch.index), np.float64)
+    start = None if isinstance(settings.initial_depletion, str) else settings.initial_depletion
+    found = fit_production(*data, settings.model, start)
+
+    result.add("MSY", found.msy, unit)
+    result.add("r", found.r, PER_YEAR)
+    result.add("carrying_capacity", found.capacity, unit)
+    result.add("BMSY", found.b_msy, unit)
+    result.add("FMSY", found.f_msy, PER_YEAR)
+    result.add("q", found.catchability, None)
+    result.add("sigma", found.sigma, RATIO)
+    if start is None:
+        result.add("initial_depletion", found.initial_depletion, RATIO)
+    for quantity, values, its_unit in (
+        ("biomass", found.biomass, unit),
+        ("B/BMSY", found.relative_biomass, RATIO),
+        ("F/FMSY", found.relative_f, RATIO),
+    ):
+        for year, value in enumerate(values, int(catch.index[0])):
+            result.add(quantity, value, its_unit, year=year)
+    columns = {"catch": data[0], "index": data[1], "fitted": found.fitted_index, "residual": found.residuals}
+    result.tables["years"] = pd.DataFrame({"year": catch.index, **columns})
+
+    _check_fit(result, found, data[1][~np.isnan(data[1])])
+    if start is not None:
+        with suppress(NotEstimable):
+            _compare_start(result, found, fit_production(*data, settings.model, None))
+    return result
+
+
+def _check_fit(result: Result, found: "Production", index: Floats) -> None:
+    parameters = {"r": found.r, "the carrying capacity": found.capacity, "MSY": found.msy}
+    if vague := [name for name, value in parameters.items() if (value.se or 0) > WIDEST_CV * value.value]:
+        result.warn("poorly-determined", f"The CV of {some(vague)} is above {WIDEST_CV:.0%}.")
+    if index.max() < LEAST_CONTRAST * index.min():
+        result.warn("no-contrast", "The index varies by less than half, which says little of the stock's productivity.")
+    biomass = [value.value for value in found.biomass]
+    if biomass[-1] <= 1.05 * min(biomass):
+        result.warn("one-way-trip", "The stock has only fallen, so r and the carrying capacity are confounded.")
+    elif biomass[0] <= min(biomass):
+        result.warn("rising-cpue", "The stock has never been below its first year, so nothing shows what depletes it.")
+    residuals = found.residuals[~np.isnan(found.residuals)]
+    if (
+        found.sigma > 1e-3
+        and (lag_1 := residuals[1:] @ residuals[:-1] / (residuals @ residuals)) > 2 / len(residuals) ** 0.5
+    ):
+        result.warn(
+            "residual-runs", f"Residuals follow each other (correlation {lag_1:.2f}), so the intervals are too narrow."
+        )
+
+
+def _compare_start(result: Result, fixed: "Production", free: "Production") -> None:
+    if fixed.sigma > 1e-3 and fixed.negative_log_likelihood - free.negative_log_likelihood > SIGNIFICANT_GAIN:
+        result.warn(
+            "initial-depletion",
+            f"The data fit significantly better with an initial depletion of {free.initial_depletion.value:.2f}, "
+            f'where MSY is {free.msy.value:,.4g}. Consider --set initial_depletion="estimate".',
+        )
+
+
+def draw(figure: "SubFigure", panel: Panel) -> None:
+    years, ((index, catch), (biomass, fishing)) = panel.tables["years"], figure.subplots(2, 2, sharex=True)
+    index.plot(years["year"], years["index"], "o", markersize=4, label="observed")
+    index.plot(years["year"], years["fitted"], label="fitted")
+    index.set_ylabel("Index")
+    index.legend()
+    catch.bar(years["year"], years["catch"], color="0.7")
+    catch.axhline(panel.value("MSY"), color="C1", label=f"MSY = {panel.value('MSY'):,.4g}")
+    catch.set_ylabel(with_unit("Catch", unit_of(panel, "MSY")))
+    catch.legend()
+    for axes, quantity in ((biomass, "B/BMSY"), (fishing, "F/FMSY")):
+        rows = rows_of(panel, quantity).sort_values("year")
+        draw_band(axes, rows["year"], rows)
+        axes.axhline(1, color="0.4", linestyle=":")
+        axes.set(ylabel=quantity, ylim=(0, min(axes.get_ylim()[1], 2.5 * max(1, rows["value"].max()))))
+        year_axis(axes)
+    index.set_ylim(0, None)
+
+
+METHOD = Method(
+    name="production",
+    version=1,
+    summary="MSY and stock status from a biomass dynamic model, fitted to yearly catches and an index",
+    citation="Polacheck, Hilborn and Punt (1993), Can. J. Fish. Aquat. Sci. 50",
+    settings=ProductionSettings,
+    inputs={
+        "effort": EFFORT,
+        "index": FromRun("index", split_by=("year",), optional=True),
+        "loaded_index": replace(INDEX, optional=True),
+    },
+    fit=fit,
+    quantities={
+        "MSY": "Maximum sustainable yield, a year",
+        "r": "Intrinsic rate of increase",
+        "carrying_capacity": "Unfished biomass",
+        "BMSY": "Biomass that gives MSY",
+        "FMSY": "Harvest rate that gives MSY",
+        "q": "Index per unit of biomass",
+        "sigma": "Standard deviation of the log index about the fit",
+        "initial_depletion": "First year's biomass over the carrying capacity, if estimated",
+        "biomass": "At the start of each year, and of the year after the last catch",
+        "B/BMSY": "Biomass over BMSY, by year",
+        "F/FMSY": "Catch over starting biomass, over FMSY, by year",
+        **FISHING_POWER,
+    },
+    plots=(Plot("status", draw, (9.0, 6.0)),),
+)

@@ -1,0 +1,86 @@
+from typing import TYPE_CHECKING
+
+from pydantic import Field
+
+from assess.estimators.catch_effort.intervals import normal_interval
+from assess.estimators.catch_effort.standing_stock import standing_stock
+from assess.estimators.core import NotEstimable
+from assess.inputs.effort import CALENDAR_EFFORT
+from assess.inputs.effort_series import one_unit
+from assess.methods.catch_effort.fleets import with_unit
+from assess.methods.catch_effort.plots import rows_of, unit_of
+from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Panel, Plot, Result, Settings
+from assess.methods.fields import NaturalM
+from assess.units import unit_named
+
+if TYPE_CHECKING:
+    from matplotlib.figure import SubFigure
+
+
+class StandingStockSettings(Settings):
+    z: float = Field(gt=0, description='Total mortality, per year; usually {from="ANALYSIS"}')
+    m: NaturalM
+    catch: float | None = Field(None, gt=0, description="The year's catch, in place of the effort records")
+    unit: str | None = Field(None, description="Unit of the catch given, such as t")
+
+
+def _catch(case: Case, settings: StandingStockSettings, result: Result) -> tuple[float, str | None]:
+    if settings.catch is not None:
+        return settings.catch, unit_named(settings.unit).name if settings.unit else None
+    if settings.unit:
+        raise NotEstimable("unit is that of a given catch. Give catch too, or leave unit out.", "settings")
+    rows = case.tables["effort"]
+    yearly = rows.groupby("year")["catch"].sum(min_count=1).dropna()
+    if len(yearly) > 1:
+        result.note("several-years", f"The catch is the mean of {len(yearly)} years.")
+    return float(yearly.mean()) if len(yearly) else 0.0, one_unit(rows, "catch")
+
+
+def fit(case: Case, settings: StandingStockSettings) -> Result:
+    result = Result()
+    catch, unit = _catch(case, settings, result)
+    found = standing_stock(catch, normal_interval(settings.z, case.standard_errors.get("z")), settings.m)
+    result.add("annual_stock", found.annual_stock, unit)
+    result.add("average_stock", found.average_stock, unit)
+    result.add("potential_yield", found.potential_yield, unit)
+    result.add("catch", catch, unit)
+    result.add("F", found.fishing_mortality, PER_YEAR)
+    result.add("U", found.exploitation_rate, RATIO)
+    if found.annual_stock.se is not None:
+        result.note("partial-error", "The intervals carry the error of Z, and take M and the catch as exact.")
+        if found.annual_stock.upper is None:
+            result.warn("no-upper-limit", "The interval of Z reaches M, so the stock has no upper limit.")
+    if catch > found.potential_yield.value:
+        result.warn("above-gulland", "The catch is more than half the annual stock, which is Gulland's limit.")
+    return result
+
+
+def draw(figure: "SubFigure", panel: Panel) -> None:
+    axes = figure.subplots()
+    for quantity in ("annual_stock", "average_stock", "potential_yield", "catch"):
+        row, name = rows_of(panel, quantity).iloc[0], quantity.replace("_", "\n")
+        axes.bar(name, row["value"], color="C1" if quantity == "catch" else "C0")
+        axes.plot([name, name], [row["lower"], row["upper"]], color="black")
+    axes.set(ylabel=with_unit("Amount", unit_of(panel, "catch")), title=f"U = {panel.value('U'):.2f}")
+
+
+METHOD = Method(
+    name="standing-stock",
+    version=1,
+    summary="The stock that a year's catch implies under Baranov's equation, and Gulland's yield",
+    citation="Baranov (1918), as applied by Rao (1994), J. mar. biol. Ass. India 36",
+    settings=StandingStockSettings,
+    inputs={"effort": CALENDAR_EFFORT},
+    fit=fit,
+    quantities={
+        "annual_stock": "Catch over U",
+        "average_stock": "Catch over F",
+        "potential_yield": "Half the annual stock, by Gulland's rule",
+        "catch": "The year's catch",
+        "F": "Z - M",
+        "U": "Share of the annual stock that is caught",
+    },
+    plots=(Plot("stock", draw, (4.5, 3.5)),),
+    not_from_parameters=("catch", "unit"),
+    inputs_unless=("catch",),
+)

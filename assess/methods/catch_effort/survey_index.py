@@ -1,0 +1,233 @@
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from assess.estimators.catch_effort.survey import StratifiedMean, plain_mean, stratified_mean
+from assess.estimators.core import NotEstimable
+from assess.inputs.effort_series import some
+from assess.inputs.haul_amounts import Choice, Source, amounts, sources_of
+from assess.inputs.survey_design import Design, areas_in, design_of
+from assess.inputs.surveys import CRUISES, HAUL_CATCHES, HAUL_LENGTHS, HAULS, STRATA
+from assess.methods.catch_effort.fleets import with_unit
+from assess.methods.catch_effort.plots import draw_bars, rows_of, unit_of, year_axis
+from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import SubFigure
+
+_TOTALS = {"number": "N", "kg": "biomass"}
+
+
+class SurveyIndex(Settings):
+    measure: Literal["number", "weight"] | None = Field(None, description="Of CPUE; by default number, if recorded")
+    stratified: bool | None = Field(None, description="Weight strata by area; by default, if their areas are loaded")
+    strata: list[str] | dict[str, list[str]] | None = Field(
+        None, description="The strata to use, or pools of them as {NAME=[CODE, ...]}; by default all that have hauls"
+    )
+    by_quarter: bool | None = Field(
+        None, description="One index a quarter; by default, if the hauls name their quarter"
+    )
+    min_length: float | None = Field(None, ge=0, description="Count only length classes that start at or above this")
+    max_length: float | None = Field(None, gt=0, description="Count only length classes that start at or below this")
+    weight_a: float | None = Field(None, gt=0, description="To weigh lengths: weight in g = weight_a * length^weight_b")
+    weight_b: float | None = Field(None, gt=0, description="Exponent of the length-weight relation")
+    total_area: float | None = Field(None, gt=0, description="Area in km2 to raise a plain mean to")
+    efficiency: float = Field(1.0, gt=0, description="Share of the animals in the swept area that the gear catches")
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if (self.weight_a is None) != (self.weight_b is None):
+            raise ValueError("Give weight_a and weight_b together")
+        if self.max_length is not None and (self.min_length or 0) > self.max_length:
+            raise ValueError("min_length is above max_length")
+        codes = [code for pool in self.pools.values() for code in pool]
+        if len(codes) > len(set(codes)):
+            raise ValueError("A stratum is in strata twice")
+        return self
+
+    @property
+    def pools(self) -> dict[str, list[str]]:
+        return self.strata if isinstance(self.strata, dict) else {code: [code] for code in self.strata or ()}
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """What all of a case's cruises share, so that their indices compare."""
+
+    case: Case
+    settings: SurveyIndex
+    choice: Choice
+    sources: dict[str, Source]
+    unit: str
+    per: str
+    stratified: bool
+    pools: dict[str, list[str]]
+
+
+def _plan(case: Case, settings: SurveyIndex) -> _Plan:
+    hauls, strata = case.tables["hauls"], case.tables["strata"]
+    if len(surveys := sorted(hauls["survey"].unique())) > 1:
+        raise NotEstimable(
+            f"There are several surveys ({some(surveys)}). Choose with --set survey=CODE.", "several-surveys"
+        )
+    choice = Choice(case.sex, settings.min_length, settings.max_length, settings.weight_a, settings.weight_b)
+    sources = sources_of(hauls, case.tables["catches"], case.tables["lengths"], choice)
+    unit = {"number": "number", "weight": "kg", None: next(iter(sources))}[settings.measure]
+    if unit not in sources:
+        raise NotEstimable(
+            f"No {settings.measure} is recorded. Lengths give one, with weight_a and weight_b.", "no-data"
+        )
+    sampled = set(hauls["stratum"].dropna())
+    known = set(strata["stratum"][strata["survey"].isna() | (strata["survey"] == surveys[0])])
+    if unknown := sorted({code for codes in settings.pools.values() for code in codes} - sampled - known):
+        raise NotEstimable(f"There is no stratum {some(unknown)}. See `assess data strata`.", "unknown-stratum")
+    stratified = bool(sampled & known) if settings.stratified is None else settings.stratified
+    if stratified and settings.total_area:
+        raise NotEstimable("total_area is for a plain mean. Leave it out, or add --set stratified=false.", "settings")
+    per = "hour" if (hauls["duration_min"] > 0).any() else "km2" if (hauls["swept_area_km2"] > 0).any() else "haul"
+    pools = settings.pools or {code: [code] for code in sorted(sampled)}
+    return _Plan(case, settings, choice, sources, unit, per, stratified, pools)
+
+
+def fit(case: Case, settings: SurveyIndex) -> Result:
+    plan, hauls, result = _plan(case, settings), case.tables["hauls"], Result()
+    by_quarter = hauls["labelled_quarter"].all() if settings.by_quarter is None else settings.by_quarter
+    if by_quarter and hauls["quarter"].isna().any():
+        raise NotEstimable("Some hauls have no quarter or month. Leave by_quarter out.", "no-quarter")
+    labelled = by_quarter and hauls["quarter"].nunique() > 1
+    labels = "Q" + hauls["quarter"].astype("string") if labelled else pd.Series("", hauls.index)
+    cruises, strata, failures = [], [], []
+    for _, own in hauls.groupby([hauls["year"], labels]):
+        year, label, found = int(own["year"].iloc[0]), labels[own.index[0]] or None, Result()
+        title = f"{year} {label or ''}".strip()
+        try:
+            cruises.append({"year": year, "label": label} | _fit_cruise(plan, own, found))
+        except NotEstimable as error:
+            failures.append(NotEstimable(f"{title} has no index. {error}", error.code))
+            result.warn(error.code, str(failures[-1]))
+            continue
+        for estimate in found.estimates:
+            result.add(estimate.quantity, estimate.value, estimate.unit, label, year=year)
+        for diagnostic in dict.fromkeys(found.diagnostics):
+            result.warn(diagnostic.code, f"{title}: {diagnostic.message}")
+        strata += [table.assign(year=year, label=label) for table in found.tables.values()]
+    if not cruises:
+        raise failures[0]
+    result.tables["index"] = pd.DataFrame(cruises)
+    if strata:
+        result.tables["strata"] = pd.concat(strata, ignore_index=True)
+    origins = " and ".join(f"{unit} from the {source}" for unit, source in plan.sources.items())
+    result.note("design", f"A {'stratified' if plan.stratified else 'plain'} mean, with {origins}.")
+    if (gears := hauls["gear"].nunique()) > 1:
+        result.note("several-gears", f"Hauls of {gears} gears count alike. Choose with --set gear=CODE.")
+    return result
+
+
+def _fit_cruise(plan: _Plan, hauls: pd.DataFrame, result: Result) -> dict[str, float]:
+    design, area, hauls = _design(plan, hauls, result)
+    tables = plan.case.tables["catches"], plan.case.tables["lengths"]
+    caught = {plan.unit: amounts(hauls, *tables, plan.unit, plan.sources[plan.unit], plan.choice, result.warn)}
+    effort = {"hour": hauls["duration_min"] / 60, "km2": hauls["swept_area_km2"], "haul": pd.Series(1.0, hauls.index)}
+    cpue = _mean(caught[plan.unit], effort[plan.per], design, "CPUE", result)
+    result.add("CPUE", cpue.mean, f"{plan.unit}/{plan.per}")
+    if design:
+        columns = {
+            "area_km2": design.areas.to_numpy(),
+            "hauls": cpue.hauls,
+            "mean": cpue.means,
+            "variance": cpue.variances,
+        }
+        result.tables["strata"] = pd.DataFrame({"stratum": design.areas.index, **columns})
+    if cpue.mean.value == 0:
+        result.warn("no-catch", "Nothing was caught, so the index is zero and its error is unknown.")
+
+    for unit, source in plan.sources.items() if (design or area) and (hauls["swept_area_km2"] > 0).any() else ():
+        try:
+            amount = caught[unit] if unit in caught else amounts(hauls, *tables, unit, source, plan.choice, result.warn)
+            density = _mean(amount, hauls["swept_area_km2"], design, _TOTALS[unit], result)
+        except NotEstimable as error:
+            result.warn(error.code, f"There is no {_TOTALS[unit]}. {error}")
+        else:
+            result.add(_TOTALS[unit], density.mean.scaled((area or density.area) / plan.settings.efficiency), unit)
+    return {"value": cpue.mean.value, "hauls": int(cpue.hauls.sum()), "positive": int((caught[plan.unit] > 0).sum())}
+
+
+def _design(plan: _Plan, hauls: pd.DataFrame, result: Result) -> tuple[Design | None, float | None, pd.DataFrame]:
+    """The strata, or else the area of a plain mean if it is known; and the hauls that count."""
+    areas = areas_in(plan.case.tables["strata"], hauls["survey"].iloc[0], hauls["year"].iloc[0])
+    codes = [code for pool in plan.pools.values() for code in pool]
+    if plan.stratified or plan.settings.strata:
+        if unplaced := int(hauls["stratum"].isna().sum()):
+            result.warn("no-stratum", f"{unplaced} hauls have no stratum, and are left out.")
+        hauls = hauls[hauls["stratum"].isin(codes)]
+    if plan.stratified:
+        return design_of(hauls, areas, plan.pools), None, hauls
+    known = bool(codes) and set(codes) <= set(areas.index)
+    return None, plan.settings.total_area or (float(areas[codes].sum()) if known else None), hauls
+
+
+def _mean(
+    amount: "pd.Series[float]", effort: "pd.Series[float]", design: Design | None, quantity: str, result: Result
+) -> StratifiedMean:
+    rates = amount / effort.where(effort > 0)
+    if lacking := int(amount.isna().sum()):
+        result.warn(
+            "unrecorded", f"{lacking} hauls with a catch lack its amount, so {quantity} is without them, and low."
+        )
+    if lacking := int((~(effort > 0)).sum()):
+        result.warn("zero-effort", f"{lacking} hauls have no duration or swept area, so {quantity} is without them.")
+    rates = rates.dropna()
+    if design is None:
+        if len(rates) == 1:
+            result.warn("single-haul", "There is one haul, so there is no variance.")
+        return plain_mean(np.asarray(rates))
+    names = design.areas.index
+    found = stratified_mean(
+        np.asarray(rates), names.get_indexer(pd.Index(design.pool[rates.index])), np.asarray(design.areas)
+    )
+    if np.any(found.hauls == 0):
+        share = 1 - found.area / design.areas.sum()
+        result.warn(
+            "unsampled-strata",
+            f"Strata {some(names[found.hauls == 0])} have no hauls, so {share:.0%} of the area is left out. Pool them.",
+        )
+    if np.any(found.hauls == 1):
+        result.warn(
+            "single-haul", f"Strata {some(names[found.hauls == 1])} have one haul, so there is no variance. Pool them."
+        )
+    return found
+
+
+def draw(figure: "SubFigure", panel: Panel) -> None:
+    shown = [quantity for quantity in ("CPUE", "biomass") if len(rows_of(panel, quantity))]
+    for axes, quantity in zip(figure.subplots(len(shown), sharex=True, squeeze=False).flat, shown, strict=True):
+        rows = rows_of(panel, quantity).sort_values("year")
+        for position, (label, part) in enumerate(rows.groupby(rows["label"].fillna(""))):
+            draw_bars(axes, part["year"] + 0.06 * position, part, f"C{position}", str(label) or None)
+        if rows["label"].notna().any():
+            axes.legend()
+        axes.set(ylabel=with_unit(quantity, unit_of(panel, quantity)), ylim=(0, None))
+        axes.set_xlim(rows["year"].min() - 0.7, rows["year"].max() + 0.7)
+        year_axis(axes)
+        axes.label_outer()
+
+
+METHOD = Method(
+    name="survey-index",
+    version=1,
+    summary="Mean CPUE and swept-area totals of a survey, stratified or plain, with empty hauls included",
+    citation="Cochran (1977), Sampling Techniques, chapter 5",
+    settings=SurveyIndex,
+    inputs={"cruises": CRUISES, "hauls": HAULS, "catches": HAUL_CATCHES, "lengths": HAUL_LENGTHS, "strata": STRATA},
+    fit=fit,
+    quantities={
+        "CPUE": "Mean catch per hour, by year; labelled Q1 to Q4 if there are several quarters",
+        "biomass": "Swept-area biomass",
+        "N": "Swept-area abundance",
+    },
+    plots=(Plot("index", draw, (6.5, 4.5)),),
+    not_from_parameters=("min_length", "max_length"),
+)

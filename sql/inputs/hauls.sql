@@ -1,0 +1,21 @@
+-- The hauls of the stock's surveys. If it names none, these are the surveys that may have recorded it.
+-- Hauls outside its areas are marked, not dropped, so that their catches are not taken for catches without a haul.
+-- returns: load_id int, survey text, year int, haul text, quarter int, month int, gear text, area text, stratum text
+-- returns: duration_min float, swept_area_km2 float, valid bool, in_area bool, from_archive bool
+WITH recorded AS (
+    SELECT c.survey FROM catch AS c JOIN current_load AS l ON l.id = c.load_id
+    WHERE c.stock_id = :stock_id OR (c.stock_id IS NULL AND (c.aphia_id = :aphia_id OR c.tsn = :tsn))
+    UNION
+    SELECT s.survey FROM length_sample AS s JOIN current_load AS l ON l.id = s.load_id
+    WHERE s.stock_id = :stock_id AND s.haul IS NOT NULL
+)
+SELECT h.load_id, h.survey, h.year, h.code AS haul, h.quarter, h.month, h.gear, h.area, h.stratum, h.duration_min,
+       coalesce(h.swept_area_km2, h.distance_m * h.wing_spread_m / 1e6) AS swept_area_km2, h.valid,
+       (:any_area OR coalesce(h.area IN (SELECT area FROM stock_area WHERE stock_id = :stock_id), false)) AS in_area,
+       h.validity IS NOT NULL AS from_archive
+FROM haul AS h
+JOIN current_load AS l ON l.id = h.load_id
+WHERE h.survey IN (SELECT survey FROM stock_survey WHERE stock_id = :stock_id)
+   OR (:any_survey AND h.survey IN (SELECT survey FROM recorded))
+   OR (:any_survey AND h.validity IS NULL AND EXISTS (SELECT 1 FROM recorded WHERE survey IS NULL))
+ORDER BY h.id
