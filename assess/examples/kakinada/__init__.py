@@ -18,6 +18,7 @@ def install(database: "Database") -> None:
     database.load("parameters", HERE / "parameters.csv", stock=STOCK)
     database.load("estimates", HERE / "published_estimates.csv", stock=STOCK)
     database.add_plan(HERE / "mortality.toml")
+    database.add_plan(HERE / "yield.toml")
 
 
 STUDY = Study("kakinada", STOCK, "Rao (1994), J. mar. biol. Ass. India 36", install, HERE / "comparisons.csv")
