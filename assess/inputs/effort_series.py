@@ -34,7 +34,7 @@ def some(items: Iterable[object], most: int = 6) -> str:
 
 
 def one_unit(rows: pd.DataFrame, amount: str, remedy: str = "") -> str | None:
-    units = rows.loc[rows[amount].notna(), f"{amount}_unit"].fillna("").unique()
+    units = rows.loc[rows[amount].notna(), f"{amount}_unit"].astype(object).fillna("").unique()
     if len(units) > 1:
         raise NotEstimable(
             f"The {amount} is in unlike units ({some(sorted(unit or 'none stated' for unit in units))}), which cannot "
@@ -86,7 +86,7 @@ def effort_series(
     rows: pd.DataFrame, period: list[str], standard: str | None, given_powers: Mapping[str, float], warn: Warn
 ) -> EffortSeries:
     """Totals in each period. With a standard fleet, the others' effort is first put into its unit."""
-    rows = rows.assign(fleet=rows["fleet"].fillna(UNNAMED_FLEET))
+    rows = rows.assign(fleet=rows["fleet"].astype(object).fillna(UNNAMED_FLEET))
     catch_unit = one_unit(rows, "catch")
     for fleet in sorted({*given_powers, standard or ""} - {""} - set(rows["fleet"][rows["effort"].notna()])):
         known = choices(fleet, set(rows["fleet"][rows["effort"].notna()]))
