@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
+from assess.ingest import limits
 from assess.ingest.problems import Problem
 
 BLOCK_BYTES = 16 * 2**20
@@ -27,12 +28,32 @@ class Block:
 
 
 def is_exchange(opening: bytes) -> bool:
-    return bool(_HEADER.match(b"\n" + opening.removeprefix(b"\xef\xbb\xbf").lstrip()))
+    """Whether it starts as a download does: with a header, commas and line feeds."""
+    text = b"\n" + opening.removeprefix(b"\xef\xbb\xbf").lstrip(b"\r\n")
+    return bool(_HEADER.match(text) and re.match(rb'\n[" \w]+,[^\r\n]*(\r?\n|$)', text))
 
 
-def _whole_lines(stream: IO[bytes]) -> Iterator[bytes]:
+def has_header(opening: bytes) -> bool:
+    return bool(_HEADER.search(b"\n" + opening.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")))
+
+
+def _has_long_line(data: bytes) -> bool:
+    """Hops from one line end to the last within reach, so that it costs next to nothing."""
+    start = 0
+    while len(data) - start > limits.CELL_LENGTH:
+        if not (start := data.rfind(b"\n", start, start + limits.CELL_LENGTH + 1) + 1):
+            return True
+    return False
+
+
+def _whole_lines(stream: IO[bytes], file_name: str) -> Iterator[bytes]:
+    size = 0
     while data := stream.read(BLOCK_BYTES):
-        data = (data + stream.readline()).removeprefix(b"\xef\xbb\xbf")
+        data = (data + stream.readline(limits.CELL_LENGTH + 1)).removeprefix(b"\xef\xbb\xbf")
+        if (size := size + len(data)) > limits.ARCHIVE_BYTES:
+            raise limits.TooLarge(file_name, limits.ARCHIVE_BYTES, "bytes unpacked")
+        if _has_long_line(data):
+            raise limits.TooLarge(file_name, limits.CELL_LENGTH, "characters in a line", "Download it again")
         if not data.isascii():
             try:
                 data.decode("utf-8")
@@ -41,15 +62,17 @@ def _whole_lines(stream: IO[bytes]) -> Iterator[bytes]:
         yield data if data.endswith(b"\n") else data + b"\n"
 
 
-def blocks(stream: IO[bytes]) -> Iterator[Block]:
+def blocks(stream: IO[bytes], file_name: str) -> Iterator[Block]:
     line, header_line, headers = 1, 0, list[str]()
-    for data in _whole_lines(stream):
+    for data in _whole_lines(stream, file_name):
         starts = [match.start() for match in _HEADER.finditer(b"\n" + data)]
         for start, end in zip([0, *starts], [*starts, len(data)], strict=True):
             section = data[start:end]
             if section and start in starts:
                 first, _, section = section.partition(b"\n")
                 header_line, headers = line, [name.strip(' "\r') for name in first.decode().split(",")]
+                if len(headers) > limits.COLUMNS:
+                    raise limits.too_many_columns(file_name)
                 line += 1
             if headers and section.strip():
                 yield _parsed(section, line, header_line, headers)

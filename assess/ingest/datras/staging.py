@@ -13,9 +13,11 @@ import pyarrow.compute as pc
 
 from assess.errors import AssessError
 from assess.ingest.datras.layout import RECORDS, Column
-from assess.ingest.datras.sections import Block, blocks, is_exchange
+from assess.ingest.datras.resaved import resaved_members
+from assess.ingest.datras.sections import Block, blocks, has_header, is_exchange
+from assess.ingest.kind import ReadOptions
 from assess.ingest.prefetch import prefetched
-from assess.ingest.problems import PROBLEMS_SHOWN, BadFile, Problem
+from assess.ingest.problems import PROBLEMS_SHOWN, BadFile, Problem, rejects_table, skipped_note
 from assess.ingest.source import open_members
 from assess.progress import report_progress
 from assess.store.queries import sql_text
@@ -42,10 +44,11 @@ def scratch_database() -> Iterator[duckdb.DuckDBPyConnection]:
 
 
 class Staging:
-    def __init__(self, database: duckdb.DuckDBPyConnection, path: Path, survey: str | None) -> None:
+    def __init__(self, database: duckdb.DuckDBPyConnection, path: Path, options: ReadOptions) -> None:
         self.database = database
         self.path = path
-        self.survey = survey
+        self.options = options
+        self.survey = options.survey
         self.notes: list[str] = []
         self._files: list[str] = []
         self._headers: dict[tuple[str, str], str] = {}
@@ -55,19 +58,33 @@ class Staging:
         with open_members(self.path) as members:
             openings = {name: stream.read(2**16) for name, stream in members.items()}
             self._files = [name for name, opening in openings.items() if is_exchange(opening)]
-            if not self._files:
-                raise AssessError(
-                    f"{self.path.name} is not a DATRAS exchange file: no header starts with RecordType or "
-                    "RecordHeader. Download the Exchange Data product, or load the file as another kind."
-                )
+            others = [opening for name, opening in openings.items() if name not in self._files]
+            options = self.options
+            if not self._files or any(map(has_header, others)) or options.sheet or options.encoding or options.decimal:
+                members = resaved_members(self.path, self.options, self.notes)
+                self._files = list(members)
             self.survey = self.survey or self._survey_in_disclaimer(openings)
             for number, name in enumerate(self._files):
                 members[name].seek(0)
-                with closing(prefetched(blocks(members[name]))) as coming:
+                with closing(prefetched(blocks(members[name], self.path.name))) as coming:
                     for block in coming:
                         self._stage(block, number * LINES_PER_FILE)
         self.database.execute(sql_text("staging/datras_faults"))
-        self._refuse_if_faulty()
+        if self.options.skip_bad_rows and not self._unskippable():
+            self._skip_faulty()
+        elif first := self._first_faults():
+            raise BadFile(self.path.name, first, self._count("count(*)"), skippable=not self._unskippable())
+
+    def understanding(self) -> list[str]:
+        return [
+            f"{record} <- {', '.join(header for (of, _), header in self._headers.items() if of == record)}"
+            for record in dict.fromkeys(record for record, _ in self._headers)
+        ]
+
+    def rejects(self) -> Iterator[pa.Table]:
+        faults = self.database.execute("SELECT * FROM fault ORDER BY line, field")
+        while some := faults.fetchmany(100_000):
+            yield rejects_table(self._problem(*fault) for fault in some)
 
     def _survey_in_disclaimer(self, openings: dict[str, bytes]) -> str | None:
         texts = [text for name, text in openings.items() if "disclaimer" in name.lower()]
@@ -86,8 +103,9 @@ class Staging:
         for column in RECORDS[record]:
             at = next((position[name.lower()] for name in column.headers if name.lower() in position), None)
             cells[column] = None if at is None else f"c{at}"
-            self._headers[record, column.name] = column.headers[0] if at is None else block.headers[at]
-            if at is None and column.required:
+            if at is not None:
+                self._headers[record, column.name] = block.headers[at]
+            elif column.required:
                 cause = f"the {record} header has no column {column.headers[0]}"
                 raise BadFile(self.path.name, [Problem(block.header_line, "", "", cause, "Download the file again")])
         if "survey" not in position:
@@ -114,15 +132,29 @@ class Staging:
     def _fault(self, line: int, field: str, value: str, cause: str, remedy: str) -> None:
         self.database.execute("INSERT INTO fault VALUES (?, '', ?, ?, ?, ?)", [line, field, value, cause, remedy])
 
-    def _refuse_if_faulty(self) -> None:
-        first = f"SELECT *, count(*) OVER () FROM fault ORDER BY line, field LIMIT {PROBLEMS_SHOWN}"
-        if faults := self.database.execute(first).fetchall():
-            problems = []
-            for line, record, field, value, cause, remedy, _ in faults:
-                where = f" (in {self._files[line // LINES_PER_FILE]})" if len(self._files) > 1 else ""
-                column = self._headers.get((record, field), field)
-                problems.append(Problem(line % LINES_PER_FILE, column, value or "", cause + where, remedy))
-            raise BadFile(self.path.name, problems, total=faults[0][-1])
+    def _problem(self, line: int, record: str, field: str, value: str | None, cause: str, remedy: str) -> Problem:
+        where = f" (in {self._files[line // LINES_PER_FILE]})" if len(self._files) > 1 else ""
+        column = self._headers.get((record, field), field)
+        return Problem(line % LINES_PER_FILE, column, value or "", cause + where, remedy)
+
+    def _first_faults(self) -> list[Problem]:
+        first = self.database.execute(f"SELECT * FROM fault ORDER BY line, field LIMIT {PROBLEMS_SHOWN}")
+        return [self._problem(*fault) for fault in first.fetchall()]
+
+    def _count(self, what: str) -> int:
+        return int(self.database.execute(f"SELECT {what} FROM fault").fetchall()[0][0])
+
+    def _unskippable(self) -> bool:
+        """The lengths of a repeated haul would be counted twice, and a stray quotation mark hides rows."""
+        return self._count("count(*) FILTER (cause LIKE 'repeats the haul%' OR cause LIKE 'a stray quotation%')") > 0
+
+    def _skip_faulty(self) -> None:
+        self.database.execute(sql_text("staging/datras_skip"))
+        if first := self._first_faults():
+            if not self.database.execute("SELECT 1 FROM hh UNION ALL SELECT 1 FROM ca LIMIT 1").fetchall():
+                raise AssessError(f"No row is sound. {BadFile(self.path.name, first, self._count('count(*)'))}")
+            note = skipped_note(self._count("count(DISTINCT line)"), first[0])
+            self.notes.append(f"{note} A haul that lost HL rows counts with the rest of its catch.")
 
 
 _MARKS = {

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-import duckdb
 import pyarrow as pa
 
 from assess.errors import AssessError
@@ -16,16 +15,25 @@ from assess.store.queries import sql_text
 ROWS_PER_CHUNK = 100_000
 
 
-def _chunks(database: duckdb.DuckDBPyConnection) -> Iterator[tuple[str, pa.Table]]:
+def _chunks(staging: Staging) -> Iterator[tuple[str, pa.Table]]:
     for table in ("haul", "catch", "length_sample", "length_count", "fish"):
-        for batch in database.sql(sql_text(f"staging/datras_{table}")).to_arrow_reader(ROWS_PER_CHUNK):
+        for batch in staging.database.sql(sql_text(f"staging/datras_{table}")).to_arrow_reader(ROWS_PER_CHUNK):
             yield table, pa.Table.from_batches([batch])
+    for rejects in staging.rejects():
+        yield "rejected_row", rejects
+
+
+def _by_year(totals: Totals) -> list[str]:
+    return [
+        f"{year}: {', '.join(f'{measure} {total:,.0f}' for measure, total in measures.items())}"
+        for year, measures in sorted(totals.items())
+    ]
 
 
 @contextmanager
 def read(request: Request) -> Iterator[Reading]:
     with scratch_database() as database:
-        staging = Staging(database, request.path, request.options.survey)
+        staging = Staging(database, request.path, request.options)
         staging.read()
         database.execute(sql_text("staging/datras_raising"))
         totals: Totals = {}
@@ -35,14 +43,16 @@ def read(request: Request) -> Iterator[Reading]:
             raise AssessError(f"{request.path.name} has headers but no records. Download it again.")
         findings = database.execute(sql_text("staging/datras_notes")).fetchall()
         notes = [f"{found:,} {finding} (first on line {line})." for found, line, finding in findings]
-        with closing(prefetched(_chunks(database))) as chunks:
-            yield Reading(chunks, totals, staging.notes + notes)
+        with closing(prefetched(_chunks(staging))) as chunks:
+            yield Reading(
+                chunks, totals, staging.notes + notes, understanding=[*staging.understanding(), *_by_year(totals)]
+            )
 
 
 DATRAS = Kind(
     "datras",
     "An ICES DATRAS exchange file, zipped or plain: hauls, catches, lengths and aged fish of all species",
     read,
-    options=("survey",),
+    options=("survey", "sheet", "encoding", "decimal", "skip_bad_rows"),
     identities=(Identity("haul", ("code", "survey", "year"), "hauls"),),
 )
