@@ -7,7 +7,9 @@ from typing import Any
 import matplotlib as mpl
 import pandas as pd
 import sqlalchemy as sa
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from assess.errors import AssessError, choices
 from assess.methods.contract import Panel
@@ -75,7 +77,14 @@ def run_figure(connection: sa.Connection, run: Run, name: str | None = None) -> 
             if title:
                 cell.suptitle(title, fontsize=10)
             plot.draw(cell, panel)
+        fix_colours(figure)
     return figure
+
+
+def fix_colours(figure: Figure) -> None:
+    """A line looks up "C1" only when it is drawn, by which time STYLE may have lapsed."""
+    for line in figure.findobj(Line2D):
+        line.set_color(to_rgba(line.get_color()))
 
 
 def check_figure_name(path: Path) -> None:

@@ -9,7 +9,14 @@ from assess.estimators.mortality.beverton_holt import beverton_holt_z, mean_leng
 from assess.inputs.lengths import LENGTHS, classes_of
 from assess.methods.contract import PER_YEAR, Case, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import GrowthK, Linf
-from assess.methods.mortality.checks import ComparedM, SampleSize, check_lengths, check_z, sample_size
+from assess.methods.mortality.checks import (
+    ComparedM,
+    SampleSize,
+    check_full_selection,
+    check_lengths,
+    check_z,
+    sample_size,
+)
 from assess.methods.mortality.plots import class_table, draw_groups, draw_survival
 
 if TYPE_CHECKING:
@@ -59,6 +66,7 @@ def fit(case: Case, settings: BevertonHolt) -> Result:
         mean = mean_length(midpoints, used["count"].to_numpy(), sample_size(result, used, settings.sample_size))
         check_lengths(result, lengths, settings.linf)
         classes = classes_of(lengths, None).trimmed()
+        check_full_selection(result, classes, lc)
         result.tables["classes"] = class_table(classes, part=np.where(classes.mid > lc, "above lc", "not used"))
     z = beverton_holt_z(mean, settings.linf, settings.k, lc)
     result.add("Z", z, PER_YEAR)

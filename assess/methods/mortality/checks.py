@@ -2,9 +2,11 @@
 
 from typing import Annotated
 
+import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from assess.estimators.length_classes import LengthClasses
 from assess.estimators.mortality.ages import mean_age
 from assess.methods.contract import Result
 
@@ -34,6 +36,16 @@ def check_z(result: Result, z: float, m: float | None, k: float | None) -> None:
             "implausible-mean-age",
             f"Z = {z:.3g} implies a mean age {1 / z:.3g} years past recruitment, beyond the life span of about "
             f"{life_span:.3g}. Check linf and k.",
+        )
+
+
+def check_full_selection(result: Result, classes: LengthClasses, lc: float) -> None:
+    mode = int(np.argmax(classes.count))
+    if mode > classes.index_of(np.array(lc)) + 1:
+        result.warn(
+            "rising-limb",
+            f"Catches rise from {lc:g} up to {classes.lower[mode]:g}, so those lengths may not be fully selected, "
+            "which lowers Z. Consider a higher lc.",
         )
 
 

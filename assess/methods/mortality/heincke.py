@@ -10,7 +10,7 @@ from assess.estimators.mortality.heincke import heincke
 from assess.inputs.lengths import LENGTHS, classes_of
 from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import Bin
-from assess.methods.mortality.checks import ComparedM, SampleSize, check_z, sample_size
+from assess.methods.mortality.checks import ComparedM, SampleSize, check_full_selection, check_z, sample_size
 from assess.methods.mortality.plots import class_table, draw_groups, draw_survival
 
 if TYPE_CHECKING:
@@ -66,6 +66,7 @@ def fit(case: Case, settings: Heincke) -> Result:
         lengths = case.tables["lengths"]
         classes = classes_of(lengths, settings.bin).trimmed()
         start, split, years = _first_group(classes, settings, result)
+        check_full_selection(result, classes, start)
         part = np.select([classes.lower < start, classes.lower < split - 1e-9], ["not used", "first group"], "older")
         size = sample_size(result, lengths[lengths["length"] >= start], settings.sample_size)
         total, first = classes.count[part != "not used"].sum(), classes.count[part == "first group"].sum()

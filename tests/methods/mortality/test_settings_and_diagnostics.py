@@ -53,6 +53,8 @@ def test_every_setting_has_an_effect(run, method):
         ("length-catch-curve", {"from_length": 12}, "rising-limb"),
         ("length-catch-curve", {"k": 3}, "implausible-mean-age"),
         ("beverton-holt-z", {"lc": 16, "mean_length": 45}, "implausible-mean-age"),
+        ("beverton-holt-z", {"lc": 10}, "rising-limb"),
+        ("heincke", {"lc": 10}, "rising-limb"),
         ("beverton-holt-z", {"lc": 17}, "lc-moved"),
         ("pauly-m", {"temperature": 1}, "cold-water"),
     ],
