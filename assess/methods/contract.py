@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
-from assess.estimators.core import Value
+from assess.estimators.core import Floats, Value
 from assess.inputs.snapshot import Input, Variant
 
 if TYPE_CHECKING:
@@ -38,6 +38,9 @@ class Case:
     """Fixed by the run's seed and the group."""
     standard_errors: Mapping[str, float]
     """Of those settings whose source gave one."""
+    draw: int | None = None
+    """Set while the runner evaluates one draw of the settings. Only the estimates are kept then, and one of each
+    estimate's own draws, so a costly method may skip its tables and all but one resample."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,10 @@ class Estimate:
     year: int | None = None
     """For a method that estimates a series. Otherwise it is the group's year."""
     sex: str | None = None
+    draws: Floats | None = None
+    """Joint with the other estimates' draws, position by position. NaN marks one that failed."""
+    time_of_year: bool = False
+    """Whether it is a fraction of the year, so that 0.99 lies beside 0.01."""
 
 
 @dataclass(frozen=True)
@@ -76,9 +83,11 @@ class Result:
         *,
         year: int | None = None,
         sex: str | None = None,
+        draws: Floats | None = None,
+        time_of_year: bool = False,
     ) -> None:
         estimate = value if isinstance(value, Value) else Value(value)
-        self.estimates.append(Estimate(quantity, estimate, unit, label, year, sex))
+        self.estimates.append(Estimate(quantity, estimate, unit, label, year, sex, draws, time_of_year))
 
     def note(self, code: str, message: str) -> None:
         self.diagnostics.append(Diagnostic("note", code, message))

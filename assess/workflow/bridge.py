@@ -42,7 +42,7 @@ class _Bridge:
         self.targets = {group.title: group for group in new.job.groups if not group.problem}
         # Groups are fitted apart, so one that only one run has can explain nothing.
         shared = tuple(group for group in old.job.groups if group.title in self.targets and not group.problem)
-        self.job = replace(old.job, groups=shared)
+        self.job = replace(old.job.without_draws(), groups=shared)
         declared = [method_named(record.job.method).inputs for record in (old, new)]
         self.observed = [
             name
@@ -64,7 +64,7 @@ class _Bridge:
             if (before := getattr(self.job, name)) != (after := getattr(new, name)):
                 self.job = replace(self.job, **{name: after})
                 yield Step(name.replace("_", " "), None, f"{before} -> {after}", self.job)
-        goal = replace(new, groups=tuple(self.targets[group.title] for group in self.job.groups))
+        goal = replace(new.without_draws(), groups=tuple(self.targets[group.title] for group in self.job.groups))
         if replace(self.job, method_version=new.method_version).fingerprint() != goal.fingerprint():
             yield Step("other", None, "the rest of what `assess diff` lists", goal)
 

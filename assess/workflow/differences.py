@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from assess.workflow.draws import SETTING_DRAWS
 from assess.workflow.job import Group
 from assess.workflow.records import Record, by_key
 from assess.workflow.row_changes import row_changes, shown
@@ -33,7 +34,8 @@ def differences(old: Record, new: Record) -> Iterator[Difference]:
     yield from _compared("analysis", _analysis(old), _analysis(new))
     yield from _compared("version", _versions(old), _versions(new))
     yield from _compared("load", _loads(old), _loads(new))
-    for name in {**old.job.inputs, **new.job.inputs}:
+    yield from _compared("input", _draws(old), _draws(new))
+    for name in {**old.job.without_draws().inputs, **new.job.without_draws().inputs}:
         for cell in row_changes(old.job.inputs.get(name), new.job.inputs.get(name)):
             yield Difference("input", name, cell.row, cell.column, cell.change, cell.before, cell.after)
     yield from _settings(old, new)
@@ -72,6 +74,11 @@ def _analysis(record: Record) -> Facts:
 def _versions(record: Record) -> Facts:
     versions = {record.job.method: record.job.method_version, **record.software}
     return {(name, None, None): version for name, version in versions.items()}
+
+
+def _draws(record: Record) -> Facts:
+    """By their hash, since thousands of random numbers would bury the rest."""
+    return {(SETTING_DRAWS, None, "sha256"): record.job.input_hashes().get(SETTING_DRAWS, "")[:12] or None}
 
 
 def _loads(record: Record) -> Facts:

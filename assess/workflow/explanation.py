@@ -66,7 +66,7 @@ def stages_between(old: Record, new: Record) -> list[Stage]:
 
 
 def _refit(job: Job, strict: bool) -> tuple[dict[Key, float], str | None]:
-    outcome = execute(job)
+    outcome = execute(job.without_draws())
     if strict and outcome.status == "unconverged":
         return {}, outcome.error
     errors = (found["message"] for found in outcome.diagnostics if found["level"] == "error")

@@ -5,7 +5,8 @@ import json
 import math
 import time
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from assess.methods.registry import method_named
 from assess.progress import report_progress
 from assess.store.content import sha256_of
 from assess.tables import decode_table, encode_table
+from assess.workflow.draws import DRAWS, SETTING_DRAWS, draw_table, over_draws
 
 GROUP_COLUMNS = {"year": "group_year", "sex": "group_sex"}
 """How a fitted table says which group each row belongs to."""
@@ -73,6 +75,10 @@ class Job:
         ]
         essence = vars(self) | {"groups": groups, "inputs": self.input_hashes()}
         return sha256_of(json.dumps(essence, sort_keys=True).encode())
+
+    def without_draws(self) -> "Job":
+        """Gives the same point estimates in a fraction of the time."""
+        return replace(self, inputs={name: content for name, content in self.inputs.items() if name != SETTING_DRAWS})
 
     def input_hashes(self) -> dict[str, str]:
         return {name: sha256_of(content) for name, content in self.inputs.items()}
@@ -141,7 +147,7 @@ def _fit_groups(job: Job, method: Method[Any]) -> Outcome:
         report_progress(f"Fitting {job.method}", done, len(job.groups))
         where = {"year": group.year, "sex": group.sex}
         try:
-            result = fit_group(job, method, inputs_of_group(job, tables, group), group)
+            result = fit_group(job, method, inputs_of_group(job, tables, group), group, tables.get(SETTING_DRAWS))
         except (NotEstimable, AssessError) as error:
             code = error.code if isinstance(error, NotEstimable) else "not-estimable"
             outcome.diagnostics.append(where | {"level": "error", "code": code, "message": str(error)})
@@ -151,6 +157,8 @@ def _fit_groups(job: Job, method: Method[Any]) -> Outcome:
             outcome.status, outcome.error = "unconverged", "The fit did not converge; see its diagnostics."
         outcome.estimates += _estimate_rows(result, group)
         outcome.diagnostics += [where | asdict(diagnostic) for diagnostic in result.diagnostics]
+        if (draws := draw_table(result, group.year, group.sex)) is not None:
+            result.tables[DRAWS] = draws
         for name, rows in result.tables.items():
             tags = {column: pd.Series(where[part], rows.index, object) for part, column in GROUP_COLUMNS.items()}
             fitted.setdefault(name, []).append(rows.assign(**tags))
@@ -161,7 +169,13 @@ def _fit_groups(job: Job, method: Method[Any]) -> Outcome:
     return outcome
 
 
-def fit_group(job: Job, method: Method[Any], tables: Mapping[str, pd.DataFrame], group: Group) -> Result:
+def fit_group(
+    job: Job,
+    method: Method[Any],
+    tables: Mapping[str, pd.DataFrame],
+    group: Group,
+    setting_draws: pd.DataFrame | None = None,
+) -> Result:
     if group.problem:
         raise NotEstimable(group.problem, "settings")
     for name, rows in tables.items():
@@ -170,9 +184,17 @@ def fit_group(job: Job, method: Method[Any], tables: Mapping[str, pd.DataFrame],
     seed = int.from_bytes(hashlib.sha256(f"{job.seed} {group.title}".encode()).digest()[:4])
     errors = {name: setting.se for name, setting in group.settings.items() if setting.se is not None}
     case = Case(tables, job.length_unit, job.season_start, group.year, group.sex, seed, errors)
+    result = _fit(method, case, group.values)
+    if setting_draws is None or not result.converged:
+        return result
+    own_draws = rows_of_group(setting_draws, group, GROUP_COLUMNS)
+    return over_draws(result, partial(_fit, method), case, group.values, own_draws) if len(own_draws) else result
+
+
+def _fit(method: Method[Any], case: Case, settings: Mapping[str, Any]) -> Result:
     # Overflow in a trial step is routine. What matters is that every reported value is finite.
     with np.errstate(all="ignore"):
-        result = method.fit(case, method.settings.model_validate(group.values))
+        result = method.fit(case, method.settings.model_validate(settings))
     for estimate in result.estimates:
         if estimate.quantity not in method.quantities:
             raise TypeError(f"it reported {estimate.quantity}, which it does not declare")

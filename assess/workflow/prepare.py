@@ -11,13 +11,15 @@ from assess.errors import AssessError
 from assess.estimators.core import NotEstimable
 from assess.inputs.parameters import parameters_of
 from assess.inputs.snapshot import Input, Snapshot, load_columns, select
-from assess.methods.contract import FromRun, Method
+from assess.methods.contract import Diagnostic, FromRun, Method
 from assess.methods.registry import method_named
 from assess.store import runs
 from assess.store.runs import Run
 from assess.tables import decode_table, encode_table, in_canonical_order, plain_records
 from assess.workflow.definition import Definition
+from assess.workflow.draws import SETTING_DRAWS
 from assess.workflow.job import GROUP_COLUMNS, Group, Job
+from assess.workflow.linked_draws import pairing_warnings, setting_draws, stored_draws
 from assess.workflow.settings import Sources, Upstream
 
 
@@ -27,6 +29,7 @@ class Prepared:
     load_ids: frozenset[int] = frozenset()
     upstream_ids: frozenset[int] = frozenset()
     cautions: list[str] = field(default_factory=list)
+    warnings: list[Diagnostic] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,12 @@ class Preparer:
 
     def prepare(self, definition: Definition, upstream_runs: Mapping[str, Run]) -> Prepared:
         method, stock = method_named(definition.method), self.snapshot.stock
+        links = definition.links
+        linked = {other: upstream_runs[other] for name, other in links.items() if name not in method.inputs}
         with self.snapshot.store.read() as connection:
+            draws = stored_draws(connection, linked)
+            as_tables = [upstream_runs[other] for name, other in links.items() if name in method.inputs]
+            warnings = pairing_warnings(connection, linked.values(), as_tables)
             upstream = {name: Upstream(r, runs.estimates_of(connection, r.id)) for name, r in upstream_runs.items()}
         needed = {} if definition.settings.keys() & method.inputs_unless else method.inputs
         tables: dict[str, _Table] = {}
@@ -60,6 +68,8 @@ class Preparer:
                     tables[name] = self._result(source, definition, upstream.get(definition.links.get(name, "")))
             sources = Sources(method, definition, self._parameters, upstream, stock.length_unit)
             groups = [sources.group(year, sex) for year, sex in _group_keys(method, definition, tables, sources)]
+            if (drawn := setting_draws(sources, groups, draws)) is not None:
+                tables[SETTING_DRAWS] = _Table(drawn, encode_table(drawn))
         except (AssessError, NotEstimable) as error:
             problem = str(error)
 
@@ -81,6 +91,7 @@ class Preparer:
             frozenset(load_ids.union(*(table.load_ids for table in tables.values()))),
             frozenset(run.id for run in upstream_runs.values()),
             list(dict.fromkeys(caution for source in observed for caution in source.cautions(self.snapshot))),
+            warnings,
         )
 
     def _observed(self, source: Input, definition: Definition) -> _Table:

@@ -89,7 +89,11 @@ def record(
         columns,
         tables={"input": job.inputs, "fitted": outcome.tables},
         estimates=outcome.estimates,
-        diagnostics=[*(caution | {"message": message} for message in prepared.cautions), *outcome.diagnostics],
+        diagnostics=[
+            *(caution | {"message": message} for message in prepared.cautions),
+            *(caution | vars(warning) for warning in prepared.warnings),
+            *outcome.diagnostics,
+        ],
         load_ids=prepared.load_ids,
         upstream_ids=prepared.upstream_ids,
     )

@@ -66,6 +66,10 @@ class Sources:
         }
         return Group(year, sex, resolved)
 
+    def row_for(self, name: str, group: Group) -> Record | None:
+        """The estimate or parameter that supplied a group's setting."""
+        return _closest(name, self.candidates(name), group.year, group.sex)
+
     def _setting(self, name: str, year: int | None, sex: str | None) -> Setting | None:
         given: Any = self.definition.settings.get(name)
         candidates = self.candidates(name)
