@@ -5,7 +5,7 @@ from assess.units import conversion, find_unit, unit_names
 SYNONYMS = {"l_inf": "linf", "l_infinity": "linf", "w_inf": "winf", "t_0": "t0", "l_max": "lmax", "t_max": "tmax"}
 
 _STORED = {
-    **dict.fromkeys(("linf", "lmax", "lc", "lr", "lm", "l50", "l75", "l95", "mean_length"), "mm"),
+    **dict.fromkeys(("linf", "lmax", "lc", "lr", "lm", "lm95", "l50", "l75", "l95", "mean_length"), "mm"),
     **dict.fromkeys(("k", "m", "z", "f"), "1/year"),
     **dict.fromkeys(("t0", "tmax", "tm", "tc", "tr"), "year"),
     "winf": "g",

@@ -1,7 +1,7 @@
 """Length samples for the growth tests and benchmarks, and ELEFAN's score written the plain way."""
 
 import calendar
-from datetime import date
+from datetime import date, timedelta
 from functools import cache
 
 import numpy as np
@@ -47,8 +47,8 @@ def plain_rn(samples, restructured, curve):
     """Follows the definition cohort by cohort, with none of the kernel's short cuts."""
     explained = 0.0
     for time, points, peak in zip(samples.times, restructured.points, restructured.peak, strict=True):
-        births = np.arange(np.floor(time) - curve.cohorts - 1, time + 1) + curve.t_anchor % 1
-        births = births[(births < time) & (time - births <= curve.cohorts)]
+        births = np.add.outer(np.arange(np.floor(time) - curve.years_followed - 1, time + 1), curve.anchors).ravel()
+        births = births[(births < time) & (time - births <= curve.years_followed)]
         hits = np.searchsorted(samples.edges, curve.length(time, births), side="right") - 1
         hits = hits[(hits >= 0) & (hits < len(points))]
         explained += points[hits[peak[hits] == 0]].sum()
@@ -56,3 +56,23 @@ def plain_rn(samples, restructured, curve):
             inside = hits[peak[hits] == number]
             explained += points[inside[0]] if len(inside) == 1 else points[peak == number].max()
     return 10 ** (explained / restructured.asp) / 10
+
+
+def lengths_csv(samples):
+    """As a user would load them, dated by the day."""
+    lines = ["date,length_from,length_to,count"]
+    for time, counts in zip(samples.times, samples.counts, strict=True):
+        year = int(time)
+        day = date(year, 1, 1) + timedelta(round(time % 1 * (365 + calendar.isleap(year))))
+        for lower, upper, count in zip(samples.edges, samples.edges[1:], counts, strict=False):
+            lines += [f"{day},{lower:g},{upper:g},{count:g}"] if count else []
+    return "\n".join(lines) + "\n"
+
+
+def load_stock(cli, write, text, unit="cm", code="fish"):
+    cli(f"stock add {code} --length-unit {unit}")
+    cli(f"load lengths --stock {code}", write(f"{code}.csv", text))
+
+
+def codes_of(cli, rows):
+    return {found["code"]: found["message"] for found in cli.rows(f"show {rows[0]['run']} --part diagnostics")}

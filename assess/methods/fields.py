@@ -8,3 +8,5 @@ Linf = Annotated[float, Field(gt=0, description="Asymptotic length, in the stock
 GrowthK = Annotated[float, Field(gt=0, description="Von Bertalanffy K, per year")]
 NaturalM = Annotated[float, Field(gt=0, description="Natural mortality, per year")]
 Bin = Annotated[float | None, Field(gt=0, description="Width of the length classes; by default the data's own")]
+Amplitude = Annotated[float, Field(ge=0, le=1, description="C, the amplitude of seasonal growth; 0 for none")]
+SummerPoint = Annotated[float | None, Field(ge=0, le=1, description="Time of year of the fastest growth, from 0 to 1")]

@@ -21,6 +21,8 @@ class GrowthCurve:
     """The amplitude of the oscillation: 0 for none, 1 when growth stops once a year."""
     ts: float = 0.0
     """The time of year of the fastest growth."""
+    second_anchor: float | None = None
+    """As t_anchor, for a second cohort each year."""
 
     def __post_init__(self) -> None:
         if not (self.linf > 0 and self.k > 0 and 0 <= self.c <= 1):
@@ -36,7 +38,11 @@ class GrowthCurve:
         return float(np.log10(self.k) + 2 * np.log10(self.linf))
 
     @property
-    def cohorts(self) -> int:
+    def anchors(self) -> tuple[float, ...]:
+        return (self.t_anchor,) if self.second_anchor is None else (self.t_anchor, self.second_anchor)
+
+    @property
+    def years_followed(self) -> int:
         """The whole years needed to reach 95% of Linf, which is as long as ELEFAN follows a cohort."""
         return int(np.ceil(np.log(20) / self.k))
 

@@ -1,17 +1,19 @@
 """Growth from length frequencies by ELEFAN I, with a bootstrap (Schwamborn, Mildenberger and Taylor 2019)."""
 
 import os
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from assess.estimators.core import CONFIDENCE, Floats, NotEstimable, Value
+from assess.estimators.core import Floats, NotEstimable, Value
+from assess.estimators.draws import with_percentiles
 from assess.estimators.growth.curve import GrowthCurve
 from assess.estimators.growth.samples import LengthSamples
 from assess.estimators.growth.search import QUICK_SEARCH, Bounds, Scorer
 
-_TIMES_OF_YEAR = ("t_anchor", "ts")
+TIMES_OF_YEAR = ("t_anchor", "ts", "second_anchor")
 
 
 @dataclass(frozen=True)
@@ -27,18 +29,18 @@ class Elefan:
 
     def estimate(self, parameter: str) -> Value:
         """An attribute of the curve with its percentile interval. One for a time of year may cross 0 or 1."""
-        value, drawn = getattr(self.curve, parameter), self.drawn(parameter)
-        drawn = drawn[np.isfinite(drawn)]
-        if len(drawn) < 2 or np.ptp(drawn) == 0:
-            return Value(value)
-        if parameter in _TIMES_OF_YEAR:
-            drawn = drawn - np.rint(drawn - value)
-        lower, upper = np.quantile(drawn, [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2])
-        return Value(value, float(drawn.std(ddof=1)), float(lower), float(upper))
+        value = getattr(self.curve, parameter)
+        return with_percentiles(value, self.drawn(parameter), time_of_year=parameter in TIMES_OF_YEAR)
 
 
 def fit_elefan(
-    samples: LengthSamples, bounds: Bounds, window: int, seed: int, resamples: int = 0, workers: int | None = None
+    samples: LengthSamples,
+    bounds: Bounds,
+    window: int,
+    seed: int,
+    resamples: int = 0,
+    workers: int | None = None,
+    done: Callable[[int], None] = lambda count: None,
 ) -> Elefan:
     """The curve with the best score. Each resample has a random stream of its own, so `workers` changes no result."""
     if bounds.seasonal and len(np.unique(np.floor(samples.times % 1 * 12))) < 4:
@@ -49,18 +51,25 @@ def fit_elefan(
     scorer = Scorer(samples, window)
     first, *streams = np.random.SeedSequence(seed).spawn(1 + resamples)
     curve = scorer.best(bounds, np.random.default_rng(first))
+    curve = _with_first(
+        curve, max(curve.anchors, key=lambda t: scorer.rn(replace(curve, t_anchor=t, second_anchor=None)))
+    )
 
     def refit(stream: np.random.SeedSequence) -> GrowthCurve | None:
         # Starting from the fitted curve would be quicker, but would hide the other hills from the interval.
         rng = np.random.default_rng(stream)
         try:
-            return Scorer(samples.resampled(rng), window).best(bounds, rng, QUICK_SEARCH)
+            return _with_first(Scorer(samples.resampled(rng), window).best(bounds, rng, QUICK_SEARCH), curve.t_anchor)
         except NotEstimable:
             return None
 
     pool = ThreadPoolExecutor(workers or os.cpu_count())
     try:
-        return Elefan(curve, scorer.rn(curve), tuple(pool.map(refit, streams)))
+        draws = []
+        for draw in pool.map(refit, streams):
+            draws.append(draw)
+            done(len(draws))
+        return Elefan(curve, scorer.rn(curve), tuple(draws))
     finally:
         # Ctrl-C should not wait for the remaining resamples.
         pool.shutdown(cancel_futures=True)
@@ -72,5 +81,14 @@ def at_bootstrap_median(fit: Elefan, samples: LengthSamples, bounds: Bounds, win
         raise NotEstimable("The bootstrap's median needs resamples.", "no-resamples")
     linf, k = (float(np.nanmedian(fit.drawn(parameter))) for parameter in ("linf", "k"))
     scorer = Scorer(samples, window)
-    curve = scorer.best(Bounds((linf, linf), (k, k), bounds.seasonal), np.random.default_rng(seed))
+    curve = scorer.best(replace(bounds, linf=(linf, linf), k=(k, k)), np.random.default_rng(seed))
+    curve = _with_first(curve, fit.curve.t_anchor)
     return Elefan(curve, scorer.rn(curve), fit.draws)
+
+
+def _with_first(curve: GrowthCurve, near: float) -> GrowthCurve:
+    """Of two cohorts, the one that starts nearer a time of year is made the first. The search has no preference."""
+    if curve.second_anchor is None:
+        return curve
+    first, second = sorted(curve.anchors, key=lambda anchor: abs((anchor - near + 0.5) % 1 - 0.5))
+    return replace(curve, t_anchor=first, second_anchor=second)

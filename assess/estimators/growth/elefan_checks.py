@@ -1,8 +1,9 @@
 """Signs that a fitted growth curve should not be trusted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from assess.estimators.core import Floats
 from assess.estimators.growth.curve import GrowthCurve
@@ -10,7 +11,7 @@ from assess.estimators.growth.samples import LengthSamples
 from assess.estimators.growth.search import Bounds, Scorer
 
 _NEAR_BOUND = 0.02
-_ALIKE = 0.95
+_ALIKE, _FAR_BETTER = 0.95, 1.5
 _FAR_LINF, _FAR_K = 1.2, 1.5
 _ADULT_SHARE_OF_LINF, _FEW_ADULTS = 2 / 3, 0.05
 _BY_CHANCE = 0.6
@@ -41,27 +42,39 @@ def score_surface(scorer: Scorer, bounds: Bounds, curve: GrowthCurve) -> Surface
 def parameters_on_bounds(surface: Surface, bounds: Bounds, curve: GrowthCurve, rn: float) -> list[tuple[str, float]]:
     """Each searched parameter, with the bound, that is beside a bound or would score as well there."""
     found = []
-    for name, value, ends, scale, best_at in (
-        ("linf", curve.linf, bounds.linf, np.positive, surface.rn.max(axis=0)),
-        ("k", curve.k, bounds.k, np.log, surface.rn.max(axis=1)),
-    ):
-        if ends[0] == ends[1]:
-            continue
-        for end, rn_at_end in zip(ends, best_at[[0, -1]], strict=True):
-            beside = abs(scale(value) - scale(end)) <= _NEAR_BOUND * np.ptp(scale(ends))
-            if beside or rn_at_end >= rn - 1e-12:
-                found.append((name, end))
+    for name, best_at in (("linf", surface.rn.max(axis=0)), ("k", surface.rn.max(axis=1))):
+        ends, beside = getattr(bounds, name), beside_bound(bounds, name, np.array([getattr(curve, name)]))[0]
+        as_good = (best_at[[0, -1]] >= rn - 1e-12) & (ends[0] < ends[1])
+        found += [(name, end) for end, hit in zip(ends, beside | as_good, strict=True) if hit]
     return found
+
+
+def beside_bound(bounds: Bounds, name: str, values: Floats) -> NDArray[np.bool_]:
+    """For each value of linf or k, whether it is beside the lower bound and the upper. A fixed one never is."""
+    scale = np.log if name == "k" else np.positive
+    ends = scale(np.array(getattr(bounds, name)))
+    return np.asarray(np.abs(scale(values)[:, None] - ends) < _NEAR_BOUND * np.ptp(ends))
 
 
 def distant_rival(surface: Surface, curve: GrowthCurve, rn: float) -> Rival | None:
     """The best curve whose Linf or K is far from the estimate, if it scores nearly as well."""
     linf, k = np.meshgrid(surface.linf, surface.k)
     far = (np.abs(np.log(linf / curve.linf)) > np.log(_FAR_LINF)) | (np.abs(np.log(k / curve.k)) > np.log(_FAR_K))
-    best = np.where(far, surface.rn, 0).argmax()
-    if not far.any() or surface.rn.flat[best] < _ALIKE * rn:
+    return _best_among(surface, far, _ALIKE * rn)
+
+
+def two_cohort_rival(scorer: Scorer, bounds: Bounds, rn: float, rng: np.random.Generator) -> GrowthCurve | None:
+    """A curve with two cohorts a year that fits far better. With one, about half the true K would thread them both."""
+    rival = scorer.best(replace(bounds, two_cohorts=True), rng)
+    return rival if scorer.rn(rival) > _FAR_BETTER * rn and not follows_no_cohort(scorer, rival) else None
+
+
+def _best_among(surface: Surface, cells: NDArray[np.bool_], least_rn: float) -> Rival | None:
+    scores = np.where(cells, surface.rn, 0)
+    row, column = np.unravel_index(scores.argmax(), scores.shape)
+    if scores[row, column] < least_rn:
         return None
-    return Rival(float(linf.flat[best]), float(k.flat[best]), float(surface.rn.flat[best]))
+    return Rival(float(surface.linf[column]), float(surface.k[row]), float(scores[row, column]))
 
 
 def follows_no_cohort(scorer: Scorer, curve: GrowthCurve) -> bool:

@@ -28,14 +28,16 @@ def default_linf(samples: LengthSamples) -> tuple[float, float]:
     return round(0.7 * _quantile(samples, 0.99), 6), round(1.25 * _quantile(samples, 0.999), 6)
 
 
-def default_k(scorer: Scorer, linf: tuple[float, float]) -> tuple[float, float]:
+def default_k(scorer: Scorer, linf: tuple[float, float], two_cohorts: bool = False) -> tuple[float, float]:
     """From two thirds of the K at which a curve's timing matters most to its score.
 
     A slow enough curve has a cohort in every class. It collects every peak whenever it starts, and so can outscore
     the true curve without following anything.
     """
     k = np.geomspace(*_K_RANGE, 50)
-    explained = scorer.explained_shares(np.linspace(*linf, 20), k, GrowthCurve(1, 1), anchors=16)
+    explained = scorer.explained_shares(
+        np.linspace(*linf, 20), k, GrowthCurve(1, 1, second_anchor=0.5 if two_cohorts else None), anchors=16
+    )
     timing = (explained.max(axis=2) - np.maximum(explained.mean(axis=2), 0)).max(axis=1)
     return round(float(np.clip(k[timing.argmax()] * 2 / 3, _K_RANGE[0], _HIGHEST_LOWER_K)), 2), _K_RANGE[1]
 

@@ -12,7 +12,8 @@ from assess.estimators.growth.restructure import Restructured
 from assess.estimators.growth.samples import LengthSamples
 
 # The columns of an array of curves. K is searched on the log scale, where its ridge with Linf is nearly straight.
-LINF, LOG_K, ANCHOR, AMPLITUDE, SUMMER = range(5)
+# LAG is the part of a year by which a second cohort follows the first, or 0 if there is none.
+LINF, LOG_K, ANCHOR, AMPLITUDE, SUMMER, LAG = range(6)
 _POINTS, _PEAK, _PEAK_TOP = range(3)
 _PHASE, _SINE, _COSINE, _STILL_AVAILABLE = range(4)
 
@@ -62,33 +63,43 @@ def _exp(x: float) -> float:
 
 
 @_inlined
-def _explained(board: Board, curve: Floats, to_beat: float, gaps: Floats) -> float:
-    """The explained sum of peaks, or minus infinity as soon as it cannot reach `to_beat`. `gaps` is scratch space."""
-    cells, dates = board.cells, board.dates
-    k, anchor = math.exp(curve[LOG_K]), curve[ANCHOR] - np.floor(curve[ANCHOR])
+def _youngest_gaps(board: Board, curve: Floats, k: float, gaps: Floats, cohort: int) -> None:
+    """Fills a row of `gaps` with how far each sample's youngest animals of that cohort are from Linf, in classes."""
+    dates, anchor = board.dates, curve[ANCHOR] + cohort * curve[LAG]
+    anchor -= np.floor(anchor)
     by_sine = by_cosine = at_birth = 0.0
     if curve[AMPLITUDE] > 0:
         amplitude, summer = curve[AMPLITUDE] / (2 * math.pi), 2 * math.pi * curve[SUMMER]
         by_sine, by_cosine = amplitude * math.cos(summer), amplitude * math.sin(summer)
         at_birth = amplitude * math.sin(2 * math.pi * anchor - summer)
-
-    # How far each sample's youngest cohort is from Linf, in classes.
     linf_in_classes = curve[LINF] / board.width
-    for sample in range(len(gaps)):
+    for sample in range(gaps.shape[1]):
         age = dates[_PHASE, sample] - anchor
         age += age <= 0
         season = by_sine * dates[_SINE, sample] - by_cosine * dates[_COSINE, sample] - at_birth
-        gaps[sample] = linf_in_classes * _exp(-k * (age + season))
+        gaps[cohort, sample] = linf_in_classes * _exp(-k * (age + season))
 
-    # A year of age shrinks that distance by exp(-K), whatever the season.
-    shrink, cohorts = math.exp(-k), int(np.ceil(math.log(20) / k))
+
+@_inlined
+def _explained(board: Board, curve: Floats, to_beat: float, gaps: Floats) -> float:
+    """The explained sum of peaks, or minus infinity as soon as it cannot reach `to_beat`. `gaps` is scratch space."""
+    cells, dates, k = board.cells, board.dates, math.exp(curve[LOG_K])
+    cohorts_a_year = 2 if curve[LAG] > 0 else 1
+    for cohort in range(cohorts_a_year):
+        _youngest_gaps(board, curve, k, gaps, cohort)
+
+    # A year of age shrinks the gap by exp(-K), whatever the season. So each gap follows from the last but one.
+    shrink, cohorts = math.exp(-k), cohorts_a_year * int(np.ceil(math.log(20) / k))
+    two_cohorts_on = shrink if cohorts_a_year == 2 else shrink * shrink
     asymptote, beyond = (curve[LINF] - board.origin) / board.width, cells.shape[1] - 1.0
     total = 0.0
-    for sample in range(len(gaps)):
-        gap, last_peak, credited = gaps[sample], -1.0, 0.0
+    for sample in range(len(cells)):
+        one, other = gaps[0, sample], gaps[1, sample] if cohorts_a_year == 2 else gaps[0, sample] * shrink
+        gap, next_gap = (one, other) if one > other else (other, one)
+        last_peak, credited = -1.0, 0.0
         for _ in range(cohorts):
             position = asymptote - gap
-            gap *= shrink
+            gap, next_gap = next_gap, gap * two_cohorts_on
             position = position if position > 0 else 0.0
             hit = np.uint64(np.int64(position if position < beyond else beyond))
             if cells[sample, hit, _PEAK] == last_peak:
@@ -106,7 +117,7 @@ def _explained(board: Board, curve: Floats, to_beat: float, gaps: Floats) -> flo
 
 @_compiled
 def explained_sums(board: Board, curves: Floats) -> Floats:
-    scores, gaps = np.empty(len(curves)), np.empty(len(board.cells))
+    scores, gaps = np.empty(len(curves)), np.empty((2, len(board.cells)))
     for row in range(len(curves)):
         scores[row] = _explained(board, curves[row], -math.inf, gaps)
     return scores
@@ -121,7 +132,7 @@ def evolve(
     There is no crossover: the parameters are so correlated that only a step in all of them follows the ridge.
     """
     size = len(curves)
-    trial, gaps = np.empty(curves.shape[1]), np.empty(len(board.cells))
+    trial, gaps = np.empty(curves.shape[1]), np.empty((2, len(board.cells)))
     for _ in range(generations):
         for target in range(size):
             base, start = int(rng.random() * size), int(rng.random() * size)

@@ -76,16 +76,11 @@ def equilibrium(
 ) -> tuple[Floats, float]:
     """The catch's shares by class, and the SPR. The classes must run from 0 to beyond every group's Linf."""
     midpoints = (edges[:-1] + edges[1:]) / 2
-    selected = _logistic(midpoints, sl50, sl95)
-    z_over_m = 1 + f_over_m * _logistic(midpoints - scheme.lag * np.diff(edges), sl50, sl95)
-    if scheme.spares_first_class:
-        z_over_m[0] = max(z_over_m[0] - 1, 1e-6)
-    fished = _numbers(life, edges, life.m_over_k * z_over_m)
+    fished, catch = _fished(life, edges, sl50, sl95, f_over_m, scheme)
     unfished = _numbers(life, edges, np.full(len(midpoints), life.m_over_k))
     # Each group matures at the same fraction of its own Linf.
     eggs = _logistic(midpoints * life.linf / life.group_linf, life.l50, life.l95) * midpoints**life.fecundity_exponent
-    catch = selected * fished.sum(axis=0)
-    return catch / catch.sum(), float(np.sum(fished * eggs) / np.sum(unfished * eggs))
+    return catch, float(np.sum(fished * eggs) / np.sum(unfished * eggs))
 
 
 def fit_lbspr(life: LifeHistory, edges: Floats, counts: Floats, measured: float, as_package: bool = True) -> Lbspr:
@@ -109,7 +104,7 @@ def fit_lbspr(life: LifeHistory, edges: Floats, counts: Floats, measured: float,
 
     def misfit(logs: Floats) -> float:
         """The multinomial negative log-likelihood of one animal, less its least possible value."""
-        expected, _ = equilibrium(life, grid, *natural(logs), fitting)
+        _, expected = _fished(life, grid, *natural(logs), fitting)
         return float(xlogy(observed, (observed + _FLOOR) / (expected + _FLOOR)).sum())
 
     def reported(logs: Floats) -> Floats:
@@ -119,7 +114,7 @@ def fit_lbspr(life: LifeHistory, edges: Floats, counts: Floats, measured: float,
 
     mode = grid[observed.argmax() + 1] / life.linf
     starts = [np.clip(np.log([share * mode, 0.2 * mode, 1.0]), *_LOG_LIMITS.T) for share in (0.6, 0.95)]
-    fits = [minimize(misfit, start, method="L-BFGS-B", bounds=_LOG_LIMITS.tolist(), tol=1e-12) for start in starts]
+    fits = [minimize(misfit, start, method="L-BFGS-B", bounds=_LOG_LIMITS.tolist(), tol=1e-11) for start in starts]
     best = min(fits, key=lambda fit: fit.fun)
     limited = np.abs(best.x[:, None] - _LOG_LIMITS).min(axis=1) < 0.01
     information = measured * approx_hess(best.x, misfit)
@@ -140,12 +135,25 @@ def _logistic(length: Floats, at_50: float, at_95: float) -> Floats:
     return np.asarray(expit(np.log(19) * (length - at_50) / (at_95 - at_50)))
 
 
+def _fished(
+    life: LifeHistory, edges: Floats, sl50: float, sl95: float, f_over_m: float, scheme: Scheme
+) -> tuple[Floats, Floats]:
+    """The numbers under fishing, and the catch's shares by class."""
+    midpoints, widths = (edges[:-1] + edges[1:]) / 2, edges[1:] - edges[:-1]
+    z_over_m = 1 + f_over_m * _logistic(midpoints - scheme.lag * widths, sl50, sl95)
+    if scheme.spares_first_class:
+        z_over_m[0] = max(z_over_m[0] - 1, 1e-6)
+    numbers = _numbers(life, edges, life.m_over_k * z_over_m)
+    catch = _logistic(midpoints, sl50, sl95) * numbers.sum(axis=0)
+    return numbers, catch / catch.sum()
+
+
 def _numbers(life: LifeHistory, edges: Floats, z_over_k: Floats) -> Floats:
     """Numbers per recruit in each group (rows) and class, up to a constant factor."""
     to_grow = np.maximum(life.group_linf - edges, 0)
-    remaining = np.divide(to_grow[:, 1:], to_grow[:, :-1], out=np.zeros_like(to_grow[:, 1:]), where=to_grow[:, :-1] > 0)
-    leaving = np.cumprod(remaining**z_over_k, axis=1)
-    deaths = -np.diff(leaving, axis=1, prepend=1.0)
+    reaching = np.ones(to_grow.shape)
+    reaching[:, 1:] = np.cumprod((to_grow[:, 1:] / np.maximum(to_grow[:, :-1], 1e-300)) ** z_over_k, axis=1)
+    deaths = reaching[:, :-1] - reaching[:, 1:]
     return np.asarray(_GROUP_SHARES[:, None] * deaths / z_over_k)
 
 

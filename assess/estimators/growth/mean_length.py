@@ -35,9 +35,6 @@ class MeanLengthZ:
     """Without the likelihood's constants."""
     at_limit: bool
 
-    def z_in(self, year: float) -> Value:
-        return self.z[sum(change.value < year for change in self.changes)]
-
 
 def expected_means(series: MeanLengths, z: Floats, changes: Floats) -> Floats:
     """The paper's transitional mean length, for any number of changes.

@@ -88,10 +88,23 @@ def _time_in_months(until: Floats) -> Floats:
 
 
 def _pulse_shares(parameters: Floats) -> Floats:
+    """The parameters are the background, and then each pulse's time, SD and size."""
+    deviates, _, size = _deviates(parameters)
+    return np.asarray(parameters[0] / 12 + np.diff((size * ndtr(deviates)).sum(axis=(0, 1))))
+
+
+def _pulse_slopes(parameters: Floats) -> Floats:
+    """The Jacobian of `_pulse_shares`, which makes the fit quick enough to repeat for every draw."""
+    deviates, sd, size = _deviates(parameters)
+    by_time = -size * np.exp(-(deviates**2) / 2) / (sd * np.sqrt(2 * np.pi))
+    slopes = np.diff(np.stack([by_time, by_time * deviates, ndtr(deviates)], axis=1).sum(axis=2))
+    return np.vstack([np.full(12, 1 / 12), slopes.reshape(-1, 12)]).T
+
+
+def _deviates(parameters: Floats) -> tuple[Floats, Floats, Floats]:
+    """By pulse, neighbouring year and month's edge; with each pulse's SD and size."""
     time, sd, size = parameters[1:].reshape(-1, 3).T[:, :, None, None]
-    years = np.arange(-2, 3)[:, None]
-    reached = (size * ndtr((MONTH_EDGES + years - time % 1) / sd)).sum(axis=(0, 1))
-    return np.asarray(parameters[0] / 12 + np.diff(reached))
+    return (MONTH_EDGES + np.arange(-2, 3)[:, None] - time % 1) / sd, sd, size
 
 
 def _fit_pulses(shares: Floats, count: int) -> Pulses:
@@ -105,7 +118,10 @@ def _fit_pulses(shares: Floats, count: int) -> Pulses:
         least_squares(
             residuals,
             np.r_[0.2, np.ravel([(time, 0.08, 0.8 / count) for time in times])],
+            _pulse_slopes,
             bounds=bounds,
+            ftol=1e-5,
+            max_nfev=60,
         )
         for times in starts
     ]

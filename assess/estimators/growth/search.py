@@ -16,6 +16,7 @@ K_LIMITS = (0.01, 20.0)
 FULL_SEARCH, QUICK_SEARCH = 16, 3
 """The number of separate populations that look for the optimum before their best members meet."""
 
+_COHORT_LAGS = (0.25, 0.75)
 _SCOUTS, _ISLAND_SIZE, _EMIGRANTS = 200, 30, 5
 
 
@@ -26,6 +27,7 @@ class Bounds:
     linf: tuple[float, float]
     k: tuple[float, float]
     seasonal: bool = False
+    two_cohorts: bool = False
 
     def __post_init__(self) -> None:
         if not 0 < self.linf[0] <= self.linf[1] < np.inf:
@@ -42,7 +44,8 @@ class Bounds:
     @property
     def box(self) -> Floats:
         """The lower and the upper corner, in the kernel's columns."""
-        return np.column_stack([self.linf, np.log(self.k), (0, 1), (0, self.seasonal), (0, self.seasonal)])
+        season, lag = (0, self.seasonal), _COHORT_LAGS if self.two_cohorts else (0, 0)
+        return np.column_stack([self.linf, np.log(self.k), (0, 1), season, season, lag])
 
 
 class Scorer:
@@ -63,7 +66,7 @@ class Scorer:
     def best(self, bounds: Bounds, rng: np.random.Generator, islands: int = FULL_SEARCH) -> GrowthCurve:
         """One large population settles on the widest hill, which is often not the highest; islands climb several."""
         box = bounds.box
-        generations = 80 if bounds.seasonal else 50
+        generations = 50 + 30 * bounds.seasonal + 30 * bounds.two_cohorts
         emigrants = []
         for _ in range(islands):
             scouts = rng.uniform(box[0], box[1], (_SCOUTS, box.shape[1]))
@@ -72,15 +75,17 @@ class Scorer:
             emigrants.append(_fittest(curves, scores, _EMIGRANTS))
         curves, scores = (np.concatenate(part) for part in zip(*emigrants, strict=True))
         kernel.evolve(self._board, curves, scores, box, 2 * generations, rng)
-        linf, log_k, t_anchor, c, ts = map(float, curves[scores.argmax()])
-        return GrowthCurve(linf, float(np.clip(np.exp(log_k), *bounds.k)), t_anchor, c, ts)
+        linf, log_k, t_anchor, c, ts, lag = map(float, curves[scores.argmax()])
+        k = float(np.clip(np.exp(log_k), *bounds.k))
+        return GrowthCurve(linf, k, t_anchor, c, ts, (t_anchor + lag) % 1 if lag else None)
 
     def explained_shares(self, linf: Floats, k: Floats, near: GrowthCurve, anchors: int = 48) -> Floats:
-        """ESP / ASP by K, Linf and evenly spaced t_anchor, with the seasonality of `near`."""
+        """ESP / ASP by K, Linf and evenly spaced t_anchor, with the seasonality and the cohorts of `near`."""
         t_anchor = (near.t_anchor + np.arange(anchors) / anchors) % 1
         log_k, linf, t_anchor = np.meshgrid(np.log(k), linf, t_anchor, indexing="ij")
-        curves = np.stack(np.broadcast_arrays(linf, log_k, t_anchor, near.c, near.ts), axis=-1)
-        return kernel.explained_sums(self._board, curves.reshape(-1, 5)).reshape(linf.shape) / self.restructured.asp
+        lag = (near.anchors[-1] - near.t_anchor) % 1
+        curves = np.stack(np.broadcast_arrays(linf, log_k, t_anchor, near.c, near.ts, lag), axis=-1)
+        return kernel.explained_sums(self._board, curves.reshape(-1, 6)).reshape(linf.shape) / self.restructured.asp
 
 
 def _fittest(curves: Floats, scores: Floats, count: int) -> tuple[Floats, Floats]:

@@ -32,7 +32,7 @@ class BevertonHolt(Settings):
     m: ComparedM = None
 
 
-def _cut_off(lengths: pd.DataFrame, lc: float | None, result: Result) -> float:
+def cut_off(lengths: pd.DataFrame, lc: float | None, result: Result) -> float:
     """Lc, moved up to a class bound if it falls inside a class, whose animals may lie on either side of it."""
     if lc is None:
         classes = classes_of(lengths, None)
@@ -57,7 +57,7 @@ def fit(case: Case, settings: BevertonHolt) -> Result:
         lc, mean = settings.lc, Value(settings.mean_length)
     else:
         lengths = case.tables["lengths"]
-        lc = _cut_off(lengths, settings.lc, result)
+        lc = cut_off(lengths, settings.lc, result)
         used = lengths[lengths["length"] >= lc]
         plus_width = (settings.linf - used["length"]).clip(lower=0)
         if used.loc[used["width"].isna(), "count"].sum() > 0:

@@ -3,20 +3,37 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from assess.estimators.core import NotEstimable
+from assess.estimators.growth.deseason import pooled_without_season
+from assess.estimators.length_classes import LengthClasses
 from assess.estimators.mortality.ages import relative_age
 from assess.estimators.mortality.catch_curves import length_catch_curve, selection_ogive
-from assess.inputs.lengths import LENGTHS, classes_of
+from assess.inputs.length_samples import samples_of
+from assess.inputs.lengths import DATED_LENGTHS, classes_of
 from assess.methods.contract import Case, Method, Panel, Plot, Result
+from assess.methods.growth.seasonal import SeasonalGrowth
 from assess.methods.mortality.catch_curve_parts import CatchCurveSettings, curve_result, draw_curve
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
 
-def fit(case: Case, settings: CatchCurveSettings) -> Result:
-    classes = classes_of(case.tables["lengths"], settings.bin).trimmed()
+class LengthCatchCurveSettings(SeasonalGrowth, CatchCurveSettings):
+    pass
+
+
+def _classes(case: Case, settings: LengthCatchCurveSettings) -> LengthClasses:
+    if settings.c == 0:
+        return classes_of(case.tables["lengths"], settings.bin)
+    edges, counts = pooled_without_season(samples_of(case.tables["lengths"], settings.bin), settings.curve)
+    return LengthClasses(edges[:-1], edges[1:], counts)
+
+
+def fit(case: Case, settings: LengthCatchCurveSettings) -> Result:
+    classes = _classes(case, settings).trimmed()
     curve = length_catch_curve(classes, settings.linf, settings.k, settings.from_length, settings.to_length)
     result = curve_result(case, settings, classes, curve)
+    if settings.c > 0:
+        result.note("seasonal", "Each sample was aged by its date. Lengths are those of plain growth at the same ages.")
     try:
         ogive = selection_ogive(curve, settings.linf, settings.k)
     except NotEstimable as error:
@@ -50,8 +67,8 @@ METHOD = Method(
     version=1,
     summary="Z from the length-converted catch curve, with the selection ogive",
     citation="Pauly (1983, 1984), as applied by Rao (1994), J. mar. biol. Ass. India 36",
-    settings=CatchCurveSettings,
-    inputs={"lengths": LENGTHS},
+    settings=LengthCatchCurveSettings,
+    inputs={"lengths": DATED_LENGTHS},
     fit=fit,
     quantities={
         "Z": "Total mortality",

@@ -29,7 +29,13 @@ COUNTS = arrays(np.float64, (4, 14), elements=st.integers(0, 40), fill=st.nothin
     lambda c: c.any(axis=1).all()
 )
 CURVES = st.builds(
-    GrowthCurve, st.floats(5.1, 29.9), st.floats(0.05, 8), st.floats(0, 0.99), st.floats(0, 1), st.floats(0, 1)
+    GrowthCurve,
+    st.floats(5.1, 29.9),
+    st.floats(0.05, 8),
+    st.floats(0, 0.99),
+    st.floats(0, 1),
+    st.floats(0, 1),
+    st.none() | st.just(0.6183),
 )
 TIMES = np.array([2001.1037, 2001.4013, 2001.8571, 2002.3119])
 

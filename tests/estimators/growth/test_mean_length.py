@@ -44,7 +44,6 @@ def test_a_simulated_change_is_found():
     fit = best_supported([fit_mean_length_z(series, changes) for changes in range(3)])
     assert [z.value for z in fit.z] == pytest.approx([0.3, 0.7], rel=0.05)
     assert fit.changes[0].value == pytest.approx(2008.5, abs=0.5)
-    assert (fit.z_in(2000), fit.z_in(2019)) == fit.z
 
 
 def test_no_change_is_found_in_a_steady_stock():

@@ -1,0 +1,77 @@
+"""Dated lengths as samples through the year."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from assess.estimators.core import Floats, NotEstimable
+from assess.estimators.growth.samples import LengthSamples
+from assess.estimators.length_classes import LengthClasses
+from assess.inputs.lengths import classes_of
+
+Pooling = Literal["date", "month"] | None
+Pool = Annotated[Pooling, Field(description="One sample a date or a month; by default a month if any has three dates")]
+
+LONGEST_PERIOD_DAYS = 93
+_MOST_DATES_A_MONTH = 2
+
+
+def even_classes(rows: pd.DataFrame, bin_width: float | None) -> tuple[LengthClasses, Floats]:
+    """The occupied run of classes and its bounds, for methods that need classes of one width."""
+    classes = classes_of(rows, bin_width).trimmed()
+    if classes.has_plus_group:
+        raise NotEstimable(
+            f"The lengths end in a plus group (from {classes.lower[-1]:g}), and this method needs the lengths of the "
+            "largest animals. Load those in full.",
+            "plus-group",
+        )
+    if not np.allclose(classes.upper - classes.lower, classes.upper[0] - classes.lower[0]):
+        raise NotEstimable("The length classes differ in width. Give a bin that holds them whole.", "uneven-classes")
+    return classes, np.append(classes.lower, classes.upper[-1])
+
+
+def samples_of(rows: pd.DataFrame, bin_width: float | None, pool: Pooling = "date") -> LengthSamples:
+    """`rows` are DATED_LENGTHS. A date on which nothing was measured is no sample."""
+    classes, edges = even_classes(rows, bin_width)
+    rows = rows[rows["count"] > 0]
+    middle = _middle_of_period(rows)
+    month = middle.astype("datetime64[M]")
+    if pool is None:
+        dates_a_month = np.unique(np.unique(middle).astype("datetime64[M]"), return_counts=True)[1]
+        pool = "month" if dates_a_month.max() > _MOST_DATES_A_MONTH else "date"
+    _, sample = np.unique(month if pool == "month" else middle, return_inverse=True)
+    count = rows["count"].to_numpy()
+    counts = np.zeros((sample.max() + 1, len(classes.lower)))
+    np.add.at(counts, (sample, classes.index_of(rows["length"].to_numpy())), count)
+    # Averaged as offsets from the first date, so that a sample of one date keeps that date exactly.
+    time = _decimal_years(middle)
+    first = np.full(len(counts), np.inf)
+    np.minimum.at(first, sample, time)
+    times = first + np.bincount(sample, count * (time - first[sample])) / counts.sum(axis=1)
+    return LengthSamples(times, edges, counts, np.bincount(sample, rows["measured"].to_numpy()).astype(float))
+
+
+def _middle_of_period(rows: pd.DataFrame) -> np.typing.NDArray[np.datetime64]:
+    year, quarter, month = (rows[name].to_numpy(float, na_value=np.nan) for name in ("year", "quarter", "month"))
+    first_month = np.where(np.isnan(month), np.nan_to_num(3 * quarter - 2, nan=1), month)
+    months = np.where(np.isnan(month), np.where(np.isnan(quarter), 12, 3), 1)
+    opening = ((year - 1970) * 12 + first_month - 1).astype(np.int64).astype("datetime64[M]")
+    start, end = (pd.to_datetime(rows[name]).to_numpy("datetime64[h]") for name in ("start_date", "end_date"))
+    end = np.where(np.isnat(end), (opening + months).astype("datetime64[h]") - 24, end)
+    start = np.where(np.isnat(start), opening.astype("datetime64[h]"), start)
+    if (vague := end - start > np.timedelta64(LONGEST_PERIOD_DAYS, "D")).any():
+        years = ", ".join(f"{item:.0f}" for item in np.unique(year[vague])[:8])
+        raise NotEstimable(
+            f"Lengths of {years} are not dated to within a quarter, so growth cannot be followed through them. "
+            "Load them with a date or a month, or leave those years out with --year.",
+            "undated-lengths",
+        )
+    return np.asarray(start + (end - start) // 2)
+
+
+def _decimal_years(moments: np.typing.NDArray[np.datetime64]) -> Floats:
+    year = moments.astype("datetime64[Y]")
+    opening, closing = year.astype(moments.dtype), (year + 1).astype(moments.dtype)
+    return np.asarray(1970 + year.astype(np.int64) + (moments - opening) / (closing - opening))

@@ -1,0 +1,1 @@
+"""Growth, recruitment and status from length frequencies."""

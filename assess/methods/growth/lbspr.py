@@ -1,0 +1,122 @@
+from typing import TYPE_CHECKING, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from assess.estimators.core import Value
+from assess.inputs.length_samples import even_classes
+from assess.inputs.lengths import LENGTHS
+from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result, Settings
+from assess.methods.fields import Bin, Linf
+from assess.methods.mortality.checks import SampleSize, sample_size
+from assess.methods.mortality.plots import bar_widths, class_table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import SubFigure
+
+NOTABLE_SPR_DIFFERENCE = 0.01
+MANY_OVERSIZED = 0.01
+IMPLAUSIBLE_F_OVER_M = 5
+
+
+class Lbspr(Settings):
+    linf: Linf
+    mk: float | None = Field(None, gt=0, description="M/K; by default m over k")
+    m: float | None = Field(None, gt=0, description="Natural mortality, per year, unless mk is given")
+    k: float | None = Field(None, gt=0, description="Von Bertalanffy K, per year, unless mk is given")
+    lm: float = Field(gt=0, description="Length at which 50% are mature")
+    lm95: float = Field(gt=0, description="Length at which 95% are mature")
+    cv_linf: float = Field(0.1, gt=0, lt=0.5, description="Variation of Linf among animals")
+    fecundity_exponent: float = Field(3.0, gt=0, le=10, description="Eggs rise with length to this power")
+    scheme: Literal["package", "midpoint"] = Field(
+        "package", description="Agree with the LBSPR package, or avoid its bias in wide classes"
+    )
+    bin: Bin = None
+    sample_size: SampleSize = None
+
+    @model_validator(mode="after")
+    def _has_m_over_k(self) -> Self:
+        if self.mk is None and (self.m is None or self.k is None):
+            raise ValueError("lbspr needs mk, or both m and k. Give them with --set, or load the stock's parameters")
+        return self
+
+    @property
+    def m_over_k(self) -> float:
+        return self.m / self.k if self.mk is None and self.m and self.k else self.mk or 0.0
+
+
+def fit(case: Case, settings: Lbspr) -> Result:
+    from assess.estimators.growth.lbspr import LifeHistory, fit_lbspr
+
+    result, rows = Result(), case.tables["lengths"]
+    classes, edges = even_classes(rows, settings.bin)
+    size = sample_size(result, rows, settings.sample_size)
+    life = LifeHistory(
+        settings.linf, settings.m_over_k, settings.lm, settings.lm95, settings.cv_linf, settings.fecundity_exponent
+    )
+    found = fit_lbspr(life, edges, classes.count, size or 1, settings.scheme == "package")
+    for quantity, value, unit in (
+        ("SPR", found.spr, RATIO),
+        ("F_over_M", found.f_over_m, RATIO),
+        ("SL50", found.sl50, case.length_unit),
+        ("SL95", found.sl95, case.length_unit),
+    ):
+        result.add(quantity, value if size else Value(value.value), unit)
+    result.tables["classes"] = class_table(classes, fitted=found.fitted * classes.count.sum())
+
+    if settings.mk is not None and settings.m and settings.k:
+        result.note("mk-given", f"mk ({settings.mk:g}) was used, and not m over k ({settings.m / settings.k:.3g}).")
+    if found.at_limit:
+        result.warn("on-bound", f"{' and '.join(found.at_limit)} ran to a limit, so there are no errors. Check linf.")
+    if found.f_over_m.value > IMPLAUSIBLE_F_OVER_M:
+        result.warn(
+            "implausible-f", "F is over five times M. Linf may be too high, or large animals may avoid the gear."
+        )
+    if found.oversized > MANY_OVERSIZED:
+        result.warn(
+            "lengths-above-linf", f"{found.oversized:.0%} of the animals are larger than linf and cv_linf allow."
+        )
+    if settings.scheme == "package" and case.draw is None:
+        unbiased = fit_lbspr(life, edges, classes.count, size or 1, as_package=False).spr.value
+        if abs(unbiased - found.spr.value) > NOTABLE_SPR_DIFFERENCE:
+            result.warn(
+                "wide-classes",
+                f"The package scheme is biased in classes this wide. scheme=midpoint gives {unbiased:.3f}.",
+            )
+    return result
+
+
+def draw(figure: "SubFigure", panel: Panel) -> None:
+    left, right = figure.subplots(1, 2, width_ratios=[3, 2])
+    classes, label = panel.tables["classes"], f"Length ({panel.length_unit})"
+    left.bar(classes["length_from"], classes["count"], bar_widths(classes), align="edge", color="0.8", ec="white")
+    fitted = f"SPR = {panel.value('SPR'):.2f}, F/M = {panel.value('F_over_M'):.2f}"
+    left.plot((classes["length_from"] + classes["length_to"]) / 2, classes["fitted"], color="C1", label=fitted)
+    left.set(xlabel=label, ylabel="Number")
+    left.legend(loc="lower center", bbox_to_anchor=(0.5, 1))
+    lengths = np.linspace(0, panel.settings["linf"], 200)
+    for name, at_50, at_95 in (
+        ("mature", panel.settings["lm"], panel.settings["lm95"]),
+        ("selected", panel.value("SL50"), panel.value("SL95")),
+    ):
+        right.plot(lengths, 1 / (1 + 19 ** ((at_50 - lengths) / (at_95 - at_50)).clip(max=100)), label=name)
+    right.set(xlabel=label, ylabel="Share")
+    right.legend(ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
+
+
+METHOD = Method(
+    name="lbspr",
+    version=1,
+    summary="The spawning potential ratio, F/M and selectivity from pooled lengths",
+    citation="Hordyk, Ono, Prince and Walters (2016)",
+    settings=Lbspr,
+    inputs={"lengths": LENGTHS},
+    fit=fit,
+    quantities={
+        "SPR": "Eggs per recruit, as a share of those without fishing",
+        "F_over_M": "Fishing mortality over natural mortality",
+        "SL50": "Length at 50% selection",
+        "SL95": "Length at 95% selection",
+    },
+    plots=(Plot("fit", draw, (8, 3.6)),),
+)
