@@ -18,7 +18,7 @@ from assess.store.analyses import Analysis
 from assess.store.loads import current_load_ids
 from assess.store.runs import Run
 from assess.store.schema import metadata
-from assess.store.schema.catalog import dataset, load, stock
+from assess.store.schema.catalog import dataset, load, stock, stock_alias
 from assess.store.schema.schedules import known_fingerprint
 from assess.store.stocks import Stock
 from assess.workflow.runner import software
@@ -53,7 +53,10 @@ class KnownFingerprints:
         self._learnt: list[dict[str, object]] = []
         self._own_loads: dict[int, list[int]] = {}
         shared, current = [], current_load_ids(connection)
-        owners = load.join(dataset).outerjoin(stock, stock.c.code == dataset.c.scope)
+        # A stock also reads what was loaded under its other codes.
+        aliases = sorted(tuple(row) for row in connection.execute(sa.select(stock_alias)))
+        sole_owner = (stock.c.code == dataset.c.scope) & stock.c.code.not_in(sa.select(stock_alias.c.alias))
+        owners = load.join(dataset).outerjoin(stock, sole_owner)
         loads = sa.select(load.c.id, load.c.row_counts, stock.c.id).select_from(owners).order_by(load.c.id)
         for load_id, tables, stock_id in connection.execute(loads):
             if load_id not in current:
@@ -63,7 +66,7 @@ class KnownFingerprints:
                 self._own_loads.setdefault(stock_id, []).append(load_id)
             else:
                 shared.append(load_id)
-        self._shared = _hash(shared, code_hash(), software())
+        self._shared = _hash(shared, aliases, code_hash(), software())
 
     def basis(self, of_stock: Stock, analysis: Analysis, upstream: Mapping[str, Run]) -> str:
         version = method_named(analysis.definition["method"]).version

@@ -6,7 +6,6 @@ from itertools import groupby
 
 import sqlalchemy as sa
 
-from assess.inputs.parameters import parameters_of
 from assess.inputs.snapshot import Snapshot
 from assess.store import runs
 from assess.store.connection import Store
@@ -14,10 +13,10 @@ from assess.store.loads import latest_change
 from assess.store.runs import Run
 from assess.store.schema.results import run
 from assess.store.stocks import get_stock
-from assess.tables import plain_records
 from assess.workflow.reassess import Standing
 from assess.workflow.scheduling.digest import Entry
-from assess.workflow.scheduling.movements import ReferencePoint, movements, reference_points
+from assess.workflow.scheduling.movements import movements
+from assess.workflow.scheduling.reference_points import ReferencePoint, loaded_points, points_among
 
 
 def findings(store: Store, standings: Sequence[Standing], threshold: float, runs_before: int) -> list[Entry]:
@@ -32,7 +31,8 @@ def findings(store: Store, standings: Sequence[Standing], threshold: float, runs
             for s in of_stock
             if s.state in ("failed", "blocked")
         ]
-        points = _reference_points(store, code, [result for _, result in settled]) if fresh else []
+        revised = any(result.version > 1 for _, result in fresh)
+        points = _reference_points(store, code, [result for _, result in settled]) if revised else []
         for standing, result in fresh:
             others = [point for point in points if point.source != f"analysis {result.analysis}"]
             with store.read() as connection:
@@ -63,18 +63,9 @@ def _of_run(
 
 
 def _reference_points(store: Store, stock_code: str, results: Sequence[Run]) -> list[ReferencePoint]:
-    """From the stock's analyses, its parameters, and the latest imported assessment that has any."""
     points = []
     with store.read() as connection:
         snapshot = Snapshot(store, get_stock(connection, stock_code), latest_change(connection))
         for result in results:
-            points += reference_points(runs.estimates_of(connection, result.id), f"analysis {result.analysis}")
-    parameters = [row | {"quantity": row["name"], "label": None} for row in plain_records(parameters_of(snapshot))]
-    points += reference_points(parameters, "the stock's parameters")
-    imported = [
-        (row["assessment_year"] or 0, point)
-        for row in plain_records(snapshot.query("inputs/estimates"))
-        for point in reference_points([row], row["assessment"])
-    ]
-    latest = max((year for year, _ in imported), default=0)
-    return points + [point for year, point in imported if year == latest]
+            points += points_among(runs.estimates_of(connection, result.id), f"analysis {result.analysis}")
+    return points + loaded_points(snapshot)

@@ -1,59 +1,12 @@
 """Compares two runs' headline estimates: what moved, what vanished, and what crossed a reference point."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
 
 from assess.text import readable_number
-from assess.units import conversion, find_unit
 from assess.workflow.scheduling.digest import Entry
+from assess.workflow.scheduling.reference_points import Estimate, ReferencePoint, points_among, quantity_limited_by
 
-Estimate = Mapping[str, Any]
-
-_OF_FISHING = ("fmsy", "flim", "fpa", "fmgt", "fmanagement", "fmax", "f01")
-_OF_SPAWNERS = ("blim", "bpa", "msybtrigger", "btrigger", "bmgt", "bmanagement", "ssbmsy")
-_LIMITS = {"f": _OF_FISHING, "e": ("emsy", "emax", "e01"), "ssb": _OF_SPAWNERS, "biomass": ("bmsy",)}
-"""The reference points against which a quantity is judged, by names as `_bare` writes them."""
-
-
-def _bare(name: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", name.lower())
-
-
-@dataclass(frozen=True)
-class ReferencePoint:
-    name: str
-    value: float
-    unit: str | None
-    year: int | None
-    sex: str | None
-    source: str
-
-    def limit_for(self, estimate: Estimate) -> float | None:
-        """In the estimate's unit. None if it is not a limit for that estimate, or the units cannot be compared."""
-        same_group = self.year in (None, estimate["year"]) and self.sex in (None, estimate["sex"])
-        if not same_group or _bare(self.name) not in _LIMITS.get(_bare(estimate["quantity"]), ()):
-            return None
-        # Rates and ratios are stored in one unit, so they need not state it.
-        if self.unit == estimate["unit"] or (self.unit is None and estimate["unit"] in ("1/year", "1")):
-            return self.value
-        own, wanted = find_unit(self.unit or ""), find_unit(estimate["unit"] or "")
-        if own and wanted and own.dimension == wanted.dimension:
-            return self.value * conversion(own.name, wanted.name)
-        return None
-
-
-def is_reference_point(name: str) -> bool:
-    return any(_bare(name) in names for names in _LIMITS.values())
-
-
-def reference_points(estimates: Sequence[Estimate], source: str) -> list[ReferencePoint]:
-    return [
-        ReferencePoint(row["quantity"], row["value"], row["unit"], row["year"], row["sex"], source)
-        for row in estimates
-        if row["label"] is None and is_reference_point(row["quantity"])
-    ]
+_Headlines = dict[tuple[str, int | None, str | None], Estimate]
 
 
 def movements(
@@ -61,7 +14,7 @@ def movements(
 ) -> Iterator[Entry]:
     """`threshold` is a percentage. `points` are the stock's; the runs' own are used as well, each for its own run."""
     before, after = _headlines(old), _headlines(new)
-    old_points, new_points = ([*points, *reference_points(rows, "this analysis")] for rows in (old, new))
+    old_points, new_points = ([*points, *points_among(rows, "this analysis")] for rows in (old, new))
     for key, row in after.items():
         if (earlier := before.get(key)) and (words := _move(earlier, row, threshold)):
             yield _entry("moved", earlier, row, words)
@@ -71,9 +24,7 @@ def movements(
     for key, row in before.items():
         if key not in after:
             yield _entry("vanished", row, None, f"was {readable_number(row['value'])}, and has no estimate")
-
-
-_Headlines = dict[tuple[str, int | None, str | None], Estimate]
+    yield from _incomparable(after, points)
 
 
 def _headlines(estimates: Sequence[Estimate]) -> _Headlines:
@@ -103,11 +54,19 @@ def _move(old: Estimate, new: Estimate, threshold: float) -> str | None:
 
 
 def _limits(estimate: Estimate, points: Sequence[ReferencePoint]) -> dict[str, float]:
-    """By name and source. A ratio to a reference point, such as B/Bmsy, is judged against 1."""
-    if is_reference_point(estimate["quantity"].partition("/")[2]):
+    """By title. A ratio to a reference point, such as B/Bmsy, is judged against 1."""
+    if quantity_limited_by(estimate["quantity"].partition("/")[2]):
         return {"1": 1.0}
-    limits = [(f"{point.name} of {point.source}", point.limit_for(estimate)) for point in points]
-    return {name: limit for name, limit in limits if limit is not None}
+    limits = [(point.title, point.value_in(estimate["unit"])) for point in points if point.applies_to(estimate)]
+    return {title: limit for title, limit in limits if limit is not None}
+
+
+def _incomparable(estimates: _Headlines, points: Sequence[ReferencePoint]) -> Iterator[Entry]:
+    for point in points:
+        units = [row["unit"] for row in estimates.values() if point.applies_to(row)]
+        if units and point.value_in(units[0]) is None:
+            why = f"their units are {units[0] or 'unknown'} and {point.unit or 'unknown'}"
+            yield Entry(event="warning", message=f"{point.quantity} was not compared with {point.title}: {why}")
 
 
 def _crossings(

@@ -1,0 +1,165 @@
+"""What a firing loads, and what its digest says."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from tally import drawing_on, lengths_csv
+
+from assess.inputs.snapshot import Snapshot
+from assess.store.loads import latest_change
+from assess.store.stocks import get_stock
+from assess.workflow.scheduling.movements import movements
+from assess.workflow.scheduling.reference_points import ReferencePoint, loaded_points
+
+pytestmark = pytest.mark.usefixtures("fitting_here")
+
+MANIFEST = 'name = "port"\nstock = "cod"\n[[file]]\npath = "*.csv"\nkind = "lengths"\n'
+
+
+@pytest.fixture
+def fire(clock):
+    def fire_and_read(db):
+        clock.advance(days=1)
+        db.run_due()
+        return db.digest(db.schedule_log()["firing"].iloc[0])
+
+    return fire_and_read
+
+
+def messages(digest, event):
+    return digest.loc[digest["event"] == event, "message"].tolist()
+
+
+@pytest.fixture
+def inbox(lab, write, tmp_path, clock):
+    lab.db.add_stock("cod")
+    lab.plan("cod", base="")
+    write("inbox/manifest.toml", MANIFEST)
+    write("inbox/landed.csv", lengths_csv({2020: 50, 2021: 60}))
+    lab.db.add_schedule("nightly", "0 2 * * *", inbox=tmp_path / "inbox")
+    return lambda text: write("inbox/landed.csv", text)
+
+
+def test_an_inbox_is_loaded_when_it_changes(lab, inbox, fire):
+    assert list(fire(lab.db)["event"]) == ["loaded", "rerun"]
+    assert fire(lab.db).empty
+    inbox(lengths_csv({2021: 90}))
+    digest = fire(lab.db)
+    assert list(digest["event"]) == ["vanished", "vanished", "moved", "loaded", "rerun"]
+    assert "2020: VANISHED" in messages(digest, "vanished")[0]
+    assert messages(digest, "vanished")[1] == "F 2020 was 0.5, and has no estimate"
+    assert "60 -> 90" in messages(digest, "loaded")[0]
+    assert lab.db.schedule_log()["summary"].iloc[0] == "2 vanished, 1 moved, 1 loaded, 1 rerun"
+
+
+def test_a_refused_inbox_fails_the_firing_but_not_the_reassessment(lab, cli, inbox):
+    lab.add_stock("sole")
+    inbox("year,length_from,length_to,count\n2020,10,11,many\n")
+    own, _, sole = cli.rows("schedule run-due", status=1)
+    assert (own["state"], own["analysis"], sole["state"]) == ("failed", None, "updated")
+    assert "landed.csv" in own["reason"]
+
+
+def test_an_inbox_does_not_bring_back_a_retracted_load(lab, inbox, fire, tmp_path):
+    fire(lab.db)
+    inbox(lengths_csv({2020: 5000, 2021: 60}))
+    lab.db.retract(int(fire(lab.db)["load"].max()))
+    assert "was retracted" in messages(fire(lab.db), "failed")[0]
+    assert list(lab.db.history()["value"]) == [0.5, 0.6]
+    lab.db.load("archive", tmp_path / "inbox")
+    assert messages(fire(lab.db), "failed") == []
+
+
+def test_an_empty_inbox_is_no_failure_but_a_missing_one_is(db, tmp_path, clock, fire):
+    (tmp_path / "inbox").mkdir()
+    db.add_schedule("nightly", "0 2 * * *", inbox=tmp_path / "inbox")
+    assert fire(db).empty
+    (tmp_path / "inbox").rmdir()
+    assert "does not exist" in messages(fire(db), "failed")[0]
+
+
+@pytest.mark.parametrize(("threshold", "years"), [(25, []), (10, [2021]), (0, [2020, 2021])])
+def test_the_threshold_decides_what_has_moved(lab, clock, fire, threshold, years):
+    lab.add_stock("cod", {2019: 40, 2020: 50, 2021: 100})
+    lab.db.reassess()
+    lab.db.add_schedule("nightly", "0 2 * * *", threshold=threshold)
+    lab.load("cod", {2019: 40, 2020: 52, 2021: 80})
+    assert list(fire(lab.db).query("event == 'moved'")["year"]) == years
+
+
+def test_crossings_of_parameters_and_of_the_latest_imported_reference_points(any_lab, clock, fire):
+    any_lab.add_stock("cod", {2020: 49}, base="", broken='fault = "raise"', after=drawing_on("broken"))
+    any_lab.load_text("parameters", "cod", "name,value\nfmsy,0.5\n")
+    imported = "old,2010,Flim,,0.495,1/year\nnew,2020,Flim,,0.505,1/year\nnew,2020,Fpa,,0.9,1/year\n"
+    any_lab.load_text("estimates", "cod", "assessment,assessment_year,quantity,year,value,unit\n" + imported)
+    any_lab.db.add_schedule("nightly", "0 2 * * *")
+    fire(any_lab.db)
+    any_lab.load("cod", {2020: 51})
+    digest = fire(any_lab.db)
+    assert list(digest["event"]) == ["crossed", "crossed", "failed", "blocked", "rerun"]
+    assert messages(digest, "crossed") == [
+        "F 2020 is above fmsy of the stock's parameters (0.5): 0.51, from 0.49",
+        "F 2020 is above Flim of new 2020 (0.505): 0.51, from 0.49",
+    ]
+    assert digest.loc[0, ["stock", "analysis", "old", "new", "unit"]].tolist() == ["cod", "base", 0.49, 0.51, "1/year"]
+
+
+def estimate(quantity, value, year=None, unit="1/year", sex=None, label=None):
+    return {"quantity": quantity, "value": value, "year": year, "unit": unit, "sex": sex, "label": label}
+
+
+def crossings(old, new, *points):
+    return [entry.message for entry in movements(old, new, 10, points) if entry.event == "crossed"]
+
+
+def test_a_new_final_year_is_compared_with_the_old_one():
+    old = [estimate("B/Bmsy", 0.7, 2019, "1"), estimate("B/Bmsy", 1.1, 2020, "1")]
+    new = [*old, estimate("B/Bmsy", 0.8, 2021, "1"), estimate("B/Bmsy", 0.9, 2022, "1")]
+    assert crossings(old, new) == ["B/Bmsy 2022 is below 1: 0.9, from 1.1 in 2020"]
+
+
+def test_a_runs_own_reference_point_may_be_what_moves():
+    old, new = ([estimate("F", 0.3, 2020), estimate("Fmsy", fmsy)] for fmsy in (0.4, 0.2))
+    assert crossings(old, new) == ["F 2020 is above Fmsy of this analysis (0.2): 0.3, from 0.3"]
+
+
+def test_reference_points_are_converted_and_keep_to_their_own_kind():
+    old, new = ([estimate("SSB", kg, 2020, "kg", "female")] for kg in (2100, 1900))
+
+    def found(*point, **group):
+        return [entry.message for entry in movements(old, new, 10, [ReferencePoint("Blim", *point, "advice", **group)])]
+
+    assert found("SSB", 2, "t") == ["SSB 2020 female is below Blim of advice (2000): 1900, from 2100"]
+    assert found("SSB", 2000, None) == ["SSB was not compared with Blim of advice: their units are kg and unknown"]
+    assert found("SSB", 2, "t", sex="male") == found("biomass", 2, "t") == []
+
+
+@pytest.mark.parametrize(("pressure", "unit"), [("F", "1/year"), ("Harvest rate", None)])
+def test_ices_reference_points_take_the_unit_of_their_series(lab, write, pressure, unit):
+    header = "fishstock,AssessmentYear,Year,SSB,stockSizeDescription,stockSizeUnits,F,fishingPressureDescription"
+    lab.db.load("sag", write("summary.csv", f"{header}\ncod,2020,2019,900,SSB,tonnes,0.4,{pressure}\n"))
+    lab.db.load(
+        "sag", write("points.csv", "StockKeyLabel,AssessmentYear,FMSY,Blim\ncod,2019,0.2,700\ncod,2020,0.3,800\n")
+    )
+    with lab.db._store.read() as connection:
+        snapshot = Snapshot(lab.db._store, get_stock(connection, "cod"), latest_change(connection))
+    points = {point.title: point for point in loaded_points(snapshot)}
+    assert points.keys() == {"Fmsy of ICES 2020", "Blim of ICES 2020"}
+    assert points["Fmsy of ICES 2020"].unit == unit
+    assert points["Blim of ICES 2020"].value_in("kg") == 800_000
+
+
+@given(st.floats(0, 2), st.floats(0, 2), st.floats(0.1, 1))
+def test_a_crossing_is_a_change_of_side_however_small_the_move(old, new, limit):
+    point = ReferencePoint("Fmsy", "F", limit, "1/year", "advice")
+    found = crossings([estimate("F", old)], [estimate("F", new)], point)
+    assert len(found) == (min(old, new) <= limit < max(old, new))
+
+
+def test_a_move_from_zero_or_to_another_unit_is_reported_and_a_part_is_not():
+    old = [estimate("F", 0.0), estimate("N", 5.0, unit="number"), estimate("Z", 1.0, label="40-50")]
+    new = [estimate("F", 0.1), estimate("N", 5.0, unit="thousand"), estimate("Z", 9.0, label="40-50")]
+    assert [entry.message for entry in movements(old, new, 10, [])] == [
+        "F went from 0 to 0.1",
+        "N changed its unit, from 5 number to 5 thousand",
+    ]
