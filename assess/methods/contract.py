@@ -38,9 +38,15 @@ class Case:
     """Fixed by the run's seed and the group."""
     standard_errors: Mapping[str, float]
     """Of those settings whose source gave one."""
+    intervals: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)
+    """Of the settings that come from other analyses."""
     draw: int | None = None
     """Set while the runner evaluates one draw of the settings. Only the estimates are kept then, and one of each
     estimate's own draws, so a costly method may skip its tables and all but one resample."""
+
+    def uncertain(self, name: str, value: float) -> Value:
+        """A setting's value, with whatever error and interval its source gave."""
+        return Value(value, self.standard_errors.get(name), *self.intervals.get(name, ()))
 
 
 @dataclass(frozen=True)

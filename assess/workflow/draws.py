@@ -73,7 +73,7 @@ def over_draws(
         report_progress("Evaluating draws", draw, len(table))
         seed = int(stream_for(case.seed, draw).integers(2**32))
         drawn = dict(zip(table.columns, row.tolist(), strict=True))
-        outcome = _attempt(fit, replace(case, seed=seed, standard_errors={}, draw=draw), settings, drawn)
+        outcome = _attempt(fit, replace(case, seed=seed, standard_errors={}, intervals={}, draw=draw), settings, drawn)
         if isinstance(outcome, tuple):
             code, reason = outcome
             failures[code] += 1

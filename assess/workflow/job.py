@@ -34,6 +34,13 @@ class Setting:
     detail: str | None = None
     load_id: int | None = None
     run_id: int | None = None
+    lower: float | None = None
+    upper: float | None = None
+
+    @property
+    def essence(self) -> list[Any]:
+        """All of it that can change a result."""
+        return [self.value, self.se, self.lower, self.upper]
 
 
 @dataclass(frozen=True)
@@ -70,7 +77,7 @@ class Job:
     def fingerprint(self) -> str:
         """Where a value came from is left out: the same value from another source gives the same result."""
         groups = [
-            [group.year, group.sex, group.problem, {name: [s.value, s.se] for name, s in group.settings.items()}]
+            [group.year, group.sex, group.problem, {name: s.essence for name, s in group.settings.items()}]
             for group in self.groups
         ]
         essence = vars(self) | {"groups": groups, "inputs": self.input_hashes()}
@@ -183,7 +190,8 @@ def fit_group(
             raise NotEstimable(f"The input {name} is empty for {group.title or 'this stock'}.", "no-data")
     seed = int.from_bytes(hashlib.sha256(f"{job.seed} {group.title}".encode()).digest()[:4])
     errors = {name: setting.se for name, setting in group.settings.items() if setting.se is not None}
-    case = Case(tables, job.length_unit, job.season_start, group.year, group.sex, seed, errors)
+    ends = {name: (s.lower, s.upper) for name, s in group.settings.items() if s.source == "analysis"}
+    case = Case(tables, job.length_unit, job.season_start, group.year, group.sex, seed, errors, ends)
     result = _fit(method, case, group.values)
     if setting_draws is None or not result.converged:
         return result

@@ -78,7 +78,8 @@ class Sources:
             upstream = self.upstream[given["from"]]
             if row is None:
                 raise AssessError(_no_estimate(name, given, upstream, candidates))
-            return Setting(row["value"], "analysis", row["se"], given["from"], run_id=upstream.run.id)
+            ends = {"lower": row["lower"], "upper": row["upper"]}
+            return Setting(row["value"], "analysis", row["se"], given["from"], run_id=upstream.run.id, **ends)
         if name in self.definition.settings and not is_by_sex(given):
             return Setting(given, "given")
         if row is None:

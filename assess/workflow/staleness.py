@@ -46,8 +46,8 @@ def _settings_changed(old: Job, new: Job) -> list[str]:
             origin = f", in {setting.detail}" if setting.source == "analysis" else ""
             if before.value != setting.value:
                 changes.setdefault(name, f"{name} changed from {_shown(before)} to {_shown(setting)}{origin}")
-            elif before.se != setting.se:
-                changes.setdefault(name, f"the standard error of {name} changed{origin}")
+            elif before.essence != setting.essence:
+                changes.setdefault(name, f"the uncertainty of {name} changed{origin}")
     return list(changes.values())
 
 

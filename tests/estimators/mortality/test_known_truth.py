@@ -83,6 +83,14 @@ def test_exploitation_errors_match_simulation():
     assert (f.se, e.se) == pytest.approx(((z - m).std(), (1 - m / z).std()), rel=0.02)
 
 
+def test_exploitation_intervals_cover_the_truth_with_a_lognormal_m():
+    rng, spread, covered = np.random.default_rng(4), np.exp(1.96 * 0.31), np.zeros(2)
+    for z, m in zip(rng.normal(3, 0.2, 2000), rng.lognormal(np.log(0.6), 0.31, 2000), strict=True):
+        f, e = exploitation(Value(z, 0.2), Value(m, 0.31 * m, m / spread, m * spread))
+        covered += [f.lower < 2.4 < f.upper, e.lower < 0.8 < e.upper]
+    assert covered / 2000 == pytest.approx([0.95, 0.95], abs=0.015)
+
+
 def test_cushing_recovers_m_from_the_longest_percent():
     lmax = np.quantile(sampled_lengths(np.random.default_rng(5), 400_000, 0.5, 0.9, lc=0), 0.99)
     assert cushing(longevity(lmax, LINF, 0.5)) == pytest.approx(0.9, rel=0.01)

@@ -90,6 +90,13 @@ def test_nonsense_gives_no_number(db, run, method, settings, message):
     assert db.runs()["status"].tolist() == ["failed"]
 
 
+def test_f_keeps_the_whole_width_of_a_z_from_few_classes(run):
+    z = run("length-catch-curve", from_length=28).iloc[0]
+    f = run("exploitation", z={"from": "length-catch-curve"}, m=0.1).iloc[0]
+    assert z["upper"] - z["value"] > 12 * z["se"]
+    assert (f["lower"], f["upper"]) == pytest.approx((max(z["lower"] - 0.1, 0), z["upper"] - 0.1))
+
+
 def test_pauly_gives_the_same_m_in_either_unit(db, run):
     db.add_stock("in-mm", length_unit="mm")
     in_mm = db.run("pauly-m", "in-mm", settings=BASE["pauly-m"] | {"linf": 500})
