@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import pandas as pd
 
@@ -12,6 +12,8 @@ from assess.store.connection import Store
 from assess.store.queries import query
 from assess.store.stocks import Stock
 
+Derived = TypeVar("Derived")
+
 
 @dataclass(frozen=True)
 class Snapshot:
@@ -19,6 +21,13 @@ class Snapshot:
     stock: Stock
     as_of: datetime
     _answers: dict[str, pd.DataFrame] = field(default_factory=dict, compare=False)
+    _derived: dict[object, Any] = field(default_factory=dict, compare=False)
+
+    def once(self, derive: Callable[["Snapshot"], Derived]) -> Derived:
+        """For costly work that several inputs share. They must not change what it returns."""
+        if derive not in self._derived:
+            self._derived[derive] = derive(self)
+        return cast(Derived, self._derived[derive])
 
     def query(self, name: str) -> pd.DataFrame:
         """The rows of `sql/<name>.sql`. A column `x_mm` comes back as `x`, in the stock's unit."""

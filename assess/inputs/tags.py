@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,9 +24,12 @@ def _matched(snapshot: Snapshot) -> tuple[pd.DataFrame, pd.DataFrame, Matches]:
 
 
 def _read_releases(snapshot: Snapshot) -> pd.DataFrame:
-    releases, _, matches = _matched(snapshot)
+    releases, _, matches = snapshot.once(_matched)
+    releases = releases.copy()
     for name in GROUPINGS:
-        mixed = [pool for _, pool in matches.pools if releases[name].iloc[pool].nunique(dropna=False) > 1]
+        mixed = [
+            pool for (_, pool), alike in zip(matches.pools, _alike(releases[name], matches), strict=True) if not alike
+        ]
         releases[f"{name}_is_traced"] = ~releases.index.isin(np.concatenate([[], *mixed]))
     tags = releases[releases["tag"].notna()].sort_values("first")
     never_ended = pd.Series(~tags.index.isin(matches.release), index=tags.index, dtype=float)
@@ -33,24 +37,34 @@ def _read_releases(snapshot: Snapshot) -> pd.DataFrame:
     return releases
 
 
+def _alike(column: "pd.Series[Any]", matches: Matches) -> list[bool]:
+    """For each pool, whether all its releases have one value."""
+    codes = pd.factorize(column)[0]
+    return [np.ptp(codes[pool]) == 0 for _, pool in matches.pools]
+
+
 def _origins(releases: pd.DataFrame, matches: Matches) -> pd.DataFrame:
     """What holds for every release that a recapture could be from."""
-    columns = [*_INHERITED, "first", "last"]
-    by_tag = releases[columns].reindex(matches.release).reset_index(drop=True)
-    shared = []
-    for _, positions in matches.pools:
-        pool = releases.iloc[positions]
-        alike = {name: pool[name].iloc[0] if pool[name].nunique(dropna=False) == 1 else None for name in _INHERITED}
-        shared.append(alike | {"first": pool["first"].min(), "last": pool["last"].max()})
-    pool_of = np.full(len(by_tag), -1)
-    for number, (rows, _) in enumerate(matches.pools):
-        pool_of[rows] = number
-    by_pool = pd.DataFrame(shared, columns=columns).reindex(pool_of).reset_index(drop=True)
-    return by_tag.where(pd.Series(pool_of < 0), by_pool.astype(by_tag.dtypes.to_dict() | {"load_id": float}), axis=0)
+
+    def taken(name: str, from_each_pool: Sequence[int]) -> "pd.Series[Any]":
+        source = matches.release.copy()
+        for (rows, _), release in zip(matches.pools, from_each_pool, strict=True):
+            source[rows] = release
+        return releases[name].reindex(source).reset_index(drop=True)
+
+    pools, last = [pool for _, pool in matches.pools], releases["last"].to_numpy()
+    origins = {
+        "first": taken("first", [pool[0] for pool in pools]),
+        "last": taken("last", [pool[last[pool].argmax()] for pool in pools]),
+    }
+    for name in _INHERITED:
+        shared = zip(pools, _alike(releases[name], matches), strict=True)
+        origins[name] = taken(name, [pool[0] if alike else -1 for pool, alike in shared])
+    return pd.DataFrame(origins)
 
 
 def _read_recaptures(snapshot: Snapshot) -> pd.DataFrame:
-    releases, rows, matches = _matched(snapshot)
+    releases, rows, matches = snapshot.once(_matched)
     origin = _origins(releases, matches)
     linked = origin["first"].notna()
     released_from, released_to = (rows["release_date"].fillna(origin[end]) for end in ("first", "last"))

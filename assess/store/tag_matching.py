@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from assess.tables import plain_records
+
 Positions = NDArray[np.intp]
 
 UNKNOWN = (
@@ -35,7 +37,7 @@ class Matches:
     release: Positions
     """Of each recapture with a tag; -1 for the others."""
     pools: list[tuple[Positions, Positions]] = field(default_factory=list)
-    """Recaptures known only by batch or cohort, beside all the releases that they could be from."""
+    """Recaptures known only by batch or cohort, beside all the releases that they could be from, earliest first."""
     faults: dict[int, Fault] = field(default_factory=dict)
 
 
@@ -66,6 +68,8 @@ def match_tags(releases: pd.DataFrame, recaptures: pd.DataFrame) -> Matches:
 
 
 def _match_individuals(releases: pd.DataFrame, recaptures: pd.DataFrame, matches: Matches) -> None:
+    if recaptures.empty:
+        return
     histories: dict[str, list[Any]] = defaultdict(list)
     for release in releases[releases["tag"].isin(recaptures["tag"])].sort_values(["first", "last"]).itertuples():
         histories[str(release.tag)].append(release)
@@ -113,40 +117,46 @@ def _agrees(reported: object, recorded: object) -> bool:
 
 
 def _match_pools(releases: pd.DataFrame, recaptures: pd.DataFrame, matches: Matches) -> None:
-    in_order = releases.sort_values("first", kind="stable")
-    marks = {name: in_order.groupby(name).indices for name in ("batch", "cohort")}
+    if recaptures.empty:
+        return
+    recorded = {name: releases[name].to_numpy() for name in ("cohort", "sex", "first", "last")}
+    marked = {name: releases.groupby(name).indices for name in ("batch", "cohort")}
     timed = recaptures["release_date"].notna() | recaptures["days_from"].notna()
-    recaptures = recaptures.assign(pair=timed & recaptures["release_length"].notna())
-    for _, rows in recaptures.groupby(["batch", "cohort", "sex", "release_date", "pair"], dropna=False):
-        row = rows.iloc[0]
-        mark = "batch" if pd.notna(row["batch"]) else "cohort"
-        if row[mark] not in marks[mark]:
-            if mark == "batch" or not row["pair"]:
-                matches.faults |= dict.fromkeys(rows.index, Fault(mark, f"an unknown {mark}", UNKNOWN))
+    keys = recaptures[["batch", "cohort", "sex", "release_date"]].assign(
+        pair=timed & recaptures["release_length"].notna()
+    )
+    group_of = keys.groupby(list(keys.columns), dropna=False, sort=False).ngroup().to_numpy()
+    positions, last = recaptures.index.to_numpy(), recaptures["last"].to_numpy()
+    for group, key in enumerate(plain_records(keys[~pd.Index(group_of).duplicated()])):
+        rows, mark = positions[group_of == group], "cohort" if key["batch"] is None else "batch"
+        if key[mark] not in marked[mark]:
+            if mark == "batch" or not key["pair"]:
+                matches.faults |= dict.fromkeys(rows.tolist(), Fault(mark, f"an unknown {mark}", UNKNOWN))
             continue
-        pool = _narrowed(in_order.iloc[marks[mark][row[mark]]], row)
-        if pool.empty:
+        pool = _narrowed(np.asarray(marked[mark][key[mark]]), recorded, key)
+        if not len(pool):
             fault = Fault(mark, "has no release of that cohort, sex or release_date", "Correct the row")
-            matches.faults |= dict.fromkeys(rows.index, fault)
+            matches.faults |= dict.fromkeys(rows.tolist(), fault)
             continue
         # An undated recapture sorts last, and so may be from any release of the pool.
-        released_by_then = np.searchsorted(pool["first"].to_numpy(), rows["last"].to_numpy(), side="right")
+        released_by_then = np.searchsorted(recorded["first"][pool], last[group_of == group], side="right")
         for size in np.unique(released_by_then):
-            these = rows.index[released_by_then == size].to_numpy()
+            these = rows[released_by_then == size]
             if size:
-                matches.pools.append((these, pool.index[:size].to_numpy()))
+                matches.pools.append((these, pool[:size]))
             else:
-                cause = f"recaptured before its release on {pool['first'].iloc[0]:%Y-%m-%d}"
+                cause = f"recaptured before its release on {releases['first'].iloc[pool[0]]:%Y-%m-%d}"
                 matches.faults |= dict.fromkeys(these.tolist(), Fault(mark, cause, TOO_EARLY))
 
 
-def _narrowed(pool: pd.DataFrame, row: "pd.Series[Any]") -> pd.DataFrame:
+def _narrowed(pool: Positions, recorded: dict[str, NDArray[Any]], reported: dict[str, Any]) -> Positions:
+    """The releases that nothing in the report rules out, earliest first."""
     for name in ("cohort", "sex"):
-        if pd.notna(row[name]):
-            pool = pool[(pool[name] == row[name]) | pool[name].isna()]
-    if pd.notna(day := row["release_date"]):
-        pool = pool[(pool["first"] <= day) & (day <= pool["last"])]
-    return pool
+        if reported[name] is not None:
+            pool = pool[(recorded[name][pool] == reported[name]) | pd.isna(recorded[name][pool])]
+    if (day := reported["release_date"]) is not None:
+        pool = pool[(recorded["first"][pool] <= day) & (day <= recorded["last"][pool])]
+    return pool[np.argsort(recorded["first"][pool], kind="stable")]
 
 
 def _check_pool_totals(releases: pd.DataFrame, recaptures: pd.DataFrame, matches: Matches) -> None:

@@ -167,6 +167,8 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
         left.semilogy(rows["period"], rows["recaptured"].where(rows["fitted"].notna()), "o", color=colour, label=name)
         left.semilogy(rows["period"], rows["fitted"], color=colour)
     left.set(xlabel=f"Period at large ({panel.settings['period_days']} days)", ylabel="Recaptures")
+    for ticks in (left.yaxis.set_major_formatter, left.yaxis.set_minor_formatter):
+        ticks(lambda count, _: f"{count:g}" if f"{count:e}"[0] in "125" else "")
     left.legend()
     for _, rows in curves.groupby(["pair", "experiment"]):
         right.plot(rows["m"], rows["sb"], color=colours[rows["experiment"].iloc[0]])
