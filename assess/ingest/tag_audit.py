@@ -7,10 +7,11 @@ import sqlalchemy as sa
 
 from assess.errors import AssessError
 from assess.ingest.problems import PROBLEMS_SHOWN, BadFile, Problem
-from assess.store.loads import Load
+from assess.ingest.rows import Rows
+from assess.store.loads import Load, latest_change
 from assess.store.queries import query
 from assess.store.schema.tags import tag_recapture
-from assess.store.tag_matching import Matches, match_tags, with_days
+from assess.store.tag_matching import TOO_MANY, Matches, match_tags, with_days
 
 Faults = dict[tuple[int, str, int], Problem]
 """By load, file name and line."""
@@ -31,6 +32,18 @@ def audit_tags(connection: sa.Connection, load: Load) -> list[str]:
                 f"{named['line'].iloc[0]}. They count as growth pairs only."
             )
     return warnings
+
+
+def reject_strays(rows: Rows, recaptures: pd.DataFrame) -> None:
+    """Marks the rows that fit no release, so that they can be skipped. An excess is no one row's fault, and is left."""
+    recaptures = recaptures.assign(release_length=recaptures["release_length_mm"], file_name="", line=recaptures["id"])
+    for stock_id, own in with_days(recaptures).groupby("stock_id"):
+        with rows.request.store.read() as connection:
+            releases = query(connection, "inputs/releases", latest_change(connection), stock_id=stock_id)
+        faults = match_tags(with_days(releases), own.reset_index(drop=True)).faults
+        for fault in {fault for fault in faults.values() if fault.remedy != TOO_MANY}:
+            stray = own.index[[at for at, its_fault in faults.items() if its_fault == fault]]
+            rows.reject(pd.Series(True, stray), fault.column, fault.cause, fault.remedy)
 
 
 def _matched(connection: sa.Connection, stock_id: int, moment: datetime) -> tuple[pd.DataFrame, Matches]:

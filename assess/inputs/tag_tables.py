@@ -113,7 +113,7 @@ _DAYS = ("days_from", "days_to")
 
 def period_of(rows: pd.DataFrame, edges: Sequence[pd.Timestamp]) -> np.ndarray[Any, np.dtype[np.intp]]:
     """Which period each row lies in: -1 before the first edge, and the number of periods from the last edge on."""
-    bounds = pd.DatetimeIndex(edges).to_numpy()
+    bounds = pd.DatetimeIndex(list(edges)).to_numpy()
     first, last = (np.searchsorted(bounds, rows[end].to_numpy(), side="right") - 1 for end in ("first", "last"))
     for at in np.flatnonzero((first != last) & (rows["count"] > 0)):
         row = rows.iloc[at].to_dict()
@@ -124,7 +124,7 @@ def period_of(rows: pd.DataFrame, edges: Sequence[pd.Timestamp]) -> np.ndarray[A
 
 def days_before(rows: pd.DataFrame, day: pd.Timestamp) -> Floats:
     """Whole days between each release and the day, so 0 for its eve. A longer release counts from its middle."""
-    return np.asarray(((day - rows["first"]) + (day - rows["last"])) / DAY / 2 - 1, dtype=np.float64)
+    return np.asarray(((day - rows["first"]) + (day - rows["last"])).dt.days / 2 - 1, dtype=np.float64)
 
 
 def _split(periods: str, row: Mapping[Any, Any], interval: str) -> NotEstimable:

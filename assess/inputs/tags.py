@@ -78,7 +78,7 @@ def _read_recaptures(snapshot: Snapshot) -> pd.DataFrame:
     reported = rows["days_from"].notna() & ~dated
     first = rows["first"].fillna(by_days[0])
     problems = {
-        row: f"{fault.column} {rows.at[row, fault.column]}: {fault.cause}" for row, fault in matches.faults.items()
+        row: f"{fault.column} {rows.at[row, fault.column]!s}: {fault.cause}" for row, fault in matches.faults.items()
     }
     return rows[["load_id", "file_name", "line", "tag"]].assign(
         **{name: origin[name].where(linked, rows[name]) for name in GROUPINGS},

@@ -3,6 +3,7 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from reference import reference_path
 
 import assess
 from assess.errors import AssessError
@@ -104,6 +105,21 @@ def test_impossible_recaptures_are_refused_by_line(db, load, text, message):
 def test_bad_releases_are_refused(load, text, message):
     with pytest.raises(AssessError, match=message):
         load("releases", text, "more")
+
+
+def test_strays_can_be_skipped_but_an_excess_cannot(db, load):
+    load("recaptures", "tag,date\n999,2020-07-01\n008,2020-01-01\n007,2020-07-01", skip_bad_rows=True)
+    assert listed(db, "recaptures", "tag") == [("007",)]
+    with pytest.raises(AssessError, match="6 of 5"):
+        load("recaptures", "batch,days,count\nblue,3,4\nblue,9,2", "more", skip_bad_rows=True)
+
+
+def test_sablefish_re_releases(db):
+    db.add_stock("sablefish")
+    file = reference_path("archives/tag_sablefish_releases/tag_releases_2020.csv")
+    db.load("releases", file, stock="sablefish", map={"date": "TIME_SECOND_ANCHOR_OVERBOARD"})
+    rows = db.data("releases", "sablefish")
+    assert (len(rows), rows["tag"].nunique(), round(rows["length"].mean(), 4)) == (8094, 8090, 59.6153)
 
 
 def test_recaptures_are_counted_over_files_but_not_over_versions(load):

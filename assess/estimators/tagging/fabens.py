@@ -41,4 +41,5 @@ def fit_fabens(pairs: Pairs) -> Growth:
         linf_estimate(rate_at_zero, k, covariance, float(stdtrit(freedom, (1 + CONFIDENCE) / 2))),
         t_interval(k, float(np.sqrt(covariance[1, 1])), freedom),
         expected_increment(length, years, rate_at_zero, k),
+        covariance,
     )

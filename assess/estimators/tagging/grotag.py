@@ -88,10 +88,11 @@ def fit_grotag(pairs: Pairs, model: Model) -> Grotag:
     if "w" in parameters:
         parameters["w"] = parameters["w"].scaled(1, -float(np.floor(best["w"])))
     to_line = np.array([[1, middle], [0, 1]])
-    linf = linf_estimate(best["rate_at_zero"], best["k"], to_line @ covariance[:2, :2] @ to_line.T, NORMAL_QUANTILE)
+    of_curve = to_line @ covariance[:2, :2] @ to_line.T
+    linf = linf_estimate(best["rate_at_zero"], best["k"], of_curve, NORMAL_QUANTILE)
     mean, sd = _moments(pairs, model, best)
     return Grotag(
-        Growth(linf, normal_interval(best["k"], errors["k"]), mean),
+        Growth(linf, normal_interval(best["k"], errors["k"]), mean, of_curve),
         parameters,
         tuple(name for name, held in zip(names, fit.on_bound, strict=True) if held),
         fit.log_likelihood,

@@ -21,4 +21,4 @@ def fit_gulland_holt(pairs: Pairs) -> tuple[Growth, Line]:
     covariance = np.array([[(rate_at_zero.se or 0) ** 2, cross], [cross, (k.se or 0) ** 2]])
     quantile = float(stdtrit(line.points - 2, (1 + CONFIDENCE) / 2))
     linf = linf_estimate(rate_at_zero.value, k.value, covariance, quantile)
-    return Growth(linf, k, line.at(mean_length) * pairs.years_at_large), line
+    return Growth(linf, k, line.at(mean_length) * pairs.years_at_large, covariance), line

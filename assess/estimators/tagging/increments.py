@@ -23,6 +23,15 @@ class Growth:
     k: Value
     expected: Floats
     """Each animal's fitted increment."""
+    covariance: Floats
+    """Of K Linf and K, which are much closer to normal than Linf is."""
+
+    def draws(self, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """Linf and K together, since one rises as the other falls. NaN where they are not both positive."""
+        mean = [self.linf.value * self.k.value, self.k.value]
+        drawn = rng.multivariate_normal(mean, self.covariance, count, check_valid="ignore", method="eigh")
+        rate_at_zero, k = np.where(np.all(drawn > 0, axis=1), drawn.T, np.nan)
+        return rate_at_zero / k, k
 
 
 def expected_increment(length: Floats, years: Floats, rate_at_zero: float, k: float) -> Floats:

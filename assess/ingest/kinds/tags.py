@@ -5,8 +5,9 @@ from dataclasses import replace
 import pandas as pd
 
 from assess.ingest.fields import AMOUNT, AREA, DATE, POSITIVE, SEX, STOCK, TEXT, Field
+from assess.ingest.plausibility import warn_of_lengths
 from assess.ingest.rows import Rows
-from assess.ingest.tag_audit import audit_tags
+from assess.ingest.tag_audit import audit_tags, reject_strays
 from assess.ingest.tidy import Built, tidy_kind, totals_by_year
 from assess.ingest.when import WHEN, when_of
 from assess.store.loads import Identity
@@ -51,6 +52,7 @@ def _observations(rows: Rows, when: pd.DataFrame) -> pd.DataFrame:
     remedy = "A mark that several animals share is a batch: name its column with --map batch=COLUMN"
     rows.reject(tagged & (rows["count"] > 1), "count", "more than one animal for one tag", remedy)
     numbers = {"count": rows["count"].fillna(1.0), "length_mm": rows.in_mm(rows["length"])}
+    warn_of_lengths(rows, numbers["length_mm"], numbers["count"].where(rows["length"].notna(), 0.0))
     names = ("tag", "batch", "cohort", "sex", "area")
     # Numbering rows by line lets a fault that shows only against other files be traced to its place in this one.
     return rows.frame(*names, id=rows.lines, stock_id=rows.stock_ids(), **numbers).join(when)
@@ -105,6 +107,9 @@ def build_recaptures(rows: Rows) -> Built:
     recaptures = recaptures.join(
         rows.frame("fleet", "release_date", release_length_mm=rows.in_mm(rows["release_length"]))
     )
+    if rows.options.skip_bad_rows:
+        rows.finish_checks()
+        reject_strays(rows, recaptures)
     return Built({"tag_recapture": recaptures}, totals_by_year(when["year"], recaptured=recaptures["count"]))
 
 

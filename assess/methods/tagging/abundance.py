@@ -63,7 +63,7 @@ def _marks_at_large(tags: Tags, days: "pd.Series[pd.Timestamp]", put_back: bool,
             f"{taken.max():,g} recaptures were subtracted from the marks at large. If they went back and no release "
             "records it, set put_back=true.",
         )
-    return added - taken
+    return np.asarray(added - taken)
 
 
 def _sampling_period(rows: pd.DataFrame, settings: CensusSettings) -> tuple[pd.Timestamp, pd.Timestamp]:
@@ -76,7 +76,7 @@ def _sampling_period(rows: pd.DataFrame, settings: CensusSettings) -> tuple[pd.T
 
 
 def _within(rows: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp) -> pd.DataFrame:
-    return rows[period_of(rows, [start, end + DAY]) == 0]
+    return rows.iloc[np.flatnonzero(period_of(rows, [start, end + DAY]) == 0)]
 
 
 def fit_petersen(case: Case, settings: PetersenSettings) -> Result:

@@ -20,7 +20,10 @@ if TYPE_CHECKING:
 FAR_BEYOND_THE_DATA = 1.5
 LONG_AT_LARGE = 0.5
 """The K t at which Gulland and Holt's straight line makes K 2% too low."""
+BRIEF = 0.05
+"""Of the median time at large. Dividing by such a time magnifies a measurement error twentyfold."""
 OUTLYING = 4
+DRAWS = 200
 LONGEST_SEASONAL_SPAN = pd.Timedelta(days=31)
 
 
@@ -81,8 +84,9 @@ def _usable(case: Case, settings: PairSettings) -> tuple[Pairs, Result]:
 
 
 def _report(result: Result, case: Case, pairs: Pairs, growth: Growth, residuals: Floats | None = None) -> Result:
-    result.add("Linf", growth.linf, case.length_unit)
-    result.add("K", growth.k, PER_YEAR)
+    linf, k = growth.draws(DRAWS, np.random.default_rng(case.seed))
+    result.add("Linf", growth.linf, case.length_unit, draws=linf)
+    result.add("K", growth.k, PER_YEAR, draws=k)
     if residuals is None:
         misfit = pairs.increment - growth.expected
         residuals = misfit / (misfit.std() or 1)
@@ -109,7 +113,11 @@ def gulland_holt(case: Case, settings: GullandHoltSettings) -> Result:
     pairs, result = _usable(case, settings)
     growth, line = fit_gulland_holt(pairs)
     _report(result, case, pairs, growth).add("R2", line.r_squared, RATIO)
-    if growth.k.value * np.median(pairs.years_at_large) > LONG_AT_LARGE:
+    if brief := int(np.sum(pairs.years_at_large < BRIEF * np.median(pairs.years_at_large))):
+        result.warn(
+            "brief-at-large", f"{brief:,} animals were out so briefly that error swamps their rate. Raise min_days."
+        )
+    elif growth.k.value * np.median(pairs.years_at_large) > LONG_AT_LARGE:
         result.warn("long-at-large", "The times at large are too long for a straight line, which lowers K. Use fabens.")
     return result
 
@@ -135,7 +143,8 @@ def grotag(case: Case, settings: GrotagSettings) -> Result:
         result.add("yearly_growth", fitted.parameters[name], unit, f"{length:g} {unit}")
     for name, (quantity, _) in _GROTAG.items():
         if name in fitted.parameters:
-            result.add(quantity, fitted.parameters[name], {"s": unit, "m": unit, "w": "year"}.get(name, RATIO))
+            its_unit = {"s": unit, "m": unit, "w": "year"}.get(name, RATIO)
+            result.add(quantity, fitted.parameters[name], its_unit, time_of_year=name == "w")
     result.add("AIC", fitted.aic, None)
     result.add("log_likelihood", fitted.log_likelihood, None)
     if fitted.on_bound:

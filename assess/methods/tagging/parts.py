@@ -3,7 +3,6 @@
 from typing import Annotated, Any
 
 import numpy as np
-import pandas as pd
 from pydantic import BeforeValidator, Field
 from scipy.special import chdtrc
 
@@ -84,7 +83,7 @@ def check_recaptures(result: Result, recaptured: float, of: str = "") -> None:
 
 
 def note_release_spans(result: Result, tags: Tags) -> None:
-    longest = (tags.releases["last"] - tags.releases["first"]) / pd.Timedelta(days=1)
+    longest = (tags.releases["last"] - tags.releases["first"]).dt.days
     if longest.any():
         result.warn(
             "inexact-release", f"Releases known only to within {longest.max() + 1:g} days were dated at their middle."

@@ -76,7 +76,7 @@ def _compare_areas(result: Result, tags: Tags) -> None:
     expected = np.outer(counts.sum(axis=1), counts.sum()) / counts.to_numpy().sum()
     freedom = (counts.shape[0] - 1) * (counts.shape[1] - 1)
     if freedom > 0 and chdtrc(freedom, np.sum((counts.to_numpy() - expected) ** 2 / expected)) < POOR_FIT:
-        main = counts.sum(axis=1).idxmax()
+        main = str(counts.sum(axis=1).idxmax())
         away = ", ".join(f"{name} {1 - column[main] / column.sum():.1%}" for name, column in counts.items())
         result.warn(
             "emigration",

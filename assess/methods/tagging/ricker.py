@@ -1,3 +1,4 @@
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
@@ -11,23 +12,32 @@ from assess.methods.tagging.parts import PHARES, TAG_INPUTS, add_rate, check_rec
 from assess.methods.tagging.preseason_parts import AREA_SHARE, PreseasonSettings, draw_preseason, preseason_sample
 
 
+@dataclass(frozen=True)
+class Cohort:
+    cohort: str
+    released: float
+    recaptured: float
+    days_before: float
+
+
 def fit(case: Case, settings: PreseasonSettings) -> Result:
     sample = preseason_sample(case, settings)
-    result, rows = sample.result, []
+    result, cohorts = sample.result, []
     for name, group in sample.tags.groups().items():
         if not group.recaptured:
             result.warn("no-recaptures", f"{name} has no recaptures in the period, and was left out.")
             continue
         check_recaptures(result, group.recaptured, f" of {name}")
         waits = days_before(group.releases, pd.Timestamp(settings.start))
-        rows.append((name, group.released, group.recaptured, float(np.average(waits, weights=group.releases["count"]))))
-    rows.sort(key=lambda row: -row[3])
-    if len({row[3] for row in rows}) < 2:
+        mean_wait = float(np.average(waits, weights=group.releases["count"]))
+        cohorts.append(Cohort(name, group.released, group.recaptured, round(mean_wait, 9)))
+    cohorts.sort(key=lambda cohort: -cohort.days_before)
+    if len({cohort.days_before for cohort in cohorts}) < 2:
         raise NotEstimable(
             "The method needs two cohorts with recaptures, released at different times.", "too-few-releases"
         )
 
-    table = result.tables["releases"] = pd.DataFrame(rows, columns=["cohort", "released", "recaptured", "days_before"])
+    table = result.tables["releases"] = pd.DataFrame(cohorts)
     mean = mean_loss_rate(
         table["released"].to_numpy(), table["recaptured"].to_numpy(), -table["days_before"].to_numpy()
     )
@@ -37,13 +47,12 @@ def fit(case: Case, settings: PreseasonSettings) -> Result:
             "no-decline",
         )
     add_rate(result, natural_loss(settings), mean)
-    for earlier, later in combinations(rows, 2):
-        names, released, recaptured, waits = zip(earlier, later, strict=True)
-        label = " and ".join(names)
-        if waits[0] == waits[1]:
+    for earlier, later in combinations(cohorts, 2):
+        label, days_between = f"{earlier.cohort} and {later.cohort}", earlier.days_before - later.days_before
+        if days_between == 0:
             result.note("same-release-time", f"{label} were released at the same time, so they are not a pair.")
             continue
-        pair = two_release(released, recaptured, waits[0] - waits[1])
+        pair = two_release((earlier.released, later.released), (earlier.recaptured, later.recaptured), days_between)
         add_rate(result, natural_loss(settings), pair.loss_rate, label)
         result.add("S", pair.survival, RATIO, label)
         if pair.survival.value >= 1:

@@ -37,7 +37,8 @@ class TagReturnSettings(TagSettings):
 
 def _years(tags: Tags, first_month: int, last_year: int | None) -> range:
     def years(rows: pd.DataFrame) -> "pd.Series[int]":
-        return rows["first"].dt.year - (rows["first"].dt.month < first_month)
+        day = pd.to_datetime(rows["first"]).dt
+        return day.year - (day.month < first_month).astype(int)
 
     if tags.recaptures.empty:
         raise NotEstimable("These releases have no recaptures.", "no-recaptures")

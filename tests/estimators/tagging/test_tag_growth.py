@@ -74,6 +74,13 @@ def test_the_simplest_grotag_is_fabens_in_any_length_unit():
         assert (grotag.linf.value, grotag.k.value) == pytest.approx((fabens.linf.value, fabens.k.value), rel=1e-5)
 
 
+def test_draws_carry_the_errors_and_the_correlation():
+    fit = fit_fabens(simulated(TrueGrowth(80, 0.3, 2)))
+    linf, k = fit.draws(4000, np.random.default_rng(1))
+    assert (linf.std(), k.std()) == pytest.approx((fit.linf.se, fit.k.se), rel=0.05)
+    assert np.corrcoef(linf, k)[0, 1] < -0.9
+
+
 def test_grotag_sees_through_outliers_and_bias():
     pairs = simulated(TrueGrowth(80, 0.3, 0.5, variability=0.1), animals=400)
     increment = pairs.increment - 1

@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 from command_line import Cli, headline
+from reference import ROOT
 
 import assess
 from assess.examples import caillou_lake, kuwait_tags
@@ -116,3 +117,9 @@ def test_regression(studies):
 )
 def test_what_the_records_cannot_answer_is_refused(studies, command, message):
     assert message in " ".join(studies.refused(f"run {command}").split())
+
+
+def test_the_manuals_commands(cli):
+    page = (ROOT / "docs/methods/tagging.md").read_text(encoding="utf-8")
+    *_, last = (cli(line.removeprefix("assess ")) for line in page.splitlines() if line.startswith("assess "))
+    assert "0.23578" in last.stdout
