@@ -147,7 +147,10 @@ def fit_season(season: Season) -> SeasonFit:
 def resample(season: Season, fit: SeasonFit, resamples: int, rng: np.random.Generator) -> Floats:
     """Data sets drawn about the fit with the lognormal errors that equation 5 implies."""
     predicted = project(season, fit.parameters[None], season.observed[None]).predicted
-    return predicted + rng.standard_normal((resamples, predicted.shape[1])) * fit.sigma / season.root_weights
+    errors = rng.standard_normal((resamples, predicted.shape[1]))
+    # Every later index is divided by the first, and so shares its error. Without this the intervals are too narrow.
+    errors[:, len(season.fitted) :] -= rng.standard_normal((resamples, 1))
+    return predicted + errors * fit.sigma / season.root_weights
 
 
 def bootstrap_season(season: Season, fit: SeasonFit, resamples: int, rng: np.random.Generator) -> SeasonIntervals:

@@ -98,7 +98,7 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
     draw_bars(axes, rows["year"], rows, label="standardised")
     axes.set(ylabel="CPUE, relative to its mean", ylim=(0, None))
     year_axis(axes)
-    axes.legend()
+    figure.legend(loc="outside lower center", ncols=2)
 
 
 METHOD = Method(

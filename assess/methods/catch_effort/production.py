@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from assess.errors import choices
 from assess.estimators.core import Floats, NotEstimable
 from assess.inputs.effort import EFFORT, INDEX
 from assess.inputs.effort_series import check_one_series, one_unit, some
@@ -25,6 +26,7 @@ SIGNIFICANT_GAIN = 1.92
 
 
 class ProductionSettings(FleetSettings):
+    series: str | None = Field(None, description="Which loaded index to use, if there are several")
     model: Literal["schaefer", "fox"] = Field("schaefer", description="schaefer or fox")
     initial_depletion: Annotated[float, Field(gt=0, le=2)] | Literal["estimate"] = Field(
         1.0, description='First year\'s biomass over the carrying capacity, or "estimate"'
@@ -47,6 +49,12 @@ def _yearly_catch(rows: pd.DataFrame) -> "pd.Series[float]":
 def _yearly_index(case: Case, settings: ProductionSettings, result: Result) -> "pd.Series[float]":
     """A linked analysis's, else a loaded series, else the fishery's own CPUE."""
     linked, loaded = case.tables["index"], case.tables["loaded_index"]
+    if settings.series is not None:
+        if not linked.empty:
+            raise NotEstimable("Give either series or a linked index, not both.", "settings")
+        if settings.series not in (names := set(loaded["series"].dropna())):
+            raise NotEstimable(f"There is no index {settings.series!r}. {choices(settings.series, names)}", "no-index")
+        loaded = loaded[loaded["series"] == settings.series]
     if linked.empty and loaded.empty:
         if not (case.tables["effort"]["effort"] > 0).any():
             raise NotEstimable(
@@ -105,11 +113,23 @@ def fit(case: Case, settings: ProductionSettings) -> Result:
     columns = {"catch": data[0], "index": data[1], "fitted": found.fitted_index, "residual": found.residuals}
     result.tables["years"] = pd.DataFrame({"year": catch.index, **columns})
 
+    _check_last_year(result, case.tables["effort"])
     _check_fit(result, found, data[1][~np.isnan(data[1])])
     if start is not None:
         with suppress(NotEstimable):
             _compare_start(result, found, fit_production(*data, settings.model, None))
     return result
+
+
+def _check_last_year(result: Result, rows: pd.DataFrame) -> None:
+    last_reports = rows[rows["catch"].notna()].groupby("year")["end_date"].max()
+    days_in = (last_reports - pd.to_datetime(last_reports.index.astype(str), format="%Y")).dt.days
+    if days_in.iloc[-1] < days_in.iloc[:-1].min() - 31:
+        result.warn(
+            "incomplete-year",
+            f"The reports of {last_reports.index[-1]} stop on {last_reports.iloc[-1]:%Y-%m-%d}, earlier than in any "
+            "other year. If its catch is incomplete, the last F is too low and the last biomass too high.",
+        )
 
 
 def _check_fit(result: Result, found: "Production", index: Floats) -> None:
@@ -169,8 +189,8 @@ METHOD = Method(
     settings=ProductionSettings,
     inputs={
         "effort": EFFORT,
-        "index": FromRun("index", split_by=("year",), optional=True),
-        "loaded_index": replace(INDEX, optional=True),
+        "index": FromRun("index", split_by=(), optional=True),
+        "loaded_index": replace(INDEX, selectors=(), split_by=(), optional=True),
     },
     fit=fit,
     quantities={

@@ -52,6 +52,8 @@ def fit(case: Case, settings: SeasonalCatchability) -> Result:
     check_one_series(case.tables["index"])
     result, index = Result(), case.tables["index"]
     effort = case.tables["effort"]
+    if case.draw is not None:
+        settings = settings.model_copy(update={"resamples": min(settings.resamples, FEWEST_RESAMPLES)})
     seasons = {year: effort[effort["year"] == year] for year in effort["year"].unique().tolist()}
     tables: dict[str, list[pd.DataFrame]] = {}
     failures = []
@@ -131,8 +133,10 @@ def _intervals(
 def _add_sensitivity(
     result: Result, season: Season, found: SeasonFit, months: list[str], settings: SeasonalCatchability
 ) -> None:
-    m_values = [share * season.m for share in M_SHARES] if settings.m_alternatives is None else settings.m_alternatives
-    variants = {f"m={m:.4g}": replace(season, m=m) for m in m_values}
+    if settings.m_alternatives is None:
+        variants = {f"m{share - 1:+.0%}": replace(season, m=share * season.m) for share in M_SHARES}
+    else:
+        variants = {f"m={m:g}": replace(season, m=m) for m in settings.m_alternatives}
     variants |= {f"w={share * settings.w:.4g}": replace(season, index_weight=share * settings.w) for share in W_SHARES}
     parts = []
     for label, variant in variants.items():
@@ -205,7 +209,7 @@ def draw_sensitivity(figure: "SubFigure", panel: Panel) -> None:
             axes.plot(rows["month"], rows["q"], "-" if str(label).startswith("m") else "--", label=label)
     axes.set(ylabel=with_unit("q", unit_of(panel, "q")), ylim=(0, None))
     axes.tick_params(axis="x", labelrotation=45)
-    axes.legend(ncols=3)
+    figure.legend(loc="outside lower center", ncols=5)
 
 
 METHOD = Method(

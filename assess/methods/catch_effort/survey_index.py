@@ -18,6 +18,7 @@ from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
+MOST_HAULS_MISSING = 0.5
 _TOTALS = {"number": "N", "kg": "biomass"}
 
 
@@ -173,6 +174,12 @@ def _mean(
     amount: "pd.Series[float]", effort: "pd.Series[float]", design: Design | None, quantity: str, result: Result
 ) -> StratifiedMean:
     rates = amount / effort.where(effort > 0)
+    if rates.isna().mean() > MOST_HAULS_MISSING:
+        raise NotEstimable(
+            f"{rates.isna().sum()} of {len(rates)} hauls lack the amount caught, the duration or the swept area, "
+            "so the rest cannot stand for the survey.",
+            "unrecorded",
+        )
     if lacking := int(amount.isna().sum()):
         result.warn(
             "unrecorded", f"{lacking} hauls with a catch lack its amount, so {quantity} is without them, and low."

@@ -42,7 +42,7 @@ def simulated(q=Q, recruits=6e7, sigma=0.0, rng=None, closed=()):
     catch, index = np.array(catch), np.array(numbers)[INDEX_INTERVAL]
     if sigma:
         catch *= rng.lognormal(0, sigma, 33)
-        index[1:] *= rng.lognormal(0, sigma / 6**0.5, 5)
+        index *= rng.lognormal(0, sigma / 6**0.5, 6)
     return Season(np.full(33, 5.0), effort, catch, MONTH, INDEX_INTERVAL, index, 2.9, 6.0, fit_recruitment=True)
 
 

@@ -37,19 +37,24 @@ def test_a_weak_decline_has_no_upper_limit_and_a_blank_catch_is_not_a_zero(prawn
     assert "weak-decline" in prawn.diagnostics
 
 
-@pytest.mark.parametrize("method", ["leslie", "delury", "equilibrium-production", "production", "cpue-index"])
 @pytest.mark.parametrize(
     ("years", "catch", "effort"), [(8, np.arange(1, 9) ** 2, np.arange(1, 9)), (8, 5, 0), (8, 0, 5), (1, 5, 5)]
 )
-def test_hopeless_data_are_stored_as_not_estimable(prawn, method, years, catch, effort):
+def test_hopeless_data_are_stored_as_not_estimable(prawn, years, catch, effort):
     prawn.load("effort", year=YEARS[:years], catch=catch, effort=effort)
-    if method == "cpue-index" and np.ndim(catch):
-        prawn.run(method)
-        assert prawn.rows["se"].isna().all()
-        return
-    with pytest.raises(AssessError, match="Not estimable"):
-        prawn.run(method)
-    assert prawn.db.runs()["status"].tolist() == ["failed"]
+    # A rising CPUE is a sound index, though it measures no depletion.
+    methods = ["leslie", "delury", "equilibrium-production", "production"] + ["cpue-index"] * (np.ndim(catch) == 0)
+    for method in methods:
+        with pytest.raises(AssessError, match="Not estimable"):
+            prawn.run(method)
+    assert prawn.db.runs()["status"].tolist() == ["failed"] * len(methods)
+
+
+def test_a_last_year_that_stops_early_is_flagged(prawn):
+    months = [12] * 19 + [6]
+    prawn.load("effort", year=YEARS, month=months, catch=HARVEST * schaefer_biomass(), effort=HARVEST)
+    prawn.run("production")
+    assert "2009-06-30" in prawn.diagnostics["incomplete-year"]
 
 
 def test_widrig_takes_z_from_another_analysis(prawn):
@@ -88,6 +93,8 @@ def test_production_takes_the_fisherys_cpue_or_a_loaded_index(prawn):
     prawn.load("index", year=np.tile(YEARS, 2), value=[*biomass * 3, *biomass], series=np.repeat(["a", "b"], 20))
     with pytest.raises(AssessError, match="series=NAME"):
         prawn.run("production")
+    with pytest.raises(AssessError, match="no index 'c'"):
+        prawn.run("production", series="c")
     assert prawn.run("production", series="a", initial_depletion=0.5)["q"] == pytest.approx(3)
     prawn.run("production", series="a")
     assert "0.50" in prawn.diagnostics["initial-depletion"]

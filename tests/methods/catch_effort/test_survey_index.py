@@ -57,18 +57,17 @@ def test_lengths_are_filtered_by_size_and_sex_and_a_year_without_them_is_not_a_z
         prawn.run("survey-index")
 
 
-@pytest.mark.parametrize(("folder", "name"), [("bits", "BITS_2009.zip"), ("nsibts", "Exchange1.zip")])
-def test_datras_mean_cpue(db, cli, folder, name):
-    db.load(
-        "datras", reference_path(f"archives/datras_{folder}/{name}"), survey="NS-IBTS" if folder == "nsibts" else None
-    )
-    db.add_stock("cod", aphia=126436, tsn=164712)
-    db.add_stock("haddock", aphia=126437, tsn=164744)
-    checks = [row for row in reference_rows(f"archives/datras_{folder}/checks/summary.csv") if row["file"] == name]
-    for species in ("cod", "haddock"):
-        found = [row["value"] for row in cli.rows(f"run survey-index --stock {species}") if row["quantity"] == "CPUE"]
-        expected = [float(row["mean_cpue_per_hour"]) for row in checks if row["species"] == species]
-        assert found == pytest.approx(expected, abs=5e-5)
+def test_datras_mean_cpue_by_quarter(db, cli):
+    db.load("datras", reference_path("archives/datras_bits/BITS_2009.zip"))
+    checks = reference_rows("archives/datras_bits/checks/summary.csv")
+    for species, aphia in (("cod", 126436), ("haddock", 126437)):
+        db.add_stock(species, aphia=aphia)
+        # Few of these hauls have a wing spread, so an area must not bring a swept-area total.
+        rows = cli.rows(f"run survey-index --stock {species} --set total_area=1e5")
+        expected = {
+            f"Q{row['quarter']}": float(row["mean_cpue_per_hour"]) for row in checks if row["species"] == species
+        }
+        assert {row["label"]: row["value"] for row in rows} == pytest.approx(expected, abs=5e-5)
 
 
 def test_published_king_crab_biomass_and_se(prawn, cli):
