@@ -1,7 +1,8 @@
 """Why two runs differ, and how far one run depends on its last years and its settings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -12,12 +13,17 @@ from assess.workflow.definition import standard_sex
 from assess.workflow.differences import differences
 from assess.workflow.explanation import shares_of, stages_between
 from assess.workflow.records import Key, Record, read_record, values_of
+from assess.workflow.refitting import Refitter
+from assess.workflow.retrospective import comparisons, peels_of
+from assess.workflow.sensitivity import trials_of
 
 _KEY = {"quantity": "text", "year": "int", "sex": "text", "label": "text", "unit": "text"}
 _DIFFERENCE = dict.fromkeys(("part", "name", "item", "field", "change", "before", "after"), "text")
 _DIFFERENCE |= {"difference": "float"}
 _SHARE = {"step": "int", "cause": "text", "name": "text", "value": "float", "change": "float", "share": "float"}
 _SHARE |= {"detail": "text", "note": "text"}
+_PEEL = {"peel": "int", "last_year": "int", **dict.fromkeys(("value", "full", "relative", "mohn_rho"), "float")}
+_TRIAL = {"setting": "text", "setting_value": "text", **_KEY, **dict.fromkeys(("value", "base", "relative"), "float")}
 
 
 class Explaining(Connected):
@@ -57,9 +63,70 @@ class Explaining(Connected):
             save_figure(waterfall_figure(rows), Path(plot))
         return rows
 
+    def retro(
+        self,
+        run: int,
+        *,
+        peels: int = 5,
+        quantity: str | None = None,
+        sex: str | None = None,
+        all_years: bool = False,
+        plot: str | Path | None = None,
+    ) -> pd.DataFrame:
+        """Refits without the last 1, 2, ... years. Returns each peel's last estimates, and Mohn's rho."""
+        (record,) = self._records(run)
+        _check_figure_name(plot)
+        record.require_estimates("peel")
+        keys = _chosen(values_of(record.outcome), quantity, None, sex, f"Run {run} has")
+        refitter = Refitter(record)
+        cuts = list(peels_of(refitter, peels))
+        found = list(comparisons(keys, refitter.base(), cuts))
+        _log_cautions(refitter)
+        every_year = typed_frame([(*row.key, *row[1:-1]) for row in found], _KEY | _PEEL)
+        every_year.attrs["title"] = f"{record.run.stock}: {record.run.analysis}, retrospective of run {run}"
+        if plot:
+            from assess.report.figures import save_figure
+            from assess.report.refits import retrospective_figure
+
+            save_figure(retrospective_figure(every_year), Path(plot))
+        return every_year if all_years else every_year.loc[[row.terminal for row in found]].reset_index(drop=True)
+
+    def sensitivity(
+        self,
+        run: int,
+        vary: Mapping[str, Sequence[Any]],
+        *,
+        quantity: str | None = None,
+        year: int | None = None,
+        sex: str | None = None,
+        plot: str | Path | None = None,
+    ) -> pd.DataFrame:
+        """Refits with each value of each setting in turn. `ANALYSIS.SETTING` names one of an upstream analysis."""
+        (record,) = self._records(run)
+        _check_figure_name(plot)
+        record.require_estimates("vary")
+        keys = _chosen(values_of(record.outcome), quantity, year, sex, f"Run {run} has")
+        refitter = Refitter(record)
+        trials = list(trials_of(refitter, vary))
+        base = refitter.base()
+        _log_cautions(refitter)
+        rows = typed_frame([trial.row(key, base.get(key)) for key in keys for trial in trials], _TRIAL)
+        rows.attrs["title"] = f"{record.run.stock}: {record.run.analysis}, sensitivity of run {run}"
+        if plot:
+            from assess.report.figures import save_figure
+            from assess.report.refits import sensitivity_figure
+
+            save_figure(sensitivity_figure(rows), Path(plot))
+        return rows
+
     def _records(self, *runs: int) -> list[Record]:
         with self._store.read() as connection:
             return [read_record(connection, run) for run in runs]
+
+
+def _log_cautions(refitter: Refitter) -> None:
+    for caution in dict.fromkeys(refitter.cautions):
+        log.warning(caution)
 
 
 def _check_figure_name(plot: str | Path | None) -> None:

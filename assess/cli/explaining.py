@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from assess.cli.app import Session, SexOption, YearOption, command
+from assess.cli.app import RunArgument, Session, SexOption, YearOption, command, pairs, toml_or_text
 from assess.cli.output import Format
 from assess.text import readable_number
 
@@ -63,6 +63,53 @@ def explain(
             session.prose(f"Step {step}: {note}")
     if plot:
         session.say(f"Saved {plot}.")
+
+
+@command("retro")
+def retro(
+    session: Session,
+    run: RunArgument,
+    peels: Annotated[int, typer.Option(min=1, help="How many years to take off, one after another.")] = 5,
+    quantity: QuantityOption = None,
+    sex: SexOption = None,
+    all_years: Annotated[bool, typer.Option("--all-years", help="Each peel's whole series.")] = False,
+    plot: PlotOption = None,
+) -> None:
+    """Refit a run without its last years, and give Mohn's rho."""
+    rows = session.open().retro(run, peels=peels, quantity=quantity, sex=sex, all_years=all_years, plot=plot)
+    shown = _headlines(session, rows, quantity)
+    session.table(shown, hide=("mohn_rho",))
+    if session.format is Format.table:
+        session.prose("\nMohn's rho: the mean relative difference in the peels' last years")
+        session.table(shown[["quantity", "sex", "label", "mohn_rho"]].drop_duplicates())
+    if plot:
+        session.say(f"Saved {plot}.")
+
+
+@command("sensitivity")
+def sensitivity(
+    session: Session,
+    run: RunArgument,
+    vary: Annotated[list[str], typer.Option(metavar="NAME=[VALUE,...]", help="Repeatable; one varies at a time.")],
+    quantity: QuantityOption = None,
+    year: YearOption = None,
+    sex: SexOption = None,
+    plot: PlotOption = None,
+) -> None:
+    """Refit a run with other values of its settings."""
+    tried = {name: _values(text) for name, text in pairs(vary, "--vary").items()}
+    rows = session.open().sensitivity(run, tried, quantity=quantity, year=year, sex=sex, plot=plot)
+    session.table(_headlines(session, rows, quantity))
+    if plot:
+        session.say(f"Saved {plot}.")
+
+
+def _values(text: str) -> list[Any]:
+    """A TOML list, or one from which a shell has stripped the quotes or the user has left out the brackets."""
+    values = toml_or_text(text)
+    if isinstance(values, str):
+        return [toml_or_text(item.strip()) for item in values.removeprefix("[").removesuffix("]").split(",")]
+    return values if isinstance(values, list) else [values]
 
 
 def _headlines(session: Session, rows: "pd.DataFrame", quantity: str | None) -> "pd.DataFrame":

@@ -1,63 +1,28 @@
 """The waterfall figure of an explanation."""
 
-import math
 import textwrap
-from typing import Any
 
 import matplotlib as mpl
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from assess.report.figures import STYLE
-from assess.tables import plain_records
+from assess.report.panels import PLAIN_STYLE, Row, estimate_title, leading, panel_grid, split, unit_label
 from assess.text import readable_number
 
-MOST_PANELS = 6
 _RISE, _FALL, _RUN = "#0072B2", "#D55E00", "#333333"
-Row = dict[str, Any]
-
-
-def estimate_title(row: Row) -> str:
-    return " ".join(str(row[part]) for part in ("quantity", "year", "sex", "label") if row.get(part) is not None)
-
-
-def unit_label(row: Row) -> str:
-    return "" if row["unit"] in (None, "1") else str(row["unit"])
-
-
-def panel_grid(count: int, title: str, size: tuple[float, float], most_columns: int = 2) -> tuple[Figure, list[Axes]]:
-    columns = min(count, most_columns)
-    rows = math.ceil(count / columns)
-    figure = Figure(figsize=(size[0] * columns, size[1] * rows + 0.3), layout="constrained")
-    figure.suptitle(textwrap.fill(title, int(10 * size[0] * columns)), fontweight="bold", parse_math=False)
-    return figure, [figure.add_subplot(rows, columns, position + 1) for position in range(count)]
 
 
 def waterfall_figure(explanation: pd.DataFrame) -> Figure:
     """Draws the rows that `Database.explain` returns, with a panel for each of the leading estimates."""
-    estimates: dict[tuple[str, str], list[Row]] = {}
-    for row in plain_records(explanation):
-        estimates.setdefault((estimate_title(row), row["unit"]), []).append(row)
-    chosen = _leading(list(estimates.values()))
-    with mpl.rc_context({**STYLE, "text.parse_math": False}):
+    estimates = split(explanation, "quantity", "year", "sex", "label", "unit")
+    chosen = leading([steps for steps in estimates if any(row["change"] for row in steps)] or estimates)
+    with mpl.rc_context(PLAIN_STYLE):
         size = (6.0, 1.3 + 0.42 * len(chosen[0]))
         figure, panels = panel_grid(len(chosen), explanation.attrs.get("title", ""), size)
         for axes, steps in zip(panels, chosen, strict=True):
             _draw(axes, steps, explanation.attrs.get("end", "end"))
     return figure
-
-
-def _leading(estimates: list[list[Row]]) -> list[list[Row]]:
-    """Headline estimates that moved, and of a series its latest year that did."""
-    moved = [steps for steps in estimates if any(row["change"] for row in steps)] or estimates
-    headline = [steps for steps in moved if steps[0]["label"] is None] or moved
-    latest: dict[tuple[Any, ...], list[Row]] = {}
-    for steps in headline:
-        series = (steps[0]["quantity"], steps[0]["sex"], steps[0]["label"])
-        if series not in latest or (steps[0]["year"] or 0) > (latest[series][0]["year"] or 0):
-            latest[series] = steps
-    return list(latest.values())[:MOST_PANELS]
 
 
 def _draw(axes: Axes, steps: list[Row], end: str) -> None:

@@ -120,22 +120,31 @@ class Preparer:
         return " ".join([message, *source.cautions(self.snapshot)])
 
     def _result(self, source: FromRun, definition: Definition, upstream: Upstream | None) -> _Table:
-        if upstream is None:
-            rows = pd.DataFrame()
-        elif source.table is None:
-            rows = pd.DataFrame(list(upstream.estimates), dtype=object)
-        else:
+        fitted: dict[str, bytes] = {}
+        if upstream and source.table:
             with self.snapshot.store.read() as connection:
                 fitted = runs.tables_of(connection, upstream.run.id, "fitted")
-            if source.table not in fitted:
-                raise AssessError(
-                    f"{definition.method} needs a table of {source.table}, which {upstream.run.analysis} "
-                    f"({upstream.run.method}) does not give. Link to another analysis."
-                )
-            rows = decode_table(fitted[source.table])
-            rows = rows.rename(columns={column: part for part, column in GROUP_COLUMNS.items() if part not in rows})
-        rows = select(rows, {part: value for part, value in _limits(definition, source).items() if part in rows})
+        rows = linked_rows(source, definition, upstream, fitted)
         return _Table(rows, encode_table(rows))
+
+
+def linked_rows(
+    source: FromRun, definition: Definition, upstream: Upstream | None, fitted: Mapping[str, bytes]
+) -> pd.DataFrame:
+    """The input that an upstream run supplies. `fitted` holds that run's tables."""
+    if upstream is None:
+        rows = pd.DataFrame()
+    elif source.table is None:
+        rows = pd.DataFrame(list(upstream.estimates), dtype=object)
+    elif source.table in fitted:
+        rows = decode_table(fitted[source.table])
+        rows = rows.rename(columns={column: part for part, column in GROUP_COLUMNS.items() if part not in rows})
+    else:
+        raise AssessError(
+            f"{definition.method} needs a table of {source.table}, which {upstream.run.analysis} "
+            f"({upstream.run.method}) does not give. Link to another analysis."
+        )
+    return select(rows, {part: value for part, value in _limits(definition, source).items() if part in rows})
 
 
 def _limits(definition: Definition, source: Input | FromRun) -> dict[str, Any]:

@@ -1,0 +1,110 @@
+"""Refits a run as it would have been one, two or more years earlier."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from statistics import fmean
+from typing import NamedTuple
+
+import pandas as pd
+
+from assess.errors import AssessError
+from assess.inputs.snapshot import Input
+from assess.methods.registry import method_named
+from assess.progress import report_progress
+from assess.tables import decode_table, encode_table
+from assess.workflow.records import Key, Record
+from assess.workflow.refitting import Change, Refitter, relative_difference
+
+
+@dataclass(frozen=True)
+class Peel:
+    number: int
+    last_year: int
+    values: Mapping[Key, float]
+
+
+class Comparison(NamedTuple):
+    key: Key
+    peel: int
+    last_year: int
+    value: float | None
+    full: float | None
+    relative: float | None
+    mohn_rho: float | None
+    terminal: bool
+
+
+def peels_of(refitter: Refitter, count: int) -> Iterator[Peel]:
+    """Peel 0 is the whole run. Each further one loses the last year that has data."""
+    record = refitter.record
+    years = _years_of(record)
+    if not years:
+        raise AssessError(f"Run {record.run.id} rests on no data that have a year, so there is nothing to peel.")
+    if not 1 <= count < len(years):
+        remedy = f"Give --peels from 1 to {len(years) - 1}." if len(years) > 1 else "A retrospective needs two or more."
+        raise AssessError(f"Run {record.run.id} has {len(years)} year{'s' * (len(years) > 1)} of data. {remedy}")
+    for source in record.chain():
+        for name, rows in _observations(source).items():
+            if len(rows) and not _years_in(rows).notna().all():
+                caution = f"The input {name} of {source.run.analysis} has rows with no year, which every peel keeps."
+                refitter.cautions.append(caution)
+    report_progress("Peeling", 0, count + 1)
+    yield Peel(0, years[-1], refitter.base())
+    for number in range(1, count + 1):
+        report_progress("Peeling", number, count + 1)
+        last_year = years[-1 - number]
+        yield Peel(number, last_year, refitter.values(partial(_cut, last_year), f"Peel {number} (to {last_year})"))
+
+
+def _observations(record: Record) -> dict[str, pd.DataFrame]:
+    declared = method_named(record.job.method).inputs
+    stored = record.job.inputs
+    return {name: decode_table(stored[name]) for name in stored if isinstance(declared.get(name), Input)}
+
+
+def _years_in(rows: pd.DataFrame) -> "pd.Series[float]":
+    return rows["year"].astype(float) if "year" in rows else pd.Series(float("nan"), rows.index)
+
+
+def _years_of(record: Record) -> list[int]:
+    """Those of the run's own observations, else its groups', else those that the runs it draws on have."""
+    own = {int(year) for rows in _observations(record).values() for year in _years_in(rows).dropna().unique()}
+    groups = {group.year for group in record.job.groups if group.year is not None}
+    return sorted(own or groups or {year for source in record.upstream.values() for year in _years_of(source)})
+
+
+def _cut(last_year: int, record: Record) -> Change:
+    """The one definition of the cut-off. It applies to the run and to every run that it draws on."""
+    kept = {}
+    for name, rows in _observations(record).items():
+        if (later := _years_in(rows) > last_year).any():
+            kept[name] = encode_table(rows[~later])
+    groups = tuple(group for group in record.job.groups if group.year is None or group.year <= last_year)
+    problem = None if groups else f"It has no data up to {last_year}."
+    return Change(replace(record.job, inputs={**record.job.inputs, **kept}, groups=groups, problem=problem), {})
+
+
+def comparisons(keys: Sequence[Key], full: Mapping[Key, float], peels: Sequence[Peel]) -> Iterator[Comparison]:
+    """Mohn's (1999) rho as a mean over the peels, of (peel - full) / full in the peel's last year."""
+    series: dict[tuple[Key, bool], list[Key]] = {}
+    for key in sorted(keys, key=lambda key: key.year or 0):
+        series.setdefault((key._replace(year=None), key.year is None), []).append(key)
+    for name in dict.fromkeys((key._replace(year=None), key.year is None) for key in keys):
+        spans = [(peel, [key for key in series[name] if (key.year or 0) <= peel.last_year]) for peel in peels]
+        spans = [(peel, span) for peel, span in spans if span]
+        # A peel that ends in a gap of the series has no last-year estimate, and stays out of its rho.
+        ends = {peel.number: span[-1] for peel, span in spans if span[-1].year in (None, peel.last_year)}
+        last = [
+            relative_difference(peel.values.get(ends[peel.number]), full.get(ends[peel.number]))
+            for peel in peels[1:]
+            if peel.number in ends
+        ]
+        known = [difference for difference in last if difference is not None]
+        rho = fmean(known) if known else None
+        for peel, span in spans:
+            for key in span:
+                value, reference = peel.values.get(key), full.get(key)
+                relative = relative_difference(value, reference) if peel.number else None
+                terminal = key == ends.get(peel.number)
+                yield Comparison(key, peel.number, peel.last_year, value, reference, relative, rho, terminal)
