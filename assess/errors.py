@@ -3,9 +3,14 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from assess.passwords import without_passwords
+
 
 class AssessError(Exception):
     """A refusal. The message gives the cause and the remedy."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(without_passwords(message))
 
 
 def choices(given: str, known: Iterable[str], most: int = 40) -> str:

@@ -2,16 +2,20 @@
 
 import pandas as pd
 
+from assess.api.bundles import Bundles
 from assess.api.data import Data
 from assess.api.explaining import Explaining
+from assess.api.maintenance import Maintenance
 from assess.api.results import Results
 from assess.api.schedules import Schedules
 from assess.examples.study import run_studies
 
 
 class Database(
+    Bundles,
     Data,
     Explaining,
+    Maintenance,
     Results,
     Schedules,
 ):

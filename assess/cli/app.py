@@ -8,14 +8,30 @@ from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 import assess
 from assess.cli.output import Format, print_table, show_progress
+from assess.passwords import without_passwords
 
 if TYPE_CHECKING:
     import pandas as pd
 
+
+class _Commands(TyperGroup):
+    """A usage error quotes what was typed, which may be a URL in the wrong place."""
+
+    def invoke(self, context: Any) -> Any:
+        try:
+            return super().invoke(context)
+        except Exception as error:
+            if isinstance(message := getattr(error, "message", None), str):
+                vars(error)["message"] = without_passwords(message)
+            raise
+
+
 app = typer.Typer(
+    cls=_Commands,
     help="Fisheries data and stock assessments in one database. Start with `assess demo`.",
     no_args_is_help=True,
     add_completion=False,

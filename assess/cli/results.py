@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import assess
 from assess.cli.app import AnyStock, AsOfOption, RunArgument, Session, SexOption, YearOption, command
 from assess.cli.output import Format
 from assess.errors import AssessError
@@ -91,13 +92,26 @@ def trace(session: Session, run: RunArgument) -> None:
 
 
 @command("replay")
-def replay(session: Session, run: RunArgument) -> None:
+def replay(
+    session: Session, run: Annotated[str, typer.Argument(metavar="RUN_OR_FILE", help="A run's number, or a bundle.")]
+) -> None:
     """Compute a run again from what it stored, and compare. Exits 1 if anything differs."""
-    rows = session.open().replay(run)
+    rows = session.open().replay(int(run)) if run.isdecimal() else assess.replay(run)
+    subject = f"run {run}" if run.isdecimal() else f"the results in {run}"
     session.table(rows, hide=("se", "lower", "upper"))
     if not rows.attrs["identical"]:
-        raise AssessError(f"The replay differs from run {run}.")
-    session.say(f"The replay is identical to run {run}.")
+        raise AssessError(f"The replay differs from {subject}.")
+    session.say(f"The replay is identical to {subject}.")
+
+
+@command("bundle")
+def bundle(
+    session: Session,
+    run: RunArgument,
+    output: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: run-RUN.zip.")] = None,
+) -> None:
+    """Write a run and all that it rests on to one RO-Crate file, which `assess replay FILE` reproduces."""
+    session.open().bundle(run, output)
 
 
 @command("accept")

@@ -1,6 +1,8 @@
 """Opens SQLite or PostgreSQL, and owns every transaction."""
 
+import errno
 import getpass
+import re
 import sqlite3
 import threading
 from collections.abc import Iterator
@@ -13,9 +15,12 @@ import sqlalchemy as sa
 from filelock import FileLock, Timeout
 
 from assess.errors import AssessError
+from assess.passwords import without_passwords
 
 WRITER_PATIENCE_SECONDS = 600
 _POSTGRESQL_WRITER_LOCK = 0x617373657373
+_UNREADABLE_URL = "The database URL cannot be read. Write it as postgresql://user@host/name."
+_DISK_FULL, _NOT_PERMITTED = "53100", "42501"
 
 
 def utc_now() -> datetime:
@@ -32,11 +37,16 @@ def user_name() -> str:
 
 def database_url(location: str | Path) -> sa.URL:
     if "://" not in str(location):
+        if without_passwords(str(location)) != str(location) or re.match(r"[^\s:/\\]{2,}:[^/\\]*@", str(location)):
+            raise AssessError(_UNREADABLE_URL)
         return sa.URL.create("sqlite", database=str(Path(location).expanduser().resolve()))
+    if re.search(r"://[^:/]*:[^@]*@.*@", str(location)):
+        # The rest of the password would be read as the host's name, and printed as such.
+        raise AssessError("The database URL cannot be read. Write an @ within its password as %40.")
     try:
         url = sa.make_url(str(location))
     except (sa.exc.ArgumentError, ValueError):
-        raise AssessError("The database URL cannot be read. Write it as postgresql://user@host/name.") from None
+        raise AssessError(_UNREADABLE_URL) from None
     if url.get_backend_name() in ("postgresql", "postgres"):
         return url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() == "sqlite" and url.database:
@@ -82,12 +92,15 @@ class Store:
             yield connection
 
     @contextmanager
-    def write(self, *, keep: bool = True) -> Iterator[sa.Connection]:
+    def write(self, *, keep: bool = True, foreign_keys: bool = True) -> Iterator[sa.Connection]:
         """A transaction that no other writer overlaps. A nested call joins it. `keep=False` rehearses and undoes it."""
         if writing := getattr(self._open, "connection", None):
             yield writing
             return
         with self._explained(), self._writer_lock, self.engine.connect() as connection:
+            if self.path and not foreign_keys:
+                connection.detach()
+                connection.exec_driver_sql("PRAGMA foreign_keys = OFF")
             lock = f"SELECT pg_advisory_xact_lock({_POSTGRESQL_WRITER_LOCK})"
             connection.exec_driver_sql("BEGIN IMMEDIATE" if self.path else lock)
             self._open.connection = connection
@@ -121,8 +134,24 @@ class Store:
             yield
         except Timeout:
             raise AssessError(f"Another program is still writing to {self.name}. Try again when it is done.") from None
-        except sa.exc.DBAPIError as error:
-            if type(error) not in (sa.exc.OperationalError, sa.exc.DatabaseError):
+        except OSError as error:
+            if error.errno != errno.ENOSPC:
                 raise
-            cause = " ".join(str(error.orig).split())
-            raise AssessError(f"The database {self.name} cannot be used: {cause}") from None
+            raise self._disk_full() from None
+        except (sa.exc.DBAPIError, self.engine.dialect.loaded_dbapi.Error) as error:
+            # COPY goes straight to the driver, so its errors come unwrapped.
+            cause = getattr(error, "orig", error)
+            state = getattr(cause, "sqlstate", None) or getattr(cause, "sqlite_errorname", None)
+            if state in (_DISK_FULL, "SQLITE_FULL"):
+                raise self._disk_full() from None
+            dbapi = self.engine.dialect.loaded_dbapi
+            outside_fault = isinstance(cause, dbapi.OperationalError) or type(cause) is dbapi.DatabaseError
+            connecting = isinstance(error, sa.exc.ProgrammingError) and error.statement is None
+            if not (outside_fault or connecting or state == _NOT_PERMITTED):
+                raise
+            hint = " Check that its disk is not full." if state == "SQLITE_IOERR_WRITE" else ""
+            words = " ".join(str(cause).split()).rstrip(".")
+            raise AssessError(f"The database {self.name} cannot be used: {words}.{hint}") from None
+
+    def _disk_full(self) -> AssessError:
+        return AssessError(f"The disk of {self.name} is full. What was stored before is safe; free space and retry.")

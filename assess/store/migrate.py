@@ -1,5 +1,7 @@
 """Creates a database, and checks that an existing one has the format this version reads."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -14,26 +16,54 @@ def known_formats() -> list[str]:
     return sorted(path.name.split("_")[0] for path in (resource_folder("migrations") / "versions").glob("[0-9]*.py"))
 
 
-def stored_format(store: Store) -> str | None:
-    """None for an empty database."""
-    with store.read() as connection:
-        tables = sa.inspect(connection).get_table_names()
-        if "alembic_version" in tables and "dataset" in tables:
-            return str(connection.scalar(sa.text("SELECT version_num FROM alembic_version")))
-    if tables:
-        raise AssessError(f"{store.name} holds another program's tables. Name another database with --db.")
+def format_in(connection: sa.Connection) -> str | None:
+    if {"alembic_version", "dataset"} <= set(sa.inspect(connection).get_table_names()):
+        return str(connection.scalar(sa.text("SELECT version_num FROM alembic_version")))
     return None
 
 
-def upgrade(store: Store) -> None:
+def stored_format(store: Store) -> str | None:
+    """None for an empty database."""
+    if store.path and not store.path.exists():
+        return None
+    with store.read() as connection:
+        found = format_in(connection)
+        if found is None and sa.inspect(connection).get_table_names():
+            raise AssessError(f"{store.name} holds another program's tables. Name another database with --db.")
+    return found
+
+
+def existing_format(store: Store) -> str:
+    found, formats = stored_format(store), known_formats()
+    if found is None:
+        raise AssessError(f"There is no database at {store.name}. Name one with --db, or start one with `assess init`.")
+    if found not in formats:
+        raise AssessError(
+            f"{store.name} has format {found}, written by a newer version of assess; this one reads up to "
+            f"{formats[-1]}. Upgrade the fishery-assess package. The database was not changed."
+        )
+    return found
+
+
+def migrate(connection: sa.Connection, revision: str) -> None:
     from alembic import command
     from alembic.config import Config
 
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(resource_folder("migrations")).replace("%", "%%"))
+    command.upgrade(config, revision)
+
+
+@contextmanager
+def migrating(store: Store) -> Iterator[sa.Connection]:
+    """One transaction. SQLite alters a table by rebuilding it, so its foreign keys are checked only at the end."""
     store.use_write_ahead_log()
-    with store.write() as connection:
-        config = Config(attributes={"connection": connection})
-        config.set_main_option("script_location", str(resource_folder("migrations")).replace("%", "%%"))
-        command.upgrade(config, "head")
+    with store.write(foreign_keys=False) as connection:
+        yield connection
+        if store.path and (broken := connection.exec_driver_sql("PRAGMA foreign_key_check").first()):
+            raise AssessError(
+                f"Rows of {broken.table} name a {broken.parent} that is gone, so {store.name} was not changed."
+            )
 
 
 def open_store(location: str | Path, *, create: bool = True) -> Store:
@@ -49,16 +79,9 @@ def open_store(location: str | Path, *, create: bool = True) -> Store:
 def _make_ready(store: Store, create: bool) -> None:
     if store.path and create and not store.path.parent.is_dir():
         raise AssessError(f"There is no folder {store.path.parent}. Create it, or name another database with --db.")
-    found = None if store.path and not store.path.exists() else stored_format(store)
-    formats = known_formats()
-    if found is None and create:
-        upgrade(store)
-    elif found is None:
-        raise AssessError(f"There is no database at {store.name}. Name one with --db, or start one with `assess init`.")
-    elif found not in formats:
-        raise AssessError(
-            f"{store.name} has format {found}, written by a newer version of assess; this one reads up to "
-            f"{formats[-1]}. Upgrade the fishery-assess package. The database was not changed."
-        )
-    elif found != formats[-1]:
+    if create and stored_format(store) is None:
+        with migrating(store) as connection:
+            if format_in(connection) is None:
+                migrate(connection, "head")
+    if (found := existing_format(store)) != known_formats()[-1]:
         raise AssessError(f"{store.name} has the older format {found}. Run `assess db upgrade`.")

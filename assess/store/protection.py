@@ -17,8 +17,8 @@ def observation_tables() -> list[sa.Table]:
     return [t for t in metadata.sorted_tables if ("id" in t.c and "load_id" in t.c) or "sample_id" in t.c]
 
 
-def missing_triggers(connection: sa.Connection) -> list[str]:
-    """One that is switched off counts as missing."""
+def trigger_states(connection: sa.Connection) -> dict[str, bool]:
+    """Whether each is there and switched on."""
     if connection.dialect.name == "sqlite":
         listing = "SELECT name FROM sqlite_master WHERE type = 'trigger'"
     else:
@@ -26,7 +26,8 @@ def missing_triggers(connection: sa.Connection) -> list[str]:
     growing = [*_RUN_PARTS, *(table.name for table in observation_tables())]
     expected = {f"{_PREFIX}{table}_{event}" for table in (*_RECORDS, *growing) for event in ("update", "delete")}
     expected |= {f"{_PREFIX}{table}_insert" for table in growing}
-    return sorted(expected - set(connection.scalars(sa.text(listing))))
+    present = set(connection.scalars(sa.text(listing)))
+    return {name: name in present for name in sorted(expected)}
 
 
 @contextmanager

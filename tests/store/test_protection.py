@@ -4,7 +4,7 @@ import pytest
 import sqlalchemy as sa
 from small_stock import assessed, contents
 
-from assess.store.protection import missing_triggers, observation_tables
+from assess.store.protection import observation_tables, trigger_states
 from assess.store.schema import metadata
 
 STATEMENTS = [
@@ -58,7 +58,7 @@ def test_every_table_that_a_load_fills_is_protected(any_db):
     owned = {t.name for t in metadata.sorted_tables for key in t.foreign_keys if key.column.table.name in guarded}
     assert {"haul", "length_count", "effort", "tag_release", "estimate"} | owned <= guarded
     with any_db._store.read() as connection:
-        assert missing_triggers(connection) == []
+        assert all(trigger_states(connection).values())
 
 
 def test_a_large_load_leaves_the_triggers_in_place(db, write):
@@ -67,4 +67,4 @@ def test_a_large_load_leaves_the_triggers_in_place(db, write):
     db.load("lengths", write("many.csv", "year,length,count\n" + rows), stock="cod")
     with db._store.read() as connection:
         assert connection.exec_driver_sql("SELECT count(*) FROM length_count").scalar() == 6000
-        assert missing_triggers(connection) == []
+        assert all(trigger_states(connection).values())

@@ -1,0 +1,114 @@
+"""Verifies one state of a database: its structure, its triggers and every stored hash. Changes nothing."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import sqlalchemy as sa
+
+from assess.errors import AssessError
+from assess.progress import report_progress
+from assess.store import loads
+from assess.store.abandoned import unpublished_loads
+from assess.store.bulk import ROWS_PER_LOAD
+from assess.store.connection import Store
+from assess.store.content import content_parts
+from assess.store.protection import observation_tables, trigger_states
+from assess.store.schema import metadata
+from assess.store.schema.catalog import content, load
+from assess.store.schema.results import run, run_table
+from assess.store.seals import seal_of
+
+Check = Callable[[sa.Connection], Iterator[str | None]]
+"""Yields once for each thing that it examines: a fault, or None."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    check: str
+    state: str
+    """ok, note or failed."""
+    detail: str
+
+
+def findings(store: Store, checks: dict[str, tuple[Check, str]]) -> Iterator[Finding]:
+    """`checks` holds, by name, each check and the things that it counts."""
+    for name, (check, things) in checks.items():
+        verdicts: list[str | None] = []
+        try:
+            with store.read() as connection:
+                for verdict in check(connection):
+                    report_progress(f"Checking {name}", len(verdicts))
+                    verdicts.append(verdict)
+        except (AssessError, ValueError, TypeError, KeyError, sa.exc.DBAPIError) as error:
+            verdicts.append(f"The check could not be finished. {getattr(error, 'orig', error)}")
+        faults = [Finding(name, "failed", fault) for fault in verdicts if fault]
+        yield from faults or [Finding(name, "ok", f"{len(verdicts):,} {things}")]
+    with store.read() as connection:
+        for pending in unpublished_loads(connection):
+            detail = f"{pending.file_name} is being loaded, or was interrupted. If so, the next load clears its rows."
+            yield Finding("unfinished loads", "note", detail)
+
+
+def _structure(connection: sa.Connection) -> Iterator[str | None]:
+    if connection.dialect.name == "sqlite":
+        yield from (line for line in connection.scalars(sa.text("PRAGMA integrity_check")) if line != "ok")
+    found = {name: {c["name"] for c in own} for (_, name), own in sa.inspect(connection).get_multi_columns().items()}
+    for table in metadata.sorted_tables:
+        lost = sorted(set(table.c.keys()) - found.get(table.name, set()))
+        yield f"The table {table.name} lacks {', '.join(lost)}." if lost else None
+
+
+def _references(connection: sa.Connection) -> Iterator[str | None]:
+    """Either engine can be told to skip its own check."""
+    for table in metadata.sorted_tables:
+        for key in sorted(table.foreign_keys, key=lambda key: key.parent.name):
+            orphans = sa.select(sa.func.count()).select_from(table).where(key.parent.is_not(None))
+            count = connection.scalar(orphans.where(~sa.exists().where(key.column == key.parent)))
+            yield f"{key.parent}: {count:,} of its rows refer to a row that is gone." if count else None
+
+
+def _triggers(connection: sa.Connection) -> Iterator[str | None]:
+    for name, present in trigger_states(connection).items():
+        yield None if present else f"The trigger {name} is missing or switched off."
+
+
+def _content(connection: sa.Connection) -> Iterator[str | None]:
+    holders = {row.sha256: f"load {row.id} ({row.file_name})" for row in connection.execute(sa.select(load))}
+    holders |= {row.sha256: f"table {row.name} of run {row.run_id}" for row in connection.execute(sa.select(run_table))}
+    for sha256 in sorted({*holders, *connection.scalars(sa.select(content.c.sha256).distinct())}):
+        try:
+            for _ in content_parts(connection, sha256):
+                pass
+        except AssessError:
+            yield f"The stored bytes of {holders.get(sha256, sha256)} are missing, or do not match their hash."
+        else:
+            yield None
+
+
+def _load_rows(connection: sa.Connection) -> Iterator[str | None]:
+    held: dict[int, Counter[str]] = {}
+    for table in observation_tables():
+        owner = table.c.load_id if "load_id" in table.c else table.c.sample_id // sa.literal_column(str(ROWS_PER_LOAD))
+        for load_id, count in connection.execute(sa.select(owner, sa.func.count()).group_by(owner)):
+            if load_id is not None:
+                held.setdefault(int(load_id), Counter())[table.name] = count
+    for published in loads.published_loads(connection):
+        wrote, holds = Counter(published.row_counts), held.get(published.id, Counter())
+        gaps = [f"{holds[t]:,} rows of {t} and not {wrote[t]:,}" for t in wrote | holds if wrote[t] != holds[t]]
+        yield f"Load {published.id} has {', '.join(gaps)}." if gaps else None
+
+
+def _seals(connection: sa.Connection) -> Iterator[str | None]:
+    for run_id, seal in connection.execute(sa.select(run.c.id, run.c.seal).order_by(run.c.id)).all():
+        yield None if seal == seal_of(connection, run_id) else f"Run {run_id} is not as it was when it finished."
+
+
+STORE_CHECKS: dict[str, tuple[Check, str]] = {
+    "structure": (_structure, "tables"),
+    "references": (_references, "foreign keys"),
+    "triggers": (_triggers, "triggers"),
+    "content": (_content, "files and tables match their hashes"),
+    "loads": (_load_rows, "loads have the rows that they wrote"),
+    "runs": (_seals, "runs match their seals"),
+}

@@ -1,0 +1,115 @@
+"""Writes a run, with all that it rests on, as a zipped RO-Crate, and reads one back."""
+
+import json
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+import pandas as pd
+
+from assess.errors import AssessError
+from assess.files import new_file
+from assess.store.content import sha256_of
+from assess.text import inert_in_spreadsheet
+from assess.workflow.crate import METADATA, crate_of, run_file, table_file
+from assess.workflow.job import Job, Outcome
+from assess.workflow.records import Record
+
+FORMAT = 1
+INDEX = "bundle.json"
+_MOST_BYTES = 2**31
+_FAULTS = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, LookupError, TypeError, ValueError)
+
+
+@dataclass(frozen=True)
+class Bundled:
+    """One run of a bundle."""
+
+    id: int
+    analysis: str
+    job: Job
+    outcome: Outcome
+    software: dict[str, str]
+
+
+def write_bundle(record: Record, path: Path) -> None:
+    chain = record.chain()
+    files = {INDEX: _json({"format": FORMAT, "run": record.run.id, "runs": [source.run.id for source in chain]})}
+    for source in chain:
+        files |= dict(_files_of(source))
+    files = {METADATA: _json(crate_of(record, files)), **files}
+    with new_file(path) as draft, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+
+
+def _json(value: object) -> bytes:
+    return json.dumps(value, indent=1, ensure_ascii=False, default=lambda time: f"{time.isoformat()}Z").encode()
+
+
+def _files_of(record: Record) -> Iterator[tuple[str, bytes]]:
+    run, outcome = record.run, record.outcome
+    loads = [{name: getattr(load, name) for name in ("id", "kind", "dataset", "version")} for load in record.loads]
+    for described, load in zip(loads, record.loads, strict=True):
+        described |= {"file": load.file_name, "sha256": load.sha256, "options": load.options}
+    description = {
+        **asdict(run),
+        "definition": record.definition.to_json(),
+        "job": record.job.to_json(),
+        "software": dict(record.software),
+        "upstream": {name: source.run.id for name, source in record.upstream.items()},
+        "loads": loads,
+        "inputs": list(record.job.inputs),
+        "fitted": list(outcome.tables),
+        "estimates": outcome.estimates,
+        "diagnostics": outcome.diagnostics,
+    }
+    yield run_file(run.id), _json(description)
+    estimates = pd.DataFrame(outcome.estimates, dtype=object).map(inert_in_spreadsheet)
+    yield run_file(run.id, "estimates.csv"), estimates.to_csv(index=False, lineterminator="\n").encode()
+    for role, tables in (("inputs", record.job.inputs), ("fitted", outcome.tables)):
+        for name, content in tables.items():
+            yield table_file(run.id, role, name), content
+
+
+def read_bundle(path: Path) -> list[Bundled]:
+    """Its runs, each after those that it draws on. Nothing is unpacked to disk, and every hash is checked."""
+    if not path.is_file():
+        raise AssessError(f"There is no file {path}. Give a run's number, or a file that `assess bundle` wrote.")
+    try:
+        with zipfile.ZipFile(path) as archive:
+            files = _verified_files(archive, path)
+        index = json.loads(files[INDEX])
+        if index["format"] > FORMAT:
+            raise AssessError(f"{path} was written by a newer version of assess. Upgrade the fishery-assess package.")
+        upstream = [run_id for run_id in index["runs"] if run_id != index["run"]]
+        return [_bundled(files, run_id, path) for run_id in (*upstream, index["run"])]
+    except _FAULTS as error:
+        cause = str(error).strip("\"'")
+        raise AssessError(f"{path} is damaged, or is not a bundle ({cause}). Get the original file.") from None
+
+
+def _verified_files(archive: zipfile.ZipFile, path: Path) -> dict[str, bytes]:
+    if sum(part.file_size for part in archive.infolist()) > _MOST_BYTES:
+        raise ValueError("it unpacks to more than 2 GB")
+    files = {}
+    for entity in json.loads(archive.read(METADATA))["@graph"]:
+        if entity["@type"] == "File":
+            name = unquote(entity["@id"])
+            files[name] = archive.read(name)
+            if sha256_of(files[name]) != entity["sha256"]:
+                raise AssessError(f"{name} in {path} has changed since it was bundled. Get the original file.")
+    return files
+
+
+def _bundled(files: Mapping[str, bytes], run_id: int, path: Path) -> Bundled:
+    stored: dict[str, Any] = json.loads(files[run_file(run_id)])
+    job = Job.from_json(stored["job"], {name: files[table_file(run_id, "inputs", name)] for name in stored["inputs"]})
+    if job.fingerprint() != stored["fingerprint"]:
+        raise AssessError(f"The settings and inputs of run {run_id} in {path} do not give its fingerprint.")
+    outcome = Outcome(stored["status"], stored["error"], stored["estimates"])
+    return Bundled(run_id, stored["analysis"], job, outcome, stored["software"])

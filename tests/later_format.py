@@ -1,0 +1,27 @@
+"""Stands in for a future release, whose format rebuilds a table that others refer to and adds a new one."""
+
+import shutil
+from pathlib import Path
+
+REVISION = """
+import sqlalchemy as sa
+from alembic import op
+
+revision = "9999"
+down_revision = {latest!r}
+
+
+def upgrade():
+    op.create_table("vessel", sa.Column("code", sa.Text, primary_key=True))
+    with op.batch_alter_table("stock") as stock:
+        stock.add_column(sa.Column("region", sa.Text))
+        stock.create_check_constraint("ck_stock_region", "region <> ''")
+    op.execute("UPDATE stock SET region = 'north'")
+"""
+
+
+def later_migrations(folder):
+    copy = shutil.copytree(Path(__file__).parent.parent / "migrations", folder / "migrations")
+    latest = max(path.name for path in (copy / "versions").glob("[0-9]*.py")).split("_")[0]
+    (copy / "versions" / "9999_later.py").write_text(REVISION.format(latest=latest))
+    return copy

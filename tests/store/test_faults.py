@@ -1,0 +1,217 @@
+"""Whenever a process dies or the disk fills, the database holds the old state or the new, never a mix."""
+
+import itertools
+import os
+from contextlib import closing
+
+import pytest
+import sqlalchemy as sa
+from later_format import later_migrations
+from small_stock import contents, lengths, loaded
+from victim import FINISHED, KILLED, REFUSED, Victim
+
+import assess
+from assess.store import loads
+from assess.store.connection import Store
+
+
+@pytest.fixture(scope="module")
+def victim():
+    if not hasattr(os, "fork"):
+        pytest.skip("Each kill needs a new process, which is too slow without fork.")
+    with closing(Victim()) as started:
+        yield started
+
+
+def smallest_counts(db):
+    return db.data("lengths", "cod").query("length == 20")["count"].tolist()
+
+
+def assert_sound_and_tidy(db):
+    assert set(db.check()["state"]) == {"ok"}
+    rows = contents(db)
+    assert {part.sha256 for part in rows["content"]} == {row.sha256 for row in rows["load"] + rows["run_table"]}
+    assert not db._store.path or not list(db._store.path.parent.glob("*.load-*"))
+
+
+def test_a_load_and_a_replacement_killed_at_many_points(any_db, location, victim, write):
+    """One command replaces 2001 and 2002 and brings 2003, from two files. Both must arrive, or neither."""
+    loaded(any_db, write)
+    files = [write("lengths.csv", lengths(150)), write("more.csv", lengths(150, [2003]))]
+    seen, left_behind = [], 0
+    for point in itertools.count(step=3):
+        end = victim("load", location, files=files, kill_at=point)
+        seen.append(smallest_counts(any_db))
+        if seen[-1] != [100, 100]:
+            break
+        assert end == KILLED
+        left_behind += any(load.published_at is None for load in contents(any_db)["load"])
+        # Loading an unchanged file writes nothing, but clears what the dead process left.
+        any_db.load("parameters", files[0].with_name("growth.csv"), stock="cod")
+        assert len(contents(any_db)["load"]) == 2
+    assert seen[-1] == [150, 150, 150]
+    assert left_behind > 5
+    assert victim("load", location, files=files) == FINISHED
+    assert any_db.loads()["state"].tolist() == ["replaced", "current", "current", "current"]
+    assert_sound_and_tidy(any_db)
+
+
+def test_a_run_killed_at_every_write(any_db, location, victim, write):
+    loaded(any_db, write)
+    before = contents(any_db)
+    for point in itertools.count():
+        assert victim("run", location, kill_at=point) == KILLED
+        if contents(any_db) != before:
+            break
+    assert point > 5
+    assert victim("run", location) == FINISHED
+    assert any_db.runs()["version"].tolist() == [1]
+    assert any_db.replay(int(any_db.runs()["run"][0])).attrs["identical"]
+    assert_sound_and_tidy(any_db)
+
+
+def test_a_first_migration_killed_at_many_points(location, victim):
+    for point in (1, 60, 140):
+        assert victim("init", location, kill_at=point) == KILLED
+        with closing(Store(location)) as store, store.read() as connection:
+            assert sa.inspect(connection).get_table_names() == []
+    with assess.open(location) as db:
+        assert_sound_and_tidy(db)
+
+
+def test_an_upgrade_killed_at_every_write(db, victim, write, tmp_path):
+    loaded(db, write)
+    assert kill_upgrades(db, db.location, victim, tmp_path, first=0) > 6
+
+
+def test_an_upgrade_of_postgresql_killed_in_its_backup_and_at_every_later_write(postgresql, victim, write, tmp_path):
+    location = postgresql.new_database()
+    with assess.open(location) as db:
+        loaded(db, write)
+        backup_writes = []
+
+        def count(_connection, _cursor, statement, *_rest):
+            backup_writes.append(statement.split()[0].upper() in ("INSERT", "UPDATE", "CREATE", "DROP"))
+
+        sa.event.listen(sa.Engine, "before_cursor_execute", count)
+        db.backup(tmp_path / "counted.db")
+        sa.event.remove(sa.Engine, "before_cursor_execute", count)
+        assert kill_upgrades(db, location, victim, tmp_path, first=sum(backup_writes)) > 6
+
+
+def kill_upgrades(db, location, victim, folder, first):
+    """Returns how many kills left the old state before one left the new."""
+    before, later = contents(db), later_migrations(folder)
+    for point in itertools.count(first):
+        backup = folder / f"backup-{point}.db"
+        assert victim("upgrade", location, migrations=later, backup=backup, kill_at=point) == KILLED
+        with db._store.read() as connection:
+            found = sa.inspect(connection)
+            signs = {
+                connection.scalar(sa.text("SELECT version_num FROM alembic_version")) == "9999",
+                found.has_table("vessel"),
+                "region" in [column["name"] for column in found.get_columns("stock")],
+            }
+        assert len(signs) == 1
+        assert contents(db) == before
+        if signs == {True}:
+            break
+    for backup in folder.glob("backup-*.db"):
+        with assess.open(backup, create=False) as saved:
+            assert contents(saved) == before
+    assert (folder / f"backup-{point}.db").exists()
+    return point - first
+
+
+def test_a_load_in_progress_is_not_taken_for_abandoned(any_db, location, victim, write, monkeypatch):
+    loaded(any_db, write)
+    other, ends = write("more.csv", lengths(70, [2003])), []
+
+    def between_transactions(_task, *_progress):
+        ends.append(victim("load", location, files=[other]))
+
+    monkeypatch.setattr("assess.workflow.loading.report_progress", between_transactions)
+    any_db.load("lengths", write("lengths.csv", lengths(150)), stock="cod", replace=True)
+    assert set(ends) == {FINISHED}
+    assert smallest_counts(any_db) == [150, 150, 70]
+
+
+def test_files_that_cannot_grow(db, victim, write, tmp_path):
+    """The operating system refuses the write, at a later point each time."""
+    loaded(db, write)
+    files, ends = [write("lengths.csv", lengths(150))], []
+    for room in itertools.count(35_000, 25_000):
+        with db._store.engine.connect() as connection:
+            connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
+        ends.append(victim("load", db.location, files=files, room=room))
+        if ends[-1] != REFUSED:
+            break
+        assert smallest_counts(db) == [100, 100]
+        db.load("parameters", tmp_path / "growth.csv", stock="cod")
+    assert ends[-1] == FINISHED
+    assert len(ends) > 2
+    assert smallest_counts(db) == [150, 150]
+    assert_sound_and_tidy(db)
+    assert victim("backup", db.location, backup=tmp_path / "saved.db", room=100_000) == REFUSED
+    assert not list(tmp_path.glob("saved*"))
+
+
+def fill_disk(db, table):
+    """SQLite is held to its present size. PostgreSQL raises its own disk_full error at the next write to the table."""
+    store = db._store
+
+    def limit(connection, _record):
+        connection.execute("PRAGMA max_page_count = 1")
+
+    def free():
+        if store.path:
+            sa.event.remove(store.engine, "connect", limit)
+            store.engine.dispose()
+        else:
+            with store.write() as connection:
+                connection.exec_driver_sql("DROP FUNCTION no_room CASCADE")
+
+    if store.path:
+        with store.engine.connect() as connection:
+            connection.exec_driver_sql("VACUUM")
+        sa.event.listen(store.engine, "connect", limit)
+        store.engine.dispose()
+    else:
+        with store.write() as connection:
+            connection.exec_driver_sql(
+                "CREATE FUNCTION no_room() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE disk_full; END $$; "
+                f"CREATE TRIGGER no_room AFTER INSERT ON {table} EXECUTE FUNCTION no_room()"
+            )
+    return free
+
+
+def test_a_full_disk_is_explained_and_loses_nothing(any_db, write):
+    loaded(any_db, write)
+    many = write("lengths.csv", lengths(150, range(1903, 2003)))
+    steps = {
+        "length_count": lambda: any_db.load("lengths", many, stock="cod", replace=True),
+        "estimate": lambda: any_db.run("beverton-holt-z", "cod", name="total", by="year", settings={"lc": 20}),
+    }
+    for table, step in steps.items():
+        before = smallest_counts(any_db), len(any_db.runs())
+        free = fill_disk(any_db, table)
+        with pytest.raises(assess.AssessError, match=r"disk of .* is full"):
+            step()
+        assert (smallest_counts(any_db), len(any_db.runs())) == before
+        free()
+        step()
+    assert (smallest_counts(any_db), len(any_db.runs())) == ([150] * 100, 1)
+    assert_sound_and_tidy(any_db)
+
+
+def test_a_load_that_was_cleared_under_its_loader_cannot_be_published(db, write, monkeypatch):
+    loaded(db, write)
+
+    def clear(_task, *_progress):
+        with db._store.write() as connection:
+            loads.discard_load(connection, 3)
+
+    monkeypatch.setattr("assess.workflow.loading.report_progress", clear)
+    with pytest.raises(assess.AssessError, match="load it again"):
+        db.load("lengths", write("lengths.csv", lengths(150)), stock="cod", replace=True)
+    assert smallest_counts(db) == [100, 100]
