@@ -6,7 +6,9 @@ SYNONYMS = {"l_inf": "linf", "l_infinity": "linf", "w_inf": "winf", "t_0": "t0",
 
 _STORED = {
     **dict.fromkeys(("linf", "lmax", "lc", "lr", "lm", "lm95", "l50", "l75", "l95", "mean_length"), "mm"),
-    **dict.fromkeys(("k", "m", "z", "f"), "1/year"),
+    **dict.fromkeys(("growth_a", "growth_sd", "moult_l50", "recruit_mean"), "mm"),
+    **dict.fromkeys(("sel_l50", "sel_width", "ret_l50", "ret_width"), "mm"),
+    **dict.fromkeys(("k", "m", "z", "f", "tag_loss"), "1/year"),
     **dict.fromkeys(("t0", "tmax", "tm", "tc", "tr"), "year"),
     "winf": "g",
     "temperature": "C",

@@ -19,6 +19,8 @@ DIMENSIONS: dict[str, str | None] = {
     "t0": "time",
     "tmax": "time",
     "FMSY": "rate",
+    "F35": "rate",
+    "B35": None,
     "Fmax": "rate",
     "F0.1": "rate",
     "B/BMSY": "ratio",

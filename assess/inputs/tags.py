@@ -87,7 +87,7 @@ def _read_recaptures(snapshot: Snapshot) -> pd.DataFrame:
         last=rows["last"].fillna(by_days[1]),
         days_from=rows["days_from"].where(reported, by_date[0]),
         days_to=rows["days_to"].where(reported, by_date[1]),
-        **{name: rows[name] for name in ("area", "fleet", "length", "count")},
+        **{name: rows[name] for name in ("area", "fleet", "fate", "length", "count")},
         recapture_sex=rows["sex"],
         has_release=linked,
         release_first=released_from,
@@ -123,7 +123,7 @@ def _read_pairs(snapshot: Snapshot) -> pd.DataFrame:
     return rows.assign(sex=rows["sex"].where(rows["sex"].notna(), rows["recapture_sex"]))
 
 
-def _summed(rows: pd.DataFrame, by: Sequence[str], amounts: Sequence[str] = ("count",)) -> pd.DataFrame:
+def summed(rows: pd.DataFrame, by: Sequence[str], amounts: Sequence[str] = ("count",)) -> pd.DataFrame:
     sums = rows.groupby(list(by), dropna=False, as_index=False)[list(amounts)].sum()
     return sums.assign(count=without_summing_noise(sums["count"]))
 
@@ -135,7 +135,7 @@ RELEASES = Input(
     "releases",
     _read_releases,
     reduce=partial(
-        _summed, by=(*_WHO_AND_WHEN, *(f"{name}_is_traced" for name in GROUPINGS)), amounts=("count", "repeats")
+        summed, by=(*_WHO_AND_WHEN, *(f"{name}_is_traced" for name in GROUPINGS)), amounts=("count", "repeats")
     ),
     split_by=("sex",),
 )
@@ -143,7 +143,7 @@ RELEASES = Input(
 be of another sex, cohort or batch. `repeats` counts tags whose release before has no recapture on record."""
 
 RECAPTURES = Input(
-    "recaptures", _read_linked, reduce=partial(_summed, by=(*_WHO_AND_WHEN, *_AT_LARGE, "area")), split_by=("sex",)
+    "recaptures", _read_linked, reduce=partial(summed, by=(*_WHO_AND_WHEN, *_AT_LARGE, "area")), split_by=("sex",)
 )
 """Caught between the days `first` and `last`, after `days_from` to `days_to` at large; an open end is missing.
 Sex, cohort and batch are those of the release, and area is that of the recapture."""
@@ -152,7 +152,7 @@ GROWTH_PAIRS = Input(
     "growth-pairs",
     _read_pairs,
     selectors=("cohort", "area"),
-    reduce=partial(_summed, by=("year", "sex", *_AT_LARGE, "release_length", "length")),
+    reduce=partial(summed, by=("year", "sex", *_AT_LARGE, "release_length", "length")),
     split_by=("sex",),
 )
 """Recaptures measured at both ends, with or without a release record."""
@@ -160,7 +160,7 @@ GROWTH_PAIRS = Input(
 NUMBERS_CAUGHT = Input(
     "effort",
     lambda snapshot: with_days(snapshot.query("inputs/numbers_caught")),
-    reduce=partial(_summed, by=("year", "first", "last")),
+    reduce=partial(summed, by=("year", "first", "last")),
     split_by=(),
     optional=True,
 )
@@ -174,7 +174,7 @@ def _shown(rows: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
 
 def _shown_recaptures(rows: pd.DataFrame) -> pd.DataFrame:
     columns = ["tag", *_WHO_AND_WHEN, "days_from", "days_to", "area", "fleet", "release_length", "length", "count"]
-    return _shown(rows, columns + ["problem"] * bool(rows["problem"].notna().any()))
+    return _shown(rows, columns + [name for name in ("fate", "problem") if rows[name].notna().any()])
 
 
 RELEASE_LISTING = Listing(

@@ -95,6 +95,8 @@ def check_figure_name(path: Path) -> None:
 def save_figure(figure: Figure, path: Path) -> None:
     check_figure_name(path)
     try:
-        figure.savefig(path, dpi=130)
+        # A colour named "C0" is looked up when it is drawn, not when it is given.
+        with mpl.rc_context(STYLE):
+            figure.savefig(path, dpi=130)
     except OSError as error:
         raise AssessError(f"{path} cannot be written: {error.strerror}.") from None

@@ -140,6 +140,11 @@ class TagReleases:
         if len(self.count) == 0 or self.count.min() <= 0 or self.length_class.min() < 0:
             raise NotEstimable("Releases are needed, each with a positive count and within the classes.", "no-releases")
 
+    def scaled(self, factor: float) -> "TagReleases":
+        """A larger or smaller programme, in whole animals."""
+        count = np.rint(self.count * factor)
+        return TagReleases(self.classes, self.year[count > 0], self.length_class[count > 0], count[count > 0])
+
 
 @dataclass(frozen=True)
 class TagRecaptures:

@@ -6,7 +6,7 @@ import casadi as ca
 import numpy as np
 
 from assess.estimators.core import Floats
-from assess.estimators.length_structured.data import CatchSeries, Compositions, GrowthTags, IndexSeries, Integers
+from assess.estimators.length_structured.data import CatchSeries, Compositions, Flags, GrowthTags, IndexSeries, Integers
 from assess.estimators.length_structured.fitting import Fit
 from assess.estimators.length_structured.population import Population
 from assess.estimators.length_structured.problem import Problem
@@ -21,6 +21,7 @@ class SeriesFit:
 
     component: str
     years: Integers
+    in_numbers: Flags | None
     observed: Floats
     fitted: Floats
     residual: Floats
@@ -47,7 +48,7 @@ class IntegratedLikelihood:
     def __init__(self, population: Population) -> None:
         self._population, data = population, population.data
         self._components: dict[str, ca.MX] = {}
-        self._series: list[tuple[str, Integers, Floats, ca.MX]] = []
+        self._series: list[tuple[str, Integers, Flags | None, Floats, ca.MX]] = []
         self._compositions: list[tuple[Compositions, Floats, ca.MX]] = []
         for catch in data.catches:
             if catch.values.any():
@@ -64,9 +65,10 @@ class IntegratedLikelihood:
 
     def series_fits(self, fit: Fit) -> tuple[SeriesFit, ...]:
         fits = []
-        for name, years, observed, expression in self._series:
+        for name, years, in_numbers, observed, expression in self._series:
             fitted, variance = fit.evaluate(expression).T
-            fits.append(SeriesFit(name, years, observed, fitted, np.log(observed / fitted) / np.sqrt(variance)))
+            residual = np.log(observed / fitted) / np.sqrt(variance)
+            fits.append(SeriesFit(name, years, in_numbers, observed, fitted, residual))
         return tuple(fits)
 
     def composition_fits(self, fit: Fit) -> tuple[CompositionFit, ...]:
@@ -88,7 +90,7 @@ class IntegratedLikelihood:
         fitted, variance = per_f * population.f[catch.fleet][columns], ca.DM(np.log1p(catch.cv[fished] ** 2))
         name = f"catch: {catch.fleet} {catch.kind}"
         self._components[name] = catch.weight * _normal(ca.log(ca.DM(observed) / fitted), variance)
-        self._series.append((name, years, observed, ca.horzcat(fitted, variance)))
+        self._series.append((name, years, catch.in_numbers[fished], observed, ca.horzcat(fitted, variance)))
 
     def _add_index(self, index: IndexSeries) -> None:
         population, layout = self._population, self._population.layout
@@ -99,7 +101,7 @@ class IntegratedLikelihood:
         errors = ca.log(ca.DM(index.values) / fitted)
         name = f"index: {index.name}"
         self._components[name] = ca.sum1(ca.log(variance) / 2 + errors**2 / (2 * variance))
-        self._series.append((name, index.years, index.values, ca.horzcat(fitted, variance)))
+        self._series.append((name, index.years, None, index.values, ca.horzcat(fitted, variance)))
 
     def _add_compositions(self, series: Compositions) -> None:
         population = self._population

@@ -18,6 +18,8 @@ MARKS = (
     Field("batch", TEXT, "Mark shared by a batch", ("batch_id", "batch_no", "experiment")),
     Field("cohort", TEXT, "A group of releases that is analysed as one"),
 )
+_FATES = dict.fromkeys(("retained", "kept", "landed"), "retained")
+_FATES |= dict.fromkeys(("discarded", "released", "returned"), "discarded")
 
 
 def _shared_fields(*events: str) -> tuple[Field, ...]:
@@ -38,6 +40,7 @@ RECAPTURE_FIELDS = (
     Field("days_from", AMOUNT, "First day at large of an interval"),
     Field("days_to", AMOUNT, "Last day at large of that interval; empty if it is open"),
     Field("fleet", TEXT, "Who caught it"),
+    Field("fate", TEXT, "retained or discarded"),
     Field("release_date", DATE, "For a growth pair with no release record", ("date_released",)),
     Field("release_length", POSITIVE, "For a growth pair with no release record", ("length_released",)),
 )
@@ -89,6 +92,12 @@ def _days_at_large(rows: Rows, when: pd.DataFrame) -> pd.DataFrame:
     return rows.frame(days_from=least, days_to=most)
 
 
+def _fates(rows: Rows) -> "pd.Series[str]":
+    fates: pd.Series[str] = rows["fate"].map(lambda text: _FATES.get(text.lower()), na_action="ignore")
+    rows.reject(rows["fate"].notna() & fates.isna(), "fate", "not a fate", "Write retained or discarded, or nothing")
+    return fates
+
+
 def build_recaptures(rows: Rows) -> Built:
     rows.require_column("tag", "batch", "cohort", "release_length")
     when = when_of(rows, required=False)
@@ -105,7 +114,7 @@ def build_recaptures(rows: Rows) -> Built:
     rows.reject(early, "release_date", "recaptured before its release", "Correct one of the two dates")
     recaptures = _observations(rows, when).join(days)
     recaptures = recaptures.join(
-        rows.frame("fleet", "release_date", release_length_mm=rows.in_mm(rows["release_length"]))
+        rows.frame("fleet", "release_date", fate=_fates(rows), release_length_mm=rows.in_mm(rows["release_length"]))
     )
     if rows.options.skip_bad_rows:
         rows.finish_checks()
@@ -114,7 +123,7 @@ def build_recaptures(rows: Rows) -> Built:
 
 
 _WHEN = ("year", "quarter", "month", "start_date")
-_DETAIL = (*_WHEN, "end_date", "days_from", "tag", "sex", "area", "fleet", "length_mm", "release_length_mm")
+_DETAIL = (*_WHEN, "end_date", "days_from", "tag", "sex", "area", "fleet", "fate", "length_mm", "release_length_mm")
 
 RELEASES = replace(
     tidy_kind(

@@ -1,0 +1,88 @@
+"""The tables of the length-structured models. Every `year` here is the year in which a season starts."""
+
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+
+from assess.inputs import effort, tags
+from assess.inputs.listing import Listing
+from assess.inputs.snapshot import Input, Snapshot
+from assess.tables import without_summing_noise
+
+
+def _table(kind: str, query_name: str, split_by: tuple[str, ...] = ("sex",), optional: bool = False) -> Input:
+    return Input(kind, lambda snapshot: snapshot.query(f"inputs/{query_name}"), split_by=split_by, optional=optional)
+
+
+FLEET_CATCH = _table("fleet-catch", "fleet_catch")
+COMPOSITIONS = _table("compositions", "length_composition")
+GROWTH_TAGS = _table("growth-tags", "growth_tag", optional=True)
+SEASON_TIMING = _table("season-timing", "season_timing", split_by=(), optional=True)
+AT_LENGTH = _table("at-length", "at_length", split_by=())
+"""Not split by sex, because a table with no sex serves either."""
+
+
+def _season(first: "pd.Series[pd.Timestamp]", last: "pd.Series[pd.Timestamp]", start: int) -> "pd.Series[int]":
+    """The season that holds both days, if one does. A bare year is taken to name a season."""
+    opening, closing = (day.dt.year - (day.dt.month < start) for day in (first, last))
+    bare_year = first.dt.is_year_start & last.dt.is_year_end & (first.dt.year == last.dt.year)
+    return opening.where(opening == closing).mask(bare_year, first.dt.year).astype("Int64")
+
+
+def _releases(snapshot: Snapshot) -> pd.DataFrame:
+    rows = tags.RELEASES.read(snapshot)
+    return rows.assign(year=_season(rows["first"], rows["last"], snapshot.stock.season_start))
+
+
+def _recaptures(source: Input, snapshot: Snapshot) -> pd.DataFrame:
+    rows, start = source.read(snapshot), snapshot.stock.season_start
+    released = _season(rows["release_first"], rows["release_last"], start)
+    caught = _season(rows["first"], rows["last"], start)
+    return rows.assign(release_year=released, year=caught.mask((caught < released).fillna(False)))
+
+
+def _counted(rows: pd.DataFrame, by: tuple[str, ...]) -> pd.DataFrame:
+    return tags.summed(rows, ("year", "sex", *by))
+
+
+def _effort_by_season(rows: pd.DataFrame) -> pd.DataFrame:
+    """Counts too the records whose catch has no effort (`unrecorded`), and those that have both (`whole`)."""
+    worked, caught = rows["effort"] > 0, rows["catch"] > 0
+    rows = rows.assign(unrecorded=caught & ~worked, whole=caught & worked)
+    sums = rows.groupby(["year", "effort_unit"], dropna=False, as_index=False)[["effort", "unrecorded", "whole"]].sum()
+    return sums.assign(effort=without_summing_noise(sums["effort"]))
+
+
+_PAIR = ("release_year", "release_length", "length")
+
+SEASON_RELEASES = Input("releases", _releases, reduce=partial(_counted, by=("length",)), split_by=("sex",))
+SEASON_RECAPTURES = Input(
+    "recaptures",
+    partial(_recaptures, tags.RECAPTURES),
+    reduce=partial(_counted, by=(*_PAIR, "fate")),
+    split_by=("sex",),
+)
+"""Those that have a release on record."""
+
+GROWTH_RECAPTURES = Input(
+    "recaptures",
+    partial(_recaptures, tags.GROWTH_PAIRS),
+    reduce=partial(_counted, by=_PAIR),
+    split_by=("sex",),
+    optional=True,
+)
+"""Those that were measured twice."""
+
+SEASON_EFFORT = replace(
+    effort.LOGBOOK, selectors=("fleet", "effort_unit"), reduce=_effort_by_season, split_by=(), optional=True
+)
+SEASON_INDEX = replace(
+    effort.INDEX, reduce=lambda rows: rows[["year", "series", "value", "cv"]], split_by=(), optional=True
+)
+
+FLEET_CATCH_LISTING = Listing("fleet-catch", FLEET_CATCH)
+COMPOSITION_LISTING = Listing("compositions", COMPOSITIONS)
+GROWTH_TAG_LISTING = Listing("growth-tags", GROWTH_TAGS)
+SEASON_TIMING_LISTING = Listing("season-timing", SEASON_TIMING)
+AT_LENGTH_LISTING = Listing("at-length", AT_LENGTH)

@@ -1,0 +1,195 @@
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from assess.estimators.length_structured.data import StockData
+from assess.inputs import length_structure as inputs
+from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Result
+from assess.methods.length_structured import integrated_plots, plots, reporting
+from assess.methods.length_structured.observations import listed, require_one_sex
+from assess.methods.length_structured.settings import FitSettings, Positive, ProfileOfM, Share
+from assess.methods.length_structured.stock_data import stock_data
+
+if TYPE_CHECKING:
+    from assess.estimators.length_structured.integrated import Assessment
+    from assess.estimators.length_structured.integrated_likelihood import SeriesFit
+    from assess.estimators.length_structured.population import Assumptions
+
+Period = tuple[int, int]
+
+
+class IntegratedSettings(FitSettings):
+    m: Positive | None = Field(None, description="Natural mortality, per year; its start if it is estimated")
+    estimate_m: bool = Field(False, description="Estimate M")
+    profile: ProfileOfM = False
+    first_year: int | None = Field(
+        None, ge=1800, description="A year that began unfished; by default the first catch's"
+    )
+    last_year: int | None = Field(None, ge=1800, description="The last year to fit; by default the last catch's")
+    fishery_time: Share | None = Field(None, description="Share of every year before the fishery; else season-timing")
+    mating_time: Share | None = Field(None, description="Share of every year before mating; else season-timing")
+    selectivity_breaks: list[int] = Field([], description="The first year of each new selectivity curve")
+    recruit_classes: int | None = Field(None, ge=1, description="Classes that recruits enter; by default a third")
+    recruit_mean: Positive | None = Field(None, description="Mean length of recruits; by default those classes' centre")
+    recruit_sd: Positive = Field(0.5, description="Standard deviation of log recruitment")
+    recruit_autocorrelation: float = Field(0.0, gt=-1, lt=1, description="Its autocorrelation from year to year")
+    catch_cv: Positive | None = Field(None, description="CV of the catches that were loaded without one")
+    discard_mortality: Share | None = Field(None, description="Discard mortality of those loaded without one")
+    catch_weights: dict[str, Positive] = Field({}, description="Likelihood weights by kind or fleet, as {retained=4}")
+    composition_weights: dict[str, Positive] = Field({}, description="Multipliers of the sample sizes, by kind")
+    f_penalty: float = Field(0.0, ge=0, description="Weight on the squared departures of log F from its mean")
+    recruitment_years: Period | None = Field(
+        None, description="First and last year of B35's mean recruitment; by default from the first composition on"
+    )
+    bycatch_years: Period | None = Field(None, description="Those of F35's mean bycatch; by default the last five")
+
+    @model_validator(mode="after")
+    def _m_is_given_or_estimated(self) -> "IntegratedSettings":
+        if "m" in self.fixed or "m" in self.start:
+            raise ValueError("Give M with the setting m, not in fixed or start")
+        if self.m is None and not self.estimate_m:
+            raise ValueError("Give --set m=VALUE, load it as a parameter, or give --set estimate_m=true")
+        return self
+
+
+def _assumptions(settings: IntegratedSettings, last_year: int, result: Result) -> "Assumptions":
+    """Years named beyond the data are cut back, so that one analysis serves a retrospective run too."""
+    from assess.estimators.length_structured.population import Assumptions
+
+    if late := [year for year in settings.selectivity_breaks if year > last_year]:
+        result.warn(
+            "after-last-year", f"The model ends in {last_year}, before the selectivity break of {listed(late)}."
+        )
+
+    def period(name: str) -> Period | None:
+        given: Period | None = getattr(settings, name)
+        if given is None or not given[0] <= last_year < given[1]:
+            return given
+        result.warn("after-last-year", f"{name} was cut to end in {last_year}, with the model.")
+        return given[0], last_year
+
+    return Assumptions(
+        tuple(year for year in settings.selectivity_breaks if year <= last_year),
+        settings.recruit_classes,
+        settings.recruit_mean,
+        settings.recruit_sd,
+        settings.recruit_autocorrelation,
+        settings.f_penalty,
+        period("recruitment_years"),
+        period("bycatch_years"),
+    )
+
+
+def fit(case: Case, settings: IntegratedSettings) -> Result:
+    from assess.estimators.length_structured.integrated import integrated_assessment
+
+    require_one_sex(case)
+    result, controls = Result(), settings.controls()
+    data = stock_data(case, settings, result)
+    if settings.m is not None and settings.estimate_m:
+        controls = replace(controls, start=settings.start | {"m": settings.m})
+    elif settings.m is not None:
+        controls = replace(controls, fixed=settings.fixed | {"m": settings.m})
+    assessment = integrated_assessment(data, _assumptions(settings, int(data.years[-1]), result), controls)
+    reporting.add_convergence(result, assessment.fit.convergence, assessment.parameters)
+    reporting.add_cautions(result, assessment.cautions)
+    reporting.add_m(result, assessment.fit, settings.profile)
+    _add_stock(result, assessment)
+    _add_parameters(result, assessment, data, case.length_unit)
+    _add_tables(result, assessment, data)
+    return result
+
+
+def _add_stock(result: Result, assessment: "Assessment") -> None:
+    years, reference = assessment.years.tolist(), assessment.reference
+    result.add("B35", reference.biomass, "t")
+    if reference.f is not None:
+        result.add("F35", reference.f, PER_YEAR)
+    result.add("SSB/B35", reference.status, RATIO, year=years[-1])
+    result.note(
+        "reference-points",
+        "B35 uses the mean recruitment of {} to {}, and F35 the mean bycatch of {} to {}.".format(
+            *reference.recruitment_years, *reference.bycatch_years
+        ),
+    )
+    for year, biomass, recruits in zip(years, assessment.mature_biomass, assessment.recruits, strict=True):
+        result.add("SSB", biomass, "t", year=year)
+        result.add("recruitment", recruits, "thousand", year=year)
+    for place, (fleet, series) in enumerate(assessment.f.items()):
+        for year, f in series.items():
+            result.add("F", f, PER_YEAR, fleet if place else None, year=year)
+
+
+def _add_parameters(result: Result, assessment: "Assessment", data: StockData, length_unit: str) -> None:
+    parameters = assessment.parameters
+    result.add("R0", parameters["r0"], "thousand")
+    if "recruit_scale" in parameters:
+        result.add("recruit_scale", parameters["recruit_scale"], length_unit)
+    reporting.add_curve_parameters(result, parameters, length_unit)
+    for index in data.indices:
+        result.add("q", parameters[f"q_{index.name}"], "index/thousand", index.name)
+        result.add("extra_cv", parameters[f"extra_cv_{index.name}"], RATIO, index.name)
+
+
+def _series_table(series: "SeriesFit") -> pd.DataFrame:
+    unit = "index" if series.in_numbers is None else np.where(series.in_numbers, "thousand", "t")
+    values = {"observed": series.observed, "fitted": series.fitted, "residual": series.residual}
+    return pd.DataFrame({"component": series.component, "year": series.years, "unit": unit, **values})
+
+
+def _add_tables(result: Result, assessment: "Assessment", data: StockData) -> None:
+    classes, blocks = data.classes, assessment.selectivity
+    selectivity = {f"selectivity_from_{year}" if len(blocks) > 1 else "selectivity": s for year, s in blocks.items()}
+    shares = {"retention": assessment.retention, "recruit_share": assessment.recruit_shares}
+    reporting.add_growth(result, classes, assessment.growth, **selectivity, **shares)
+    if assessment.growth_residuals is not None:
+        reporting.add_growth_residuals(result, classes, assessment.growth_residuals)
+    result.tables["numbers"] = reporting.long_table("year", assessment.years, classes, thousands=assessment.numbers)
+    result.tables["series"] = pd.concat(map(_series_table, assessment.series), ignore_index=True)
+    result.tables["compositions"] = pd.concat(
+        [
+            reporting.long_table(
+                "year", fitted.years, classes, observed=fitted.observed, fitted=fitted.fitted, residual=fitted.residual
+            ).assign(kind=fitted.kind)
+            for fitted in assessment.compositions
+        ],
+        ignore_index=True,
+    )
+
+
+METHOD = Method(
+    name="integrated-length",
+    version=1,
+    summary="A length-structured assessment fitted to catches, CPUE, length compositions and tag growth",
+    citation=reporting.CITATION,
+    settings=IntegratedSettings,
+    inputs={
+        "catch": inputs.FLEET_CATCH,
+        "compositions": inputs.COMPOSITIONS,
+        "at_length": inputs.AT_LENGTH,
+        "index": inputs.SEASON_INDEX,
+        "timing": inputs.SEASON_TIMING,
+        "growth_tags": inputs.GROWTH_TAGS,
+        "recaptures": inputs.GROWTH_RECAPTURES,
+    },
+    fit=fit,
+    quantities={
+        "SSB": "Mature biomass at mating, by year",
+        "recruitment": "Recruits that enter at the end of each year",
+        "F": "Directed fishing mortality of the last class, by year; a bycatch fleet's is labelled",
+        "M": "Natural mortality, if it is estimated or profiled",
+        "F35": "The directed F that leaves 35% of unfished mature biomass per recruit",
+        "B35": "Mature biomass at F35 and mean recruitment",
+        "SSB/B35": "The last year's mature biomass over B35",
+        "R0": "Median recruitment",
+        "recruit_scale": "Scale of the gamma distribution of recruits' lengths",
+        **reporting.GROWTH_QUANTITIES,
+        **reporting.CAPTURE_QUANTITIES,
+        "q": "Catchability of each index",
+        "extra_cv": "CV of each index beyond its stated one",
+    },
+    plots=(*integrated_plots.PLOTS, plots.GROWTH, plots.TAG_GROWTH, plots.PROFILE),
+)

@@ -1,0 +1,50 @@
+"""Settings that the length-structured methods share."""
+
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from pydantic import Field
+
+from assess.errors import AssessError
+from assess.methods.contract import Settings
+
+if TYPE_CHECKING:
+    from assess.estimators.length_structured.parameters import Controls
+
+Share = Annotated[float, Field(ge=0, le=1)]
+Positive = Annotated[float, Field(gt=0)]
+Rate = Annotated[float, Field(ge=0)]
+ProfileOfM = Annotated[
+    bool | Annotated[list[Rate], Field(min_length=1)],
+    Field(description="Profile the likelihood of M: true for 15 points about the best fit, or a list of values"),
+]
+
+
+class FitSettings(Settings):
+    fixed: dict[str, float] = Field({}, description="Parameters to hold, as {sel_l50=113, sel_width=17}")
+    start: dict[str, float] = Field({}, description="Starting values, in place of the neutral ones")
+    bounds: dict[str, tuple[float, float]] = Field({}, description="Bounds, as {moult_l50=[65, 200]}")
+
+    def controls(self) -> "Controls":
+        from assess.estimators.length_structured.parameters import Controls
+
+        return Controls(self.fixed, self.start, self.bounds)
+
+
+class TagFitSettings(FitSettings):
+    fishery_time: Share = Field(description="Share of a year from release to the middle of the fishery")
+    likelihood: Literal["multinomial", "poisson", "lognormal"] = Field(
+        "multinomial", description="multinomial, poisson or lognormal"
+    )
+    f_model: Literal["free", "effort"] = Field("free", description="free: an F for each year; effort: F = q * effort")
+    survival_reporting: float = Field(1.0, gt=0, le=1, description="Initial survival times reporting rate, as assumed")
+    reported: Literal["all", "retained"] = Field(
+        "all", description="all: every capture is reported; retained: discards go back unreported with their tags"
+    )
+    discard_mortality: Share | None = Field(None, description='Share of discards that die, for reported="retained"')
+
+    def dying_discards(self) -> float | None:
+        if self.reported == "all":
+            return None
+        if self.discard_mortality is None:
+            raise AssessError("Discards go back with their tags, so their mortality matters. Set discard_mortality.")
+        return self.discard_mortality
