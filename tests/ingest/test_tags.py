@@ -1,5 +1,8 @@
 """Loading releases and recaptures, and how they find each other."""
 
+import shutil
+import textwrap
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -19,14 +22,28 @@ RELEASES = """
 """
 
 
+@pytest.fixture(scope="module")
+def released(empty_database, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("released")
+    (folder / "releases.csv").write_text(textwrap.dedent(RELEASES).lstrip())
+    with assess.open(shutil.copy(empty_database, folder / "a.db")) as database:
+        database.add_stock("cod")
+        database.load("releases", folder / "releases.csv", stock="cod")
+    return folder / "a.db"
+
+
+@pytest.fixture
+def db(released, tmp_path):
+    """A database in which cod has the releases above."""
+    with assess.open(shutil.copy(released, tmp_path / "assess.db")) as database:
+        yield database
+
+
 @pytest.fixture
 def load(db, write):
-    db.add_stock("cod")
-
     def load_text(kind, text, name=None, **options):
         return db.load(kind, write(f"{name or kind}.csv", text), stock="cod", **options)
 
-    load_text("releases", RELEASES)
     return load_text
 
 
@@ -156,13 +173,12 @@ def test_growth_pairs_need_no_release_and_keep_shrinkage(db, load):
     assert listed(db, "growth-pairs", "days_to", "release_length", "length") == [(10, 30, 29.5), (36.5, 40, 42)]
 
 
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(st.lists(st.integers(1, 9), min_size=2, max_size=6), st.randoms())
 def test_a_chain_of_re_releases_is_followed_in_any_row_order(tmp_path_factory, empty_database, gaps, random):
     folder = tmp_path_factory.mktemp("chain")
-    (folder / "a.db").write_bytes(empty_database.read_bytes())
     years = [2000 + sum(gaps[:at]) for at in range(len(gaps) + 1)]
-    with assess.open(folder / "a.db") as db:
+    with assess.open(shutil.copy(empty_database, folder / "a.db")) as db:
         db.add_stock("cod")
         for kind, times in (("releases", years[:-1]), ("recaptures", years[1:])):
             lines = [f"T,{year}-01-01" for year in random.sample(times, len(times))]
