@@ -5,6 +5,7 @@ import pandas as pd
 from assess.api.bundles import Bundles
 from assess.api.data import Data
 from assess.api.explaining import Explaining
+from assess.api.exports import Exports
 from assess.api.maintenance import Maintenance
 from assess.api.results import Results
 from assess.api.schedules import Schedules
@@ -15,6 +16,7 @@ class Database(
     Bundles,
     Data,
     Explaining,
+    Exports,
     Maintenance,
     Results,
     Schedules,

@@ -12,12 +12,14 @@ from assess.errors import AssessError
 from assess.ingest.kind import ReadOptions, kind_named
 from assess.ingest.problems import WARNING
 from assess.inputs.listing import listing_named
-from assess.inputs.snapshot import Snapshot
+from assess.inputs.snapshot import Snapshot, select
 from assess.species import completed_codes
 from assess.store import aliases, loads, stocks
 from assess.store.loads import Load
 from assess.store.moments import AsOf, moment_of
 from assess.tables import typed_frame
+from assess.views.coverage import coverage
+from assess.views.view import scope_of
 from assess.workflow.archives import load_archive
 from assess.workflow.definition import standard_sex
 from assess.workflow.loading import Order, load_files
@@ -159,7 +161,7 @@ class Data(Connected):
     def data(
         self,
         kind: str,
-        stock: str,
+        stock: str | None = None,
         *,
         year: int | None = None,
         quarter: int | None = None,
@@ -168,14 +170,26 @@ class Data(Connected):
         as_of: AsOf = None,
         where: Mapping[str, object] | None = None,
     ) -> pd.DataFrame:
-        """A stock's observations. `where` chooses rows by other columns, such as gear or survey."""
+        """A stock's observations. `where` chooses rows by other columns, such as gear or survey.
+
+        The kind "coverage" counts what the database holds by stock, kind and year, and needs no stock.
+        """
+        wanted = {"year": year, "quarter": quarter, "sex": standard_sex(sex), **(where or {})}
+        wanted = {name: value for name, value in wanted.items() if value is not None}
+        if kind == "coverage":
+            with self._store.read() as connection:
+                held = coverage(scope_of(connection, stock, as_of))
+            for name in sorted(wanted.keys() - set(held.columns)) + ["bin"] * (bin is not None):
+                raise AssessError(f"coverage is by stock, kind, survey and year, and has no {name}. Leave it out.")
+            return select(held, wanted).reset_index(drop=True)
         listing = listing_named(kind)
+        if stock is None:
+            raise AssessError(f"Say which stock's {kind} to show: give --stock.")
         with self._store.read() as connection:
             snapshot = Snapshot(self._store, stocks.get_stock(connection, stock), moment_of(connection, as_of))
-        wanted = {"year": year, "quarter": quarter, "sex": standard_sex(sex), **(where or {})}
         for caution in listing.source.cautions(snapshot):
             log.warning(caution)
-        return listing.rows(snapshot, {name: value for name, value in wanted.items() if value is not None}, bin)
+        return listing.rows(snapshot, wanted, bin)
 
 
 def _many(codes: str | Sequence[str]) -> tuple[str, ...]:

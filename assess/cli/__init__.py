@@ -3,10 +3,10 @@
 import io
 import sys
 
-from assess.cli import analyses, data, demo, explaining, maintenance, results, schedules
+from assess.cli import analyses, data, demo, explaining, exports, maintenance, results, schedules
 from assess.cli.app import app
 
-__all__ = ["analyses", "data", "demo", "explaining", "main", "maintenance", "results", "schedules"]
+__all__ = ["analyses", "data", "demo", "explaining", "exports", "main", "maintenance", "results", "schedules"]
 
 
 def main() -> None:

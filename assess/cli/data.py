@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from assess.cli.app import AsOfOption, Session, SexOption, StockOption, YearOption, command, group, pairs
+from assess.cli.app import AsOfOption, Session, SexOption, YearOption, command, group, pairs
+from assess.cli.output import Format
 from assess.errors import AssessError
 
 stock_commands = group("stock", "Define and list stocks.")
@@ -207,8 +208,8 @@ def retract(
 @command("data")
 def data(
     session: Session,
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="lengths, fish, parameters, estimates and so on.")],
-    stock: StockOption,
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="coverage, or lengths, effort, estimates and so on.")],
+    stock: Annotated[str | None, typer.Option(metavar="CODE", help="The stock. Only coverage needs none.")] = None,
     year: YearOption = None,
     quarter: Annotated[int | None, typer.Option(min=1, max=4, help="Only this quarter.")] = None,
     sex: SexOption = None,
@@ -216,8 +217,13 @@ def data(
     as_of: AsOfOption = None,
     where: Annotated[list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Only such rows.")] = None,
 ) -> None:
-    """Print a stock's observations."""
+    """Print a stock's observations, or with `coverage`, what the database holds."""
+    if stock is None and kind != "coverage":
+        raise typer.BadParameter("it is needed for every kind but coverage.", param_hint="--stock")
     chosen = pairs(where, "--where")
-    session.table(
-        session.open().data(kind, stock, year=year, quarter=quarter, sex=sex, bin=bin, as_of=as_of, where=chosen)
-    )
+    rows = session.open().data(kind, stock, year=year, quarter=quarter, sex=sex, bin=bin, as_of=as_of, where=chosen)
+    if stock is None and session.format is Format.table:
+        from assess.views.coverage import with_years_as_spans
+
+        rows = with_years_as_spans(rows)
+    session.table(rows)

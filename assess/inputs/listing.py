@@ -49,5 +49,5 @@ def all_listings() -> dict[str, Listing]:
 
 def listing_named(name: str) -> Listing:
     if name not in all_listings():
-        raise AssessError(f"{name!r} is not a kind of data. {choices(name, all_listings())}")
+        raise AssessError(f"{name!r} is not a kind of data. {choices(name, [*all_listings(), 'coverage'])}")
     return all_listings()[name]

@@ -129,7 +129,7 @@ def _stage(store: Store, order: Order, claim: int, begun: list[int], outgoing: f
         for table, rows in reading.chunks:
             if len(rows):
                 with store.write() as connection:
-                    owned = with_stock_ids(connection, rows) if order.kind.creates_stocks else rows
+                    owned = with_stock_ids(connection, rows) if "stock" in rows.column_names else rows
                     loads.append_rows(connection, load_id, table, owned, first_row=written[table])
                 written[table] += len(rows)
                 report_progress(f"Storing {order.path.name}", written.total())

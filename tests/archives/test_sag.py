@@ -52,6 +52,11 @@ def test_repeated_rows_are_stored_once_and_rival_rows_refused(cli, db, write):
     assert len(db.history()) == 2
 
 
+def test_bad_rows_can_be_skipped_and_create_no_stock(db, write):
+    db.load("sag", summary(write, "a", row(), row("dab", ssb="many")), skip_bad_rows=True)
+    assert list(db.stocks()["stock"]) == ["cod-old"]
+
+
 def test_bounds_the_wrong_way_round_are_swapped_with_a_note(cli, db, write):
     assert "swapped" in cli("load sag", summary(write, "a", row(bounds="120,80"))).stderr
     assert db.history(quantity="SSB", unit="t")[["lower", "upper"]].to_numpy().tolist() == [[80, 120]]

@@ -45,6 +45,11 @@ FIELDS = (
     Field("recruitment_units", _WORDS, "Unit of recruitment", ("unitofrecruitment",)),
     *(Field(name, NUMBER, "A reference point") for name in _POINTS),
 )
+_EXAMPLE = (
+    "fishstock,AssessmentYear,Purpose,Year,SSB,stockSizeDescription,stockSizeUnits,F,fishingPressureDescription",
+    "my-stock,2024,Advice,2022,51000,SSB,tonnes,0.42,F",
+    "my-stock,2024,Advice,2023,54500,SSB,tonnes,0.38,F",
+)
 
 
 def _reported(rows: Rows, field: str, **more: object) -> pd.DataFrame:
@@ -144,5 +149,7 @@ def build(rows: Rows) -> Built:
 
 
 SAG = of_past_assessments(
-    tidy_kind("sag", "ICES Stock Assessment Graphs: summary tables, or reference points", FIELDS, build)
+    tidy_kind(
+        "sag", "ICES Stock Assessment Graphs: summary tables, or reference points", FIELDS, build, example=_EXAMPLE
+    )
 )

@@ -1,0 +1,1 @@
+"""The current data as flat tables, for export, SQL and coverage."""

@@ -1,0 +1,115 @@
+"""Writes tables as CSV, xlsx or Parquet. Text stays text, and a failure leaves any earlier file as it was."""
+
+import math
+import secrets
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+from pyarrow import csv
+
+from assess.errors import AssessError
+from assess.text import inert_in_spreadsheet
+from assess.views.sheets import Sheet
+
+SHEET_ROWS = 1_048_575
+SHEET_CELL_LENGTH = 32_767
+_FIRST_SAFE_EXCEL_YEAR = 1901
+
+
+def _write_csv(path: Path, sheets: Sequence[Sheet]) -> None:
+    (sheet,) = sheets
+    schema = pa.schema([field.with_name(inert_in_spreadsheet(field.name)) for field in sheet.schema])
+    with path.open("wb") as file, csv.CSVWriter(file, schema) as writer:
+        for batch in sheet:
+            writer.write_table(pa.table([_inert(column) for column in batch.columns], schema=schema))
+
+
+def _inert(column: pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
+    if not pa.types.is_string(column.type):
+        return column
+    encoded = column.combine_chunks().dictionary_encode()
+    return pa.array(map(inert_in_spreadsheet, encoded.dictionary.to_pylist()), pa.string()).take(encoded.indices)
+
+
+def _write_parquet(path: Path, sheets: Sequence[Sheet]) -> None:
+    from pyarrow import parquet
+
+    (sheet,) = sheets
+    with path.open("wb") as file, parquet.ParquetWriter(file, sheet.schema) as writer:
+        for batch in sheet:
+            writer.write_table(batch)
+
+
+def _write_workbook(path: Path, sheets: Sequence[Sheet]) -> None:
+    from xlsxwriter import Workbook
+
+    with path.open("wb") as file, Workbook(file, {"constant_memory": True, "use_zip64": True}) as book:
+        formats = {date: "yyyy-mm-dd", datetime: "yyyy-mm-dd hh:mm:ss"}
+        styles = {kind: book.add_format({"num_format": pattern}) for kind, pattern in formats.items()}
+        bold = book.add_format({"bold": True})
+        for sheet in sheets:
+            page = book.add_worksheet(sheet.name)
+            page.freeze_panes(1, 0)
+            for column, field in enumerate(sheet.schema):
+                page.set_column(column, column, 20 if pa.types.is_timestamp(field.type) else max(12, len(field.name)))
+                _write_text(page, 0, column, field.name, bold)
+            for batch in sheet:
+                if sheet.rows + len(batch) > SHEET_ROWS:
+                    raise AssessError(f"{sheet.name} has more rows than a sheet holds. Export it as .csv or .parquet.")
+                rows = zip(*(column.to_pylist() for column in batch.columns), strict=True)
+                for row, values in enumerate(rows, start=sheet.rows + 1):
+                    for column, value in enumerate(values):
+                        if value is not None:
+                            _write_cell(page, row, column, value, styles)
+
+
+def _write_cell(page: Any, row: int, column: int, value: Any, styles: dict[type, Any]) -> None:
+    if isinstance(value, bool):
+        page.write_boolean(row, column, value)
+    elif isinstance(value, int | float) and math.isfinite(value):
+        page.write_number(row, column, value)
+    elif isinstance(value, date) and value.year >= _FIRST_SAFE_EXCEL_YEAR:
+        page.write_datetime(row, column, value, styles[type(value)])
+    else:
+        _write_text(page, row, column, str(value))
+
+
+def _write_text(page: Any, row: int, column: int, text: str, style: Any = None) -> None:
+    if len(text) > SHEET_CELL_LENGTH:
+        raise AssessError(f"Row {row} of {page.name} has more text than a cell holds. Export it as .csv or .parquet.")
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter would take this for its own markup, and write it unescaped.
+        page.write_rich_string(row, column, text[0], text[1], text[2:])
+    else:
+        page.write_string(row, column, text, style)
+
+
+_WRITERS: dict[str, Callable[[Path, Sequence[Sheet]], None]] = {
+    ".csv": _write_csv,
+    ".parquet": _write_parquet,
+    ".xlsx": _write_workbook,
+}
+
+
+def check_destination(path: Path, tables: int) -> None:
+    if path.suffix.lower() not in _WRITERS:
+        raise AssessError(f"The format of {path.name} is not known. End its name with .csv, .xlsx or .parquet.")
+    if tables != 1 and path.suffix.lower() != ".xlsx":
+        raise AssessError(f"A {path.suffix} file holds one table. Name one view, such as lengths, or write an .xlsx.")
+
+
+def write_file(path: Path, sheets: Sequence[Sheet]) -> None:
+    draft = path.with_name(f".{secrets.token_hex(8)}.part")
+    try:
+        _WRITERS[path.suffix.lower()](draft, sheets)
+        draft.replace(path)
+    except OSError as error:
+        remedy = "Check that its folder exists, and close it in other programs."
+        raise AssessError(f"{path} cannot be written: {error.strerror or error}. {remedy}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

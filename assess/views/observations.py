@@ -1,0 +1,87 @@
+"""A view for each table of observations, made from the schema so that none can be missed."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import sqlalchemy as sa
+
+from assess.store.schema.surveys import length_count, length_sample
+from assess.views.ownership import observation_tables, owned_rows
+from assess.views.view import Scope, View, described, field_of, streamed, table_of
+
+# A view is named after the kind of file that fills it. Any other table keeps its own name.
+_NAMES = {
+    "abundance_index": "index",
+    "catch": "catches",
+    "growth_tag": "growth_tags",
+    "haul": "hauls",
+    "length_composition": "compositions",
+    "length_sample": "lengths",
+    "parameter": "parameters",
+    "stratum": "strata",
+    "tag_recapture": "recaptures",
+    "tag_release": "releases",
+}
+_RENAMED = {("haul", "code"): "haul", ("stratum", "code"): "stratum", ("length_sample", "name"): "sample"}
+_STOCK = described("stock", pa.string(), "Code of the stock; null on a row of an archive that no stock picks")
+_LOAD = described("load", pa.int64(), "The load that brought the row")
+_SAMPLE_ID = described("sample_id", pa.int64(), "Is shared by the classes of one sample")
+_COUNTS = pa.schema(
+    [
+        _SAMPLE_ID,
+        field_of(length_count.c.length_mm),
+        field_of(length_count.c.width_mm),
+        field_of(length_count.c.count, "measured"),
+    ]
+)
+_RAISED = described("count", pa.float64(), "Number caught: measured times raising_factor; null unless valid")
+
+
+def view_name(table: sa.Table) -> str:
+    return _NAMES.get(table.name, table.name)
+
+
+def _own_columns(table: sa.Table) -> list[sa.Column[Any]]:
+    return [column for column in table.c if column.name not in ("id", "load_id", "stock_id")]
+
+
+def _schema(table: sa.Table) -> pa.Schema:
+    own = [field_of(column, _RENAMED.get((table.name, column.name))) for column in _own_columns(table)]
+    return pa.schema([_STOCK, *own, _LOAD])
+
+
+def _selection(table: sa.Table, scope: Scope) -> sa.Select[Any]:
+    return owned_rows(table, scope).add_columns(*_own_columns(table), table.c.load_id).order_by(table.c.id, "stock")
+
+
+def _rows(table: sa.Table, scope: Scope) -> Iterator[pa.Table]:
+    return streamed(scope, _selection(table, scope), _schema(table))
+
+
+def _lengths(schema: pa.Schema, scope: Scope) -> Iterator[pa.Table]:
+    """Arrow joins the counts to their samples, which spares fetching a sample's columns once for each class."""
+    selection = _selection(length_sample, scope).add_columns(length_sample.c.id)
+    for samples in streamed(scope, selection, _schema(length_sample).append(_SAMPLE_ID)):
+        of_samples = length_count.c.sample_id.in_(samples["sample_id"].unique().to_pylist())
+        counts = table_of(scope.connection.execute(sa.select(length_count).where(of_samples)).all(), _COUNTS)
+        rows = samples.join(counts, "sample_id", join_type="inner")
+        raised = pc.if_else(rows["valid"], pc.multiply(rows["measured"], rows["raising_factor"]), None)
+        order = [(name, "ascending") for name in ("sample_id", "stock", "length_mm")]
+        yield rows.append_column("count", raised).sort_by(order).select(schema.names).cast(schema)
+
+
+def _view(table: sa.Table) -> View:
+    view = View(view_name(table), table.comment or "", _schema(table), partial(_rows, table))
+    if table is not length_sample:
+        return view
+    schema = pa.schema([*list(view.schema)[:-1], *_COUNTS, _RAISED, _LOAD])
+    description = "One length class of one sample, as measured and as raised"
+    return replace(view, description=description, schema=schema, batches=partial(_lengths, schema))
+
+
+def observation_views() -> list[View]:
+    return [_view(table) for table in observation_tables()]
