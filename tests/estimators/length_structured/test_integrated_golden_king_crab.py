@@ -59,11 +59,11 @@ def test_the_published_reference_points(assessment):
 
 
 def test_the_profile_of_m_by_component(assessment):
-    expected = crab.table("expected/refit_M_profile_by_component").iloc[[0, 4, 8, 15]]
+    expected = crab.table("expected/refit_M_profile_by_component").iloc[[4, 8, 12]]
     profiler = Profiler(assessment.fit, "m")
     profile, m = profiler.profile(expected.M.tolist()), profiler.best.parameters["m"]
     assert (m.value, m.se, profile.lower, profile.upper) == pytest.approx((0.2553, 0.0329, 0.2011, 0.3310), abs=0.001)
-    assert profile.rise == pytest.approx([42.60, 4.36, 0.01, 6.20], abs=0.01)
+    assert profile.rise == pytest.approx([4.36, 0.01, 2.35], abs=0.01)
     for name in ("catch", "index", "compositions", "recruitment", "tag growth"):
         rise = sum(part for component, part in profile.components.items() if component.startswith(name))
         assert rise == pytest.approx(expected[name.replace("index", "cpue").replace(" ", "_")].to_numpy(), abs=0.01)

@@ -13,7 +13,7 @@ from assess.estimators.length_structured.fitting import fit
 from assess.estimators.length_structured.parameters import Controls
 from assess.estimators.length_structured.profiling import Profiler
 from assess.estimators.length_structured.tag_model import TagModel
-from assess.estimators.length_structured.tag_mortality import tag_mortality
+from assess.estimators.length_structured.tag_mortality import design_cautions, tag_mortality
 from assess.estimators.length_structured.tag_simulator import simulate_recaptures
 
 SIX_SEASONS = TagDesign(last_year=2015, max_seasons=6, fishery_time=0.2)
@@ -144,7 +144,8 @@ def test_one_release_with_flat_selectivity_is_not_identifiable():
 
 def test_retained_animals_alone_give_m_and_a_warning_until_selectivity_is_fixed():
     only_retained = {"truth": {"discard_mortality": 0.2}, "discard_mortality": 0.2}
-    assert codes(fitted(**only_retained)) == ["selectivity-not-identifiable"]
+    model = TagModel(simulated.releases(), replace(DESIGN, discard_mortality=0.2), Controls())
+    assert [caution.code for caution in design_cautions(model, np.ones(9))] == ["selectivity-not-identifiable"]
     result = fitted(fixed={name: simulated.CURVES[name] for name in ("sel_l50", "sel_width")}, **only_retained)
     assert near(result.m, simulated.M)
     assert not result.cautions

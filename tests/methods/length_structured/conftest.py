@@ -7,6 +7,11 @@ from command_line import Cli
 
 import assess
 from assess.examples import simulated_crab
+from assess.inputs.snapshot import Snapshot
+from assess.methods.contract import Case
+from assess.methods.registry import method_named
+from assess.store.moments import moment_of
+from assess.store.stocks import get_stock
 
 
 @pytest.fixture(scope="session")
@@ -50,3 +55,25 @@ class Crab(Cli):
 @pytest.fixture
 def crab(crab_database, tmp_path):
     return Crab(shutil.copy(crab_database, tmp_path / "crab.db"))
+
+
+class Direct:
+    """A method's own part of a run, on tables read once. It spares the database where a test needs many fits."""
+
+    def __init__(self, snapshot, method):
+        self.method = method_named(method)
+        self.tables = {name: source.reduce(source.read(snapshot)) for name, source in self.method.inputs.items()}
+
+    def arguments(self, edits, settings):
+        tables = self.tables | {name: edit(self.tables[name]) for name, edit in edits.items()}
+        return Case(tables, "mm", 1, None, None, 1, {}), self.method.settings(**settings)
+
+    def fit(self, edits=None, **settings):
+        return self.method.fit(*self.arguments(edits or {}, settings))
+
+
+@pytest.fixture(scope="session")
+def direct(crab_database):
+    with assess.open(crab_database) as database, database._store.read() as connection:
+        snapshot = Snapshot(database._store, get_stock(connection, "crab"), moment_of(connection, None))
+        return {name: Direct(snapshot, name) for name in ("integrated-length", "length-tag-m", "tag-simulation")}

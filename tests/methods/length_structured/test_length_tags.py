@@ -5,17 +5,17 @@ import simulated_crab as simulated
 from command_line import headline
 
 import assess
+from assess.errors import AssessError
 from assess.estimators.length_structured import tag_study
 from assess.examples import simulated_crab
+from assess.methods.contract import Case, Settings
 from assess.methods.registry import method_named
 
 QUICK = ("length-tag-m", "fishery_time=0.25", "profile=false", "survival_reporting_range=[]")
-TRUTH = simulated.CURVES | {"growth_a": 15.3, "m": simulated.M, "f": 0.4, "fishery_time": 0.25}
-PLANNED = (
-    "tag-simulation",
-    *(f"{name}={value}" for name, value in TRUTH.items() if name != "growth_increment"),
-    *("survival=[1]", "reporting=[1]", "max_seasons=[3]", "replicates=2", "f_model=effort"),
-)
+KNOWN_CURVES = {"fishery_time": 0.25, "profile": False, "survival_reporting_range": [], "fixed": simulated.CURVES}
+PLANNED = {name: value for name, value in simulated.CURVES.items() if name != "growth_increment"}
+PLANNED |= {"growth_a": 15.3, "m": simulated.M, "f": 0.4, "fishery_time": 0.25, "f_model": "effort"}
+PLANNED |= {"survival": [1], "reporting": [1], "max_seasons": [3], "replicates": 2}
 
 
 def m_of(rows, **wanted):
@@ -40,13 +40,16 @@ def test_the_demo_recovers_its_truth_and_draws_every_figure(cli):
                 assert database.plot(run, figure=plot.name).axes[0].has_data()
 
 
-def test_every_setting_of_the_tag_model_takes_effect(crab):
-    rows = crab.run(*QUICK, "survival_reporting_range=[0.8]")
-    assert m_of(crab.run(*QUICK, "survival_reporting=0.8")) == m_of(rows, label="survival_reporting=0.8")
-    changes = ("likelihood=poisson", "f_model=effort", "max_seasons=4", "last_year=2008", "fishery_time=0.5")
-    found = [m_of(crab.run(*QUICK, change)) for change in changes]
-    assert len({round(m, 6) for m in [m_of(rows), *found]}) == len(changes) + 1
-    assert "count as none" in crab.diagnostics(5)["late-recaptures"]
+def test_every_setting_of_the_tag_model_takes_effect(direct):
+    def estimates(**change):
+        result = direct["length-tag-m"].fit(**KNOWN_CURVES | change)
+        return [estimate.value.value for estimate in result.estimates if estimate.quantity == "M"]
+
+    base, at_80_percent = estimates(survival_reporting_range=[0.8])
+    assert estimates(survival_reporting=0.8) == [at_80_percent]
+    changes = {"likelihood": "poisson", "f_model": "effort", "max_seasons": 4, "last_year": 2008, "fishery_time": 0.5}
+    for name, value in changes.items():
+        assert estimates(**{name: value}) != pytest.approx([base], abs=1e-6), name
 
 
 def test_dated_individual_tags_in_a_july_season_give_what_their_batches_give(crab, write):
@@ -69,11 +72,19 @@ def test_dated_individual_tags_in_a_july_season_give_what_their_batches_give(cra
     assert min(row["year"] for row in rows if row["quantity"] == "F") == 2001
 
 
-def test_recaptures_that_cannot_be_placed_are_counted_in_a_warning(crab):
-    crab.change("recaptures", lambda rows: rows.assign(length=rows.length.mask(rows.index == 0)))
-    crab.run(*QUICK)
-    lost = pd.read_csv(simulated_crab.HERE / "recaptures.csv")["count"][0]
-    assert f"{lost} lack a length" in crab.diagnostics()["recaptures-left-out"]
+def test_recaptures_that_cannot_be_placed_are_counted_in_a_warning(direct):
+    model = direct["length-tag-m"]
+
+    def spoil(rows):
+        return rows.assign(
+            length=rows.length.mask(rows.index == 0), release_year=rows.release_year.mask(rows.index == 1)
+        )
+
+    said = {d.code: d.message for d in model.fit({"recaptures": spoil}, **KNOWN_CURVES, max_seasons=3).diagnostics}
+    unmeasured, untraced = model.tables["recaptures"]["count"][:2]
+    assert f"{untraced:g} cannot be traced" in said["recaptures-left-out"]
+    assert f"{unmeasured:g} lack a length" in said["recaptures-left-out"]
+    assert "count as none" in said["late-recaptures"]
 
 
 def test_recaptures_with_no_fate_need_the_user_to_say_that_all_were_retained(crab):
@@ -85,11 +96,16 @@ def test_recaptures_with_no_fate_need_the_user_to_say_that_all_were_retained(cra
     assert m["lower"] < simulated.M < m["upper"]
 
 
-def test_effort_must_be_whole_and_in_one_unit(crab):
-    crab.change("effort", lambda rows: rows.assign(effort_unit=np.where(rows.year > 2005, "day", "pot-lift")))
-    assert "several units (day, pot-lift)" in crab.fails(*QUICK, "f_model=effort")
-    crab.change("effort", lambda rows: rows.assign(catch=5, effort=rows.effort.mask(rows.year == 2004)))
-    assert "Some catch in 2004 has no effort" in crab.fails(*QUICK, "f_model=effort")
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (lambda rows: rows.assign(effort_unit=np.where(rows.year > 2005, "day", "pot")), "several units .day, pot"),
+        (lambda rows: rows.assign(unrecorded=1 * (rows.year == 2004), whole=1), "Some catch in 2004 has no effort"),
+    ],
+)
+def test_effort_must_be_whole_and_in_one_unit(direct, edit, message):
+    with pytest.raises(AssessError, match=message):
+        direct["length-tag-m"].fit({"effort": edit}, **KNOWN_CURVES, f_model="effort")
 
 
 def test_growth_tags_and_recaptures_are_used_together_with_a_note(crab, write):
@@ -102,28 +118,28 @@ def test_growth_tags_and_recaptures_are_used_together_with_a_note(crab, write):
     assert "Give both sel_l50 and sel_width" in crab.fails("size-transition", "sel_l50=68")
 
 
-def test_profiles_that_disagree_are_called_out(crab):
-    crab.run(*QUICK[:2], QUICK[3], "profile=[0.3]")
-    crab(
-        "run length-tag-m --stock crab --name other",
-        *(f"--set={s}" for s in (QUICK[1], QUICK[3], "survival_reporting=0.7")),
-    )
-    crab.run("m-profiles", 'integrated={from="other"}', 'tags={from="length-tag-m"}')
-    assert "profiles-disagree" in crab.diagnostics(3)
+def test_profiles_that_disagree_are_called_out(direct):
+    profiles = {
+        name: direct["length-tag-m"].fit(**KNOWN_CURVES | {"profile": [0.3], "survival_reporting": share})
+        for name, share in (("integrated", 0.7), ("tags", 1.0))
+    }
+    tables = {name: result.tables["profile"].assign(sex=None) for name, result in profiles.items()}
+    (warning,) = method_named("m-profiles").fit(Case(tables, "mm", 1, None, None, 1, {}), Settings()).diagnostics
+    assert warning.code == "profiles-disagree"
 
 
-def test_a_planned_programme_responds_to_its_size_and_to_shedding(crab):
-    def outcome(*settings):
-        (scenario,) = crab.table("scenarios", crab.run(*PLANNED, *settings)[0]["run"])
-        return scenario
+def test_a_planned_programme_responds_to_its_size_and_to_shedding(direct):
+    def outcome(**settings):
+        return direct["tag-simulation"].fit(**PLANNED | settings).tables["scenarios"].iloc[0]
 
-    small, large, shedding = outcome(), outcome("release_scale=100"), outcome("release_scale=100", "tag_loss=0.1")
+    small, large, shedding = outcome(), outcome(release_scale=100), outcome(release_scale=100, tag_loss=0.1)
     assert large["recaptures"] == pytest.approx(100 * small["recaptures"], rel=0.05)
     assert (large["mean"], shedding["mean"]) == pytest.approx((0.3, 0.4), abs=0.01)
-    assert "f needs 7 values, for 2001 to 2007" in crab.fails(*PLANNED, "f=[0.4,0.5]")
+    with pytest.raises(AssessError, match="f needs 7 values, for 2001 to 2007"):
+        outcome(f=[0.4, 0.5])
 
 
 def test_worker_processes_give_what_one_process_gives(crab, monkeypatch):
-    crab.run(*PLANNED)
+    crab.run("tag-simulation", *(f"{name}={value}" for name, value in PLANNED.items()))
     monkeypatch.setattr(tag_study, "FITS_PER_TASK", 1)
     assert all(row["identical"] for row in crab.rows("replay 1"))
