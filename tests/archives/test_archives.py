@@ -1,7 +1,10 @@
+import re
 import shutil
 import zipfile
 
 import pytest
+from command_line import headline
+from reference import ROOT, reference_path, reference_rows
 
 from assess import AssessError
 from assess.ingest import limits
@@ -183,3 +186,19 @@ def test_a_manifest_gives_constants_filters_and_codes(db, write):
     db.load("archive", path)
     assert db.data("lengths", "hake").to_numpy().tolist() == [[2004, "female", 31, 1], [2004, "male", 30, 1]]
     assert list(db.load("archive", path)["state"]) == ["unchanged"]
+
+
+def test_the_documented_manifest_gives_the_published_bering_slope_biomass(cli, tmp_path):
+    page = (ROOT / "docs" / "archives.md").read_text(encoding="utf-8")
+    folder = tmp_path / "slope"
+    folder.mkdir()
+    for path in reference_path("archives/afsc_slope_goldenking").glob("*.csv"):
+        shutil.copyfile(path, folder / path.name)
+    (folder / "manifest.toml").write_text(re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1], encoding="utf-8")
+    cli("load archive", folder)
+    hauls = cli.rows("data coverage --stock slope-crab --where kind=hauls")
+    assert [row["rows"] for row in hauls] == [141, 231, 200, 200, 189, 175]
+    estimates = cli.rows(re.search(r"assess (run survey-index.*)", page)[1])
+    for published in reference_rows("archives/afsc_slope_goldenking/survey_mmb_timeseries_subareas2-4.csv")[2:]:
+        found = headline(estimates, "biomass", year=int(published["survey_year"]))
+        assert [found["value"], found["se"]] == pytest.approx([float(published[n]) for n in ("biomass", "se_biomass")])
