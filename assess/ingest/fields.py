@@ -115,6 +115,8 @@ def _text(text: str) -> str | None:
 
 
 TEXT = CellType("text", _text)
+JOINING_CODE = CellType("text", lambda text: _text(re.sub(r"^(\d+)\.0$", r"\1", text)))
+"""Names a row of another table, so a 21 that was exported as 21.0 must still match."""
 NUMBER = CellType("float", _number)
 AMOUNT = CellType("float", _bounded(lambda x: x >= 0, "negative"))
 POSITIVE = CellType("float", _bounded(lambda x: x > 0, "not above zero"))

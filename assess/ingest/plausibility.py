@@ -4,7 +4,7 @@ import pandas as pd
 
 from assess.ingest.columns import read_header
 from assess.ingest.dates import ORDERS, standard_date
-from assess.ingest.fields import NUMBER, TEXT
+from assess.ingest.fields import JOINING_CODE, NUMBER, TEXT
 from assess.ingest.numbers import is_number
 from assess.ingest.problems import WARNING
 from assess.ingest.rows import Rows
@@ -28,7 +28,11 @@ def warn_of_any_table(rows: Rows, stocks: "pd.Series[str] | None") -> None:
         if rows.has(field.name) and field.type is NUMBER:
             remedy = f"If it marks a missing value, give --recode {field.name}:NUMBER= to empty it."
             rows.warn(rows[field.name].isin(_MISSING_MARKERS), f"{field.name} is -99, -999 or -9999", remedy)
-        elif rows.has(field.name) and field.type is TEXT and field.name not in ("stock", "name", "quantity", "unit"):
+        elif (
+            rows.has(field.name)
+            and field.type in (TEXT, JOINING_CODE)
+            and field.name not in ("stock", "name", "quantity", "unit")
+        ):
             codes = pd.Series(rows[field.name].dropna().unique())
             if len(alike := codes[codes.str.lower().duplicated(keep=False)] if len(codes) else codes):
                 first, second = sorted(alike, key=str.lower)[:2]

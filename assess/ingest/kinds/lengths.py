@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from assess.errors import AssessError
-from assess.ingest.fields import AMOUNT, AREA, GEAR, POSITIVE, SEX, STOCK, TEXT, BadCell, CellType, Field
+from assess.ingest.fields import AMOUNT, AREA, GEAR, JOINING_CODE, POSITIVE, SEX, STOCK, TEXT, BadCell, CellType, Field
 from assess.ingest.length_classes import LENGTH_OR_CLASS, read_classes
 from assess.ingest.length_layouts import LENGTH_LAYOUTS
 from assess.ingest.numbers import is_number
@@ -64,7 +64,7 @@ FIELDS = (
     SEX,
     Field("sample", TEXT, "Label of the sample"),
     Field("survey", TEXT, "Survey code"),
-    Field("haul", TEXT, "Haul code"),
+    Field("haul", JOINING_CODE, "Haul code"),
     GEAR,
     AREA,
     Field("unit", CellType("float", _mm_per_unit), "Unit of the row's lengths", ("length_unit", "length_units")),

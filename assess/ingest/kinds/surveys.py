@@ -7,6 +7,7 @@ from assess.ingest.fields import (
     AMOUNT,
     AREA,
     GEAR,
+    JOINING_CODE,
     MISSING_NUMBER,
     NUMBER,
     POSITIVE,
@@ -33,13 +34,15 @@ def _yes_or_no(text: str) -> bool | None:
 
 
 SURVEY = Field("survey", TEXT, "Survey code, in place of --survey", ("survey_code",))
-HAUL = Field("haul", TEXT, "Haul code, unique in its survey and year", ("haul_id", "haul_number", "tow"), required=True)
+HAUL = Field(
+    "haul", JOINING_CODE, "Haul code, unique in its survey and year", ("haul_id", "haul_number", "tow"), required=True
+)
 
 HAUL_FIELDS = (
     SURVEY,
     HAUL,
     *WHEN,
-    Field("stratum", TEXT, "Stratum code"),
+    Field("stratum", JOINING_CODE, "Stratum code"),
     Field(
         "duration", AMOUNT, "Time fished, in minutes", ("duration_min", "duration_minutes", "minutes"), unit="minute"
     ),
@@ -66,7 +69,7 @@ CATCH_FIELDS = (
 )
 STRATUM_FIELDS = (
     SURVEY,
-    Field("stratum", TEXT, "Stratum code, as the hauls spell it", required=True),
+    Field("stratum", JOINING_CODE, "Stratum code, as the hauls spell it", required=True),
     Field("area", POSITIVE, "Surface area, in km2", ("area_km2", "stratum_area"), required=True, unit="km2"),
     Field("year", YEAR, "The one year that the area holds for"),
 )

@@ -13,7 +13,9 @@ def small_survey(prawn):
     """Stratum a has hauls of 0 and 4 kg, b of 10, 20 and 30, and c none. Haul 6 is invalid."""
     hauls = {"haul": range(1, 7), "stratum": list("aabbbb"), "valid": list("yyyyyn")}
     prawn.load("hauls", **hauls, date=["2000-06-30"] * 3 + ["2000-07-01"] * 3, duration=30, swept_area=0.1)
-    prawn.load("catches", haul=[2, 3, 4, 5, 6, 7], weight=[4, 10, 20, 30, 999, 1], count=[8, 20, 40, 60, 9, 1])
+    prawn.load(
+        "catches", haul=[2.0, 3.0, 4.0, 5.0, 6.0, 7.0], weight=[4, 10, 20, 30, 999, 1], count=[8, 20, 40, 60, 9, 1]
+    )
     prawn.load("strata", stratum=list("abc"), area=[30, 10, 60])
     return prawn
 
