@@ -10,6 +10,7 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 import traceback
 from pathlib import Path
 
@@ -33,6 +34,10 @@ class Victim:
         self.process.communicate()
 
 
+def is_write(statement):
+    return statement.split()[0].upper() in ("INSERT", "UPDATE", "DELETE", "CREATE", "ALTER", "DROP")
+
+
 def _arm(kill_at):
     import sqlalchemy as sa
 
@@ -44,7 +49,7 @@ def _arm(kill_at):
 
     @sa.event.listens_for(sa.Engine, "before_cursor_execute")
     def before_write(_connection, _cursor, statement, *_rest):
-        if statement.split()[0].upper() in ("INSERT", "UPDATE", "DELETE", "CREATE", "ALTER", "DROP"):
+        if is_write(statement):
             moment()
 
     commit = sa.Connection.commit
@@ -80,16 +85,27 @@ def _work(work, location, kill_at=None, room=None, files=(), migrations=None, ba
             db.backup(backup)
 
 
-def _serve():
-    import alembic.command  # noqa: F401
+def _warm_up():
+    """Does the work once, so that no fork pays for what is imported on first use."""
     import psycopg  # noqa: F401
     import sqlalchemy.dialects.postgresql.psycopg  # noqa: F401
+    from small_stock import loaded
 
-    import assess.api
-    from assess.ingest.kind import kind_named
-    from assess.methods.registry import all_methods
+    import assess
 
-    kind_named("lengths"), all_methods()
+    def write(name, text):
+        Path(folder, name).write_text(text)
+        return Path(folder, name)
+
+    with tempfile.TemporaryDirectory() as folder, assess.open(Path(folder, "warm.db")) as db:
+        loaded(db, write)
+        db.run("beverton-holt-z", "cod", by="year", settings={"lc": 20})
+
+
+def _serve():
+    import assess
+
+    _warm_up()
     gc.freeze()
     for line in sys.stdin:
         if (child := os.fork()) == 0:

@@ -138,8 +138,8 @@ class _Bridge:
             before, after = group.settings.get(name, _UNSET), target.get(name, _UNSET)
             if before.value != after.value:
                 moves.append(f"{name} {shown(before.value, 6)} -> {shown(after.value, 6)}")
-            elif before.se != after.se:
-                moves.append(f"standard error of {name} {shown(before.se, 6)} -> {shown(after.se, 6)}")
+            elif before.essence != after.essence:
+                moves.append(f"the uncertainty of {name} changed")
             others = {other: setting for other, setting in group.settings.items() if other != name}
             groups.append(replace(group, settings=others | ({name: after} if name in target else {})))
         self.job = replace(self.job, groups=tuple(groups))

@@ -96,7 +96,7 @@ def _group_settings(group: Group) -> Facts:
     return {
         (name, None, field): getattr(setting, field)
         for name, setting in group.settings.items()
-        for field in ("value", "se", "source")
+        for field in ("value", "se", "lower", "upper", "source")
     }
 
 

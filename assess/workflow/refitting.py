@@ -85,10 +85,8 @@ def _linked(record: Record, change: Change, outcomes: Mapping[str, Outcome]) -> 
         if outcomes[source].status != "succeeded":
             return replace(job, problem=f"It draws on {source}, which failed. {outcomes[source].error}")
     upstream = {source: Upstream(record.upstream[source].run, outcomes[source].estimates) for source in links.values()}
-    # Inputs that the method does not declare serve its intervals alone, and would be stale.
-    inputs = {name: content for name, content in job.inputs.items() if name in method.inputs}
-    if change.settings.keys() & method.inputs_unless:
-        inputs = {}
+    # Only point estimates are compared, and the stored draws would be stale.
+    inputs = {} if change.settings.keys() & method.inputs_unless else dict(job.without_draws().inputs)
     try:
         for name, declared in method.inputs.items():
             if isinstance(declared, FromRun) and name in links.keys() & inputs.keys():

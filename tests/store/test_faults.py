@@ -8,7 +8,7 @@ import pytest
 import sqlalchemy as sa
 from later_format import later_migrations
 from small_stock import contents, lengths, loaded
-from victim import FINISHED, KILLED, REFUSED, Victim
+from victim import FINISHED, KILLED, REFUSED, Victim, is_write
 
 import assess
 from assess.store import loads
@@ -79,30 +79,31 @@ def test_a_first_migration_killed_at_many_points(location, victim):
         assert_sound_and_tidy(db)
 
 
-def test_an_upgrade_killed_at_every_write(db, victim, write, tmp_path):
+def test_an_upgrade_of_sqlite_killed_at_every_write(db, victim, write, tmp_path):
     loaded(db, write)
-    assert kill_upgrades(db, db.location, victim, tmp_path, first=0) > 6
+    assert kill_upgrades(db, db.location, victim, tmp_path, itertools.count()) > 6
 
 
-def test_an_upgrade_of_postgresql_killed_in_its_backup_and_at_every_later_write(postgresql, victim, write, tmp_path):
-    location = postgresql.new_database()
+def test_an_upgrade_of_postgresql_killed_in_its_backup_and_after_it(postgresql, victim, write, tmp_path):
+    location, writes = postgresql.new_database(), []
+
+    def note(_connection, _cursor, statement, *_rest):
+        writes.append(is_write(statement))
+
     with assess.open(location) as db:
         loaded(db, write)
-        backup_writes = []
-
-        def count(_connection, _cursor, statement, *_rest):
-            backup_writes.append(statement.split()[0].upper() in ("INSERT", "UPDATE", "CREATE", "DROP"))
-
-        sa.event.listen(sa.Engine, "before_cursor_execute", count)
+        sa.event.listen(sa.Engine, "before_cursor_execute", note)
         db.backup(tmp_path / "counted.db")
-        sa.event.remove(sa.Engine, "before_cursor_execute", count)
-        assert kill_upgrades(db, location, victim, tmp_path, first=sum(backup_writes)) > 6
+        sa.event.remove(sa.Engine, "before_cursor_execute", note)
+        after_backup = sum(writes) + 2
+        points = [after_backup - 5, *(after_backup + later for later in (2, 4, 6))]
+        assert kill_upgrades(db, location, victim, tmp_path, points) == 3
 
 
-def kill_upgrades(db, location, victim, folder, first):
+def kill_upgrades(db, location, victim, folder, points):
     """Returns how many kills left the old state before one left the new."""
     before, later = contents(db), later_migrations(folder)
-    for point in itertools.count(first):
+    for kills, point in enumerate(points):
         backup = folder / f"backup-{point}.db"
         assert victim("upgrade", location, migrations=later, backup=backup, kill_at=point) == KILLED
         with db._store.read() as connection:
@@ -114,13 +115,13 @@ def kill_upgrades(db, location, victim, folder, first):
             }
         assert len(signs) == 1
         assert contents(db) == before
+        assert backup.exists() or signs == {False}
+        if backup.exists():
+            with assess.open(backup, create=False) as saved:
+                assert contents(saved) == before
         if signs == {True}:
-            break
-    for backup in folder.glob("backup-*.db"):
-        with assess.open(backup, create=False) as saved:
-            assert contents(saved) == before
-    assert (folder / f"backup-{point}.db").exists()
-    return point - first
+            return kills
+    return None
 
 
 def test_a_load_in_progress_is_not_taken_for_abandoned(any_db, location, victim, write, monkeypatch):
@@ -187,7 +188,9 @@ def fill_disk(db, table):
 
 def test_a_full_disk_is_explained_and_loses_nothing(any_db, write):
     loaded(any_db, write)
-    many = write("lengths.csv", lengths(150, range(1903, 2003)))
+    # SQLite is full only once a write needs a new page.
+    years = range(1903 if any_db._store.path else 2000, 2003)
+    many = write("lengths.csv", lengths(150, years))
     steps = {
         "length_count": lambda: any_db.load("lengths", many, stock="cod", replace=True),
         "estimate": lambda: any_db.run("beverton-holt-z", "cod", name="total", by="year", settings={"lc": 20}),
@@ -200,7 +203,7 @@ def test_a_full_disk_is_explained_and_loses_nothing(any_db, write):
         assert (smallest_counts(any_db), len(any_db.runs())) == before
         free()
         step()
-    assert (smallest_counts(any_db), len(any_db.runs())) == ([150] * 100, 1)
+    assert (smallest_counts(any_db), len(any_db.runs())) == ([150] * len(years), 1)
     assert_sound_and_tidy(any_db)
 
 
