@@ -16,7 +16,7 @@ from assess.store.stocks import get_stock
 from assess.workflow.reassess import Standing
 from assess.workflow.scheduling.digest import Entry
 from assess.workflow.scheduling.movements import movements
-from assess.workflow.scheduling.reference_points import ReferencePoint, loaded_points, points_among
+from assess.workflow.scheduling.reference_points import PER_RECRUIT, ReferencePoint, loaded_points, points_among
 
 
 def findings(store: Store, standings: Sequence[Standing], threshold: float, runs_before: int) -> list[Entry]:
@@ -68,4 +68,4 @@ def _reference_points(store: Store, stock_code: str, results: Sequence[Run]) -> 
         snapshot = Snapshot(store, get_stock(connection, stock_code), latest_change(connection))
         for result in results:
             points += points_among(runs.estimates_of(connection, result.id), f"analysis {result.analysis}")
-    return points + loaded_points(snapshot)
+    return [point for point in points if point.name in PER_RECRUIT] + loaded_points(snapshot)

@@ -20,6 +20,8 @@ _LIMITS = {
     "SSB": ("blim", "bpa", "msybtrigger", "bmanagement", "b35"),
     "biomass": ("bmsy",),
 }
+PER_RECRUIT = ("Fmax", "F0.1", "Emax", "E0.1")
+"""These hold for any estimate of the stock's F or E. A population model's limits are on that model's own scale."""
 _STOCK_SIZES = ("SSB", "biomass")
 _IMPLIED_UNITS = {"F": PER_YEAR, "E": RATIO}
 
