@@ -46,10 +46,11 @@ class FittingProcess:
         )
         self._jobs, self._answers = cast(IO[bytes], self._child.stdin), cast(IO[bytes], self._child.stdout)
         self._code: str | None = None
+        self._killed = False
 
     @property
     def alive(self) -> bool:
-        return self._child.poll() is None
+        return not self._killed and self._child.poll() is None
 
     def fit(self, job: Job, timeout: float | None, code: str) -> Fitted:
         """`code` is the hash of the source that prepared the job. The process's start-up is not timed."""
@@ -77,8 +78,11 @@ class FittingProcess:
             return crashed(f"{why} It may have run out of memory.", seconds)
         finally:
             timer.cancel()
+            if timer.is_alive():
+                timer.join()
 
     def kill(self) -> None:
+        self._killed = True
         self._child.kill()
 
     def close(self) -> None:

@@ -5,11 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from tally import drawing_on, lengths_csv
 
+from assess import AssessError
 from assess.inputs.snapshot import Snapshot
 from assess.store.loads import latest_change
 from assess.store.stocks import get_stock
 from assess.workflow.scheduling.movements import movements
 from assess.workflow.scheduling.reference_points import ReferencePoint, loaded_points
+from assess.workflow.workers import Capacity, Workers
 
 pytestmark = pytest.mark.usefixtures("fitting_here")
 
@@ -102,6 +104,32 @@ def test_crossings_of_parameters_and_of_the_latest_imported_reference_points(any
         "F 2020 is above Flim of new 2020 (0.505): 0.51, from 0.49",
     ]
     assert digest.loc[0, ["stock", "analysis", "old", "new", "unit"]].tolist() == ["cod", "base", 0.49, 0.51, "1/year"]
+
+
+def test_a_reassessment_that_breaks_off_still_reports_its_runs_and_the_next_schedule_fires(lab, monkeypatch):
+    class Failing(Workers):
+        def submit(self, job):
+            if lab.results():
+                raise AssessError("The cluster failed.")
+            return super().submit(job)
+
+    for code in ("cod", "sole"):
+        lab.add_stock(code)
+        lab.db.add_schedule(f"all-{code}", "0 2 1 1 *")
+    offered = [Workers(), Failing()]
+    monkeypatch.setattr(Capacity, "workers", lambda *_: offered.pop())
+    lab.db.run_due()
+    assert list(lab.db.schedule_log()["summary"]) == ["1 rerun", "1 failed, 1 rerun"]
+
+
+def test_per_recruit_limits_of_another_analysis_apply(lab, clock, fire):
+    lab.add_stock("cod", {2020: 1})
+    growth = {"winf": 1000, "linf": 50, "k": 0.3, "m": 0.3, "lc": 15}
+    lab.db.run("yield-per-recruit", "cod", name="yield", settings=growth)
+    lab.db.add_schedule("nightly", "0 2 * * *")
+    fire(lab.db)
+    lab.load("cod", {2020: 500})
+    assert any("above F0.1 of analysis yield" in message for message in messages(fire(lab.db), "crossed"))
 
 
 def estimate(quantity, value, year=None, unit="1/year", sex=None, label=None):

@@ -18,7 +18,7 @@ from assess.store.connection import Store, utc_now
 from assess.store.loads import latest_change
 from assess.store.schema.results import run
 from assess.store.schema.schedules import firing, schedule
-from assess.workflow.reassess import Standing, reassess
+from assess.workflow.reassess import Standing, reassess, review
 from assess.workflow.scheduling import delivery
 from assess.workflow.scheduling.digest import Entry, has_failures, save_entries, summary_of
 from assess.workflow.scheduling.findings import findings
@@ -142,7 +142,12 @@ def _work(store: Store, taken: Firing, capacity: Capacity, checkpoint: Callable[
     except Exception as error:
         checkpoint()
         taken.entries.append(_failure("The reassessment did not finish.", error))
-    taken.entries += findings(store, taken.standings, order.threshold, taken.runs_before)
+    try:
+        # The runs that a broken-off reassessment did store would otherwise appear in no digest.
+        standings = taken.standings or review(store, order.stock)
+        taken.entries += findings(store, standings, order.threshold, taken.runs_before)
+    except Exception as error:
+        taken.entries.append(_failure("The results could not be compared with earlier ones.", error))
 
 
 def _failure(consequence: str, error: Exception) -> Entry:
