@@ -1,6 +1,7 @@
 """The manual's commands run, and its links lead somewhere."""
 
 import re
+import runpy
 
 import pytest
 from command_line import Cli
@@ -48,3 +49,14 @@ def test_every_method_has_its_paragraph():
 def test_links_lead_to_files(page):
     links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_guide_places_every_method():
+    guide = (ROOT / "docs" / "choosing.md").read_text(encoding="utf-8")
+    assert [name for name in all_methods() if f"`{name}`" not in guide] == []
+
+
+def test_the_generated_reference_is_current():
+    pages = runpy.run_path(str(ROOT / "scripts" / "write_reference.py"))["pages"]()
+    stale = [path.name for path, text in pages.items() if path.read_text(encoding="utf-8") != text]
+    assert stale == [], "Run python scripts/write_reference.py"
