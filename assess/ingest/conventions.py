@@ -54,7 +54,9 @@ def _assumed_mark(table: Cells, column: Written, doubtful: list[str], elsewhere:
     if table.delimiter == "," and "," not in example and "," not in elsewhere:
         return "."
     mark = next(iter(elsewhere)) if len(elsewhere) == 1 else None
-    if not elsewhere and (table.delimiter == "," or ("," not in example and table.delimiter != ";")):
+    # Among whole numbers, a few like 1.067 are as likely to be thousands.
+    among_whole = sum(text.isdigit() for text in column.spellings) > len(doubtful)
+    if not elsewhere and (table.delimiter == "," or not ("," in example or table.delimiter == ";" or among_whole)):
         mark = "."
     if mark is None:
         raise AssessError(

@@ -8,7 +8,7 @@ from itertools import islice
 
 from assess.ingest import limits
 from assess.ingest.decoding import decode
-from assess.ingest.grid import Grid
+from assess.ingest.grid import Grid, clean
 from assess.ingest.problems import BadFile, Problem
 
 # A tie goes to the first, since commas also occur within numbers.
@@ -64,7 +64,7 @@ def _split(file_name: str, text: str, delimiter: str) -> dict[int, list[str]]:
             if content := "".join(row).strip():
                 if len(content) > limits.CELL_LENGTH and max(map(len, row)) > limits.CELL_LENGTH:
                     raise limits.cell_too_long(file_name, line)
-                rows[line] = [known.setdefault(cell, cell) for cell in map(str.strip, row)]
+                rows[line] = [known.setdefault(cell, cell) for cell in map(clean, row)]
             line = reader.line_num + 1
     except csv.Error as error:
         if "field limit" in str(error):

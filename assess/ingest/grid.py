@@ -1,6 +1,15 @@
 """What every format is reduced to before anything is made of it."""
 
+import unicodedata
 from dataclasses import dataclass, field
+
+_LOOK_ALIKES = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # Full-width letters and digits.
+_LOOK_ALIKES |= dict.fromkeys((0xA0, 0x2007, 0x2009, 0x202F, 0x3000), ord(" ")) | {0x2212: ord("-")}
+
+
+def clean(cell: str) -> str:
+    """Trimmed, and with one spelling for text that looks the same, so that a code equals itself."""
+    return (cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_LOOK_ALIKES)).strip()
 
 
 class StoredNumber(str):

@@ -15,7 +15,7 @@ _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _RANGE = re.compile(rf"{_NUMBER}\s*(?:-\s*<?|[\u2013\u2014]|to|a|à)\s*{_NUMBER}", re.IGNORECASE)
 _INTERVAL = re.compile(r"[\[(](\d+(?:\.\d+)?)\s*[,;-]\s*(\d+(?:\.\d+)?)[\[\])]")
 _PLUS = re.compile(rf"{_NUMBER}\s*(?:\+|plus|and over)|(?:>=?|≥)\s*{_NUMBER}", re.IGNORECASE)
-_UNDER = re.compile(rf"<\s*{_NUMBER}")
+_UNDER = re.compile(rf"(?:<=?|≤)\s*{_NUMBER}")
 
 
 def class_bounds(text: str) -> tuple[float, float] | None:

@@ -226,10 +226,7 @@ def _lengthened(table: Cells, wide: Wide, known: Mapping[str, str]) -> Cells:
         table.notes.append(f"{blank.sum():,} cells are empty or marked as missing, and count as no animals.")
 
     kept = [at for at in range(len(headers)) if at not in wide.labels]
-    for at in kept:
-        stray = at > spread[0] and not fields_named([headers[at]], known)[0] and table.frame.iloc[:, at].any()
-        if stray and not TOTAL.fullmatch(plain_name(headers[at])):
-            table.notes.append(f"{WARNING}column {at + 1} ({headers[at] or 'unnamed'}) is no sample, and was left out.")
+    _check_other_columns(table, spread, known)
     label_name = wide.field
     if wide.layout == "across":
         units = {found[2].lower() for at in spread if (found := _CLASS_HEADER.fullmatch(headers[at])) and found[2]}
@@ -250,6 +247,25 @@ def _lengthened(table: Cells, wide: Wide, known: Mapping[str, str]) -> Cells:
     layout = f"{table.layout}: {_DESCRIPTIONS[wide.layout]}"
     table.notes.append(f"The layout is {_DESCRIPTIONS[wide.layout]} (--layout).")
     return replace(table, frame=frame, places=places, made_columns=tuple(made), layout=layout)
+
+
+def _check_other_columns(table: Cells, spread: list[int], known: Mapping[str, str]) -> None:
+    """A mistyped header must not cost a sample or a class."""
+    for at, (header, cells) in enumerate(table.frame.items()):
+        name = str(header)
+        if at in spread or fields_named([name], known)[0] or TOTAL.fullmatch(plain_name(name)):
+            continue
+        beside = at > spread[0] or (at == spread[0] - 1 and re.search(r"\d", name))
+        if beside and any(map(is_number, cells.unique())):
+            column = f"column {at + 1} ({name or 'unnamed'})"
+            if spread[0] < at < spread[-1]:
+                raise AssessError(
+                    f"{table.file_name}: {column} holds numbers, but its header is not like those around it. "
+                    "Correct the header, or remove the column."
+                )
+            table.notes.append(
+                f"{WARNING}{column} holds numbers, but its header is no sample or class. It was left out."
+            )
 
 
 def _warn_of_padding(table: Cells, block: np.ndarray, blank: np.ndarray, headers: list[str]) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from assess.ingest.grid import StoredNumber
 
 MARKS = (".", ",")
-_SPACES = r"[ \u00a0\u202f\u2009'\u2019]"
+_SPACES = r"[ '\u2019]"
 _SPELLINGS = {
     mark: re.compile(
         rf"[+-]?(\d*|[1-9]\d{{0,2}}(({_SPACES}|\{other})\d{{3}})+)(\{mark}\d*)?(?<=[\d.])([eE][+-]?\d+)?", re.ASCII
@@ -19,7 +19,6 @@ def standard_number(text: str, mark: str) -> str | None:
     """With a decimal point and no separators, or None if it is not a number under this decimal mark."""
     if isinstance(text, StoredNumber):
         return text
-    text = text.replace("\u2212", "-")
     if not _SPELLINGS[mark].fullmatch(text) or not text.strip("+-."):
         return None
     return re.sub(rf"[^\d{mark}eE+-]", "", text).replace(",", ".")

@@ -33,13 +33,7 @@ def warn_of_any_table(rows: Rows, stocks: "pd.Series[str] | None") -> None:
             and field.type in (TEXT, JOINING_CODE)
             and field.name not in ("stock", "name", "quantity", "unit")
         ):
-            codes = pd.Series(rows[field.name].dropna().unique())
-            if len(alike := codes[codes.str.lower().duplicated(keep=False)] if len(codes) else codes):
-                first, second = sorted(alike, key=str.lower)[:2]
-                rows.notes.append(
-                    f"{WARNING}{field.name} {first!r} and {second!r} differ only in case, and were kept apart. "
-                    f'To join them, give --recode "{field.name}:{second}={first}".'
-                )
+            _warn_of_codes(rows, field.name)
     undated = any(field.name == "date" for field in rows.fields) and not rows.has("date") and not rows.has("start")
     for header, cells in rows.unused.items():
         key = read_header(str(header)).key
@@ -49,6 +43,19 @@ def warn_of_any_table(rows: Rows, stocks: "pd.Series[str] | None") -> None:
             _warn_of_second_species(rows, str(header), cells, stocks)
         elif undated and header and all(map(_is_day, cells.head(50))):
             rows.notes.append(f'{header} holds dates. If they are those of the rows, give --map "date={header}".')
+
+
+def _warn_of_codes(rows: Rows, name: str) -> None:
+    alike: dict[str, list[str]] = {}
+    for code in rows[name].dropna().unique():
+        alike.setdefault(code.lower().rstrip("."), []).append(code)
+    if twins := next((codes for codes in alike.values() if len(codes) > 1), None):
+        rows.notes.append(
+            f"{WARNING}{name} {twins[0]!r} and {twins[1]!r} look like one code, but were kept apart. "
+            f'To join them, give --recode "{name}:{twins[1]}={twins[0]}".'
+        )
+    if len(alike) > 1 and (totals := alike.get("total")):
+        rows.warn(rows[name].isin(totals), f"{name} is {totals[0]!r}", "If it sums other rows, they count twice.")
 
 
 def _is_day(text: str) -> bool:

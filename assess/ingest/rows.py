@@ -11,7 +11,7 @@ import pandas as pd
 from assess.errors import AssessError, choices
 from assess.ingest.columns import check_field_names, match_columns
 from assess.ingest.conventions import Respelling, Written, date_spellings, number_spellings
-from assess.ingest.fields import MISSING_NUMBER, BadCell, CellType, Field
+from assess.ingest.fields import MISSING_NUMBER, TEXT, BadCell, CellType, Field
 from assess.ingest.grid import StoredNumber
 from assess.ingest.header_units import header_units
 from assess.ingest.kind import Request
@@ -51,7 +51,8 @@ class Rows:
         self._written = {name: cells.frame.iloc[:, at] for name, at in positions.items()}
         for name, text in {**units.unit_cells, **options.constants}.items():
             self._written[name] = pd.Series([StoredNumber(text.strip())] * len(self.lines), self.lines, dtype=object)
-        self._columns = {name: self._recoded(name, written) for name, written in self._written.items()}
+        codes = {field.name for field in fields if field.type is TEXT}
+        self._columns = {name: self._recoded(name, written, name in codes) for name, written in self._written.items()}
         self._respellings = self._conventions()
         self.notes = [*cells.notes, *units.notes, *self._column_notes(headers)]
         self._values = {field.name: self._parsed(field.name, field.type, blame=True) for field in fields}
@@ -168,7 +169,7 @@ class Rows:
             notes.append(f"Columns not used: {', '.join(unused)[:1000]}. To use one, give --map FIELD=COLUMN.")
         return notes
 
-    def _recoded(self, name: str, written: "pd.Series[str]") -> Written:
+    def _recoded(self, name: str, written: "pd.Series[str]", is_code: bool) -> Written:
         codes = {comparable(code): text for code, text in self.options.recodes.get(name, {}).items()}
         if name.endswith("unit"):
             codes = dict.fromkeys(MISSING_NUMBER - {"-"}, "") | codes
@@ -178,6 +179,11 @@ class Rows:
             text = quoted[1].strip() if quoted else spelling
             if (text := codes.get(comparable(text), text) if codes else text) != spelling:
                 changed[spelling] = text
+        # A data frame with a gap in a column of whole numbers writes haul 12 as 12.0.
+        if is_code and not changed and all(re.fullmatch(r"(\d+\.0)?", spelling) for spelling in written.unique()):
+            changed = {spelling: spelling[:-2] for spelling in written.unique() if spelling}
+            if changed:
+                self.table.notes.append(f"Every {name} ends in .0, which was taken off.")
         if changed:
             written = pd.Series([changed.get(cell, cell) for cell in written.tolist()], self.lines, dtype=object)
         return Written(self.headers.get(name, name), written, list(written.unique()))

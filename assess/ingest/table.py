@@ -1,5 +1,6 @@
 """Finds the table within a grid: its header, and which rows are data."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Collection, Hashable, Mapping, Sequence
@@ -14,12 +15,13 @@ from assess.ingest.columns import known_names, position_of, read_header
 from assess.ingest.fields import Field
 from assess.ingest.grid import Grid
 from assess.ingest.kind import ReadOptions
-from assess.ingest.numbers import is_number
+from assess.ingest.numbers import is_number, standard_number
 from assess.ingest.problems import WARNING, Problem
 from assess.ingest.vocabulary import TOTAL, plain_name
 from assess.units import find_unit
 
 MOST_TITLE_ROWS = 100
+_DATE_FORMAT = re.compile(r"[dmy]{2,4}([-/.][dmy]{2,4})*", re.IGNORECASE)
 _MAY_BE_TOTAL = re.compile(r"tota|s[uo]m", re.IGNORECASE)
 
 
@@ -135,20 +137,34 @@ def _with_units_row(header: list[str], rows: dict[int, list[str]]) -> list[str]:
     line = next(iter(rows), 0)
     units = [cell.strip("()[]-") for cell in rows.get(line, [])]
     stated = [unit for unit in units if unit]
-    if not stated or len(units) != len(header) or any(is_number(u) or not find_unit(u) for u in stated):
+    if not any(map(find_unit, stated)) or len(units) != len(header) or not all(map(_is_unit, stated)):
         return header
     del rows[line]
     return [f"{name} ({unit})" if unit else name for name, unit in zip(header, units, strict=True)]
 
 
+def _is_unit(text: str) -> bool:
+    return bool(_DATE_FORMAT.fullmatch(text) or (find_unit(text) and not is_number(text)))
+
+
 def _not_data(rows: dict[int, list[str]], header: list[str] | None, typed: Sequence[int]) -> dict[str, list[int]]:
     repeats = [line for line, row in rows.items() if row == header]
     remarks = [line for line, row in rows.items() if row[0][:1] == "#" and (filled(row) == 1 or row[0][:2] == "# ")]
+    remarks += [line for line, row in rows.items() if not "".join(row).strip("-=_`*")]
     for line in reversed(rows):
         text = "".join(rows[line])
         if filled(rows[line]) > 1 or not re.search(r"[^\W\d]{3}", text) or not re.search(r"\S[ :]+\S", text):
             break
         remarks.append(line)
+    return {
+        "a repeat of the header": repeats,
+        "a remark": sorted(set(remarks)),
+        "a total": _totals({line: rows[line] for line in sorted(rows.keys() - {*remarks, *repeats})}, typed),
+    }
+
+
+def _totals(rows: dict[int, list[str]], typed: Sequence[int]) -> list[int]:
+    """A fleet or a series may be called Total, so the label alone is not enough."""
     labelled = {
         line: at
         for line, row in rows.items()
@@ -156,19 +172,25 @@ def _not_data(rows: dict[int, list[str]], header: list[str] | None, typed: Seque
         for at, cell in enumerate(row)
         if len(cell) < 30 and TOTAL.fullmatch(plain_name(cell))
     }
-    totals = []
-    if labelled:
-        # A fleet or a series may be called Total. Such a row is as complete as the others, and a totals row is not.
-        others = [rows[line] for line in rows.keys() - labelled.keys() - set(remarks)]
-        always = [at for at in typed if others and all(at < len(row) and row[at] for row in others)]
-        for line, at in labelled.items():
-            if at in typed or any(column >= len(rows[line]) or not rows[line][column] for column in always):
-                totals.append(line)
-    return {
-        "a repeat of the header": repeats,
-        "a remark": sorted(set(remarks)),
-        "a total": sorted(set(totals) - set(remarks) - set(repeats)),
-    }
+    if not labelled:
+        return []
+    others = pd.DataFrame([row for line, row in rows.items() if line not in labelled], dtype=object).fillna("")
+    always = [at for at in range(others.shape[1]) if others[at].ne("").all()]
+
+    def is_total(line: int, label_at: int) -> bool:
+        row, last = rows[line], line == next(reversed(rows))
+        lacking = {at for at in always if at >= len(row) or not row[at]}
+        if label_at in typed or lacking.intersection(typed):
+            return True
+        return last and (bool(lacking) or any(_is_sum(row[at], others[at]) for at in always if at in typed))
+
+    return [line for line, at in labelled.items() if is_total(line, at)]
+
+
+def _is_sum(cell: str, above: "pd.Series[str]") -> bool:
+    values = [standard_number(text, ".") or standard_number(text, ",") for text in (cell, *above)]
+    total, *parts = (float(value or "nan") for value in values)
+    return len(parts) > 1 and total != 0 and math.isclose(total, sum(parts), rel_tol=1e-4)
 
 
 def _squared(

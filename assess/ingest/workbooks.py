@@ -13,7 +13,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from assess.errors import AssessError
 from assess.ingest import limits
-from assess.ingest.grid import Grid, StoredNumber
+from assess.ingest.grid import Grid, StoredNumber, clean
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _ERROR_CELL = re.compile(rb'<c r="(\w+)"[^>]*\bt="e"')
@@ -111,7 +111,7 @@ def _as_text(file_name: str, values: Iterable[Sequence[Any]]) -> dict[int, list[
 
 def _cell(value: Any) -> str:
     if isinstance(value, str):
-        return value.strip()
+        return clean(value)
     if value is None or value != value:
         return ""
     if isinstance(value, float):

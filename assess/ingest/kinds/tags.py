@@ -34,15 +34,19 @@ def _shared_fields(*events: str) -> tuple[Field, ...]:
     return (STOCK, *MARKS, *map(for_event, (*WHEN, length, count, AREA)), SEX)
 
 
+_SECOND_OF_A_PAIR = {"date": ("date2",), "length": ("length2", "l2")}
 RECAPTURE_FIELDS = (
-    *_shared_fields("recapture", "recaptured", "recovery"),
+    *(
+        replace(field, synonyms=(*field.synonyms, *_SECOND_OF_A_PAIR.get(field.name, ())))
+        for field in _shared_fields("recapture", "recaptured", "recovery")
+    ),
     Field("days", AMOUNT, "Days at large, if no date is known", ("days_at_large", "days_at_liberty"), unit="day"),
     Field("days_from", AMOUNT, "First day at large of an interval"),
     Field("days_to", AMOUNT, "Last day at large of that interval; empty if it is open"),
     Field("fleet", TEXT, "Who caught it"),
     Field("fate", TEXT, "retained or discarded"),
-    Field("release_date", DATE, "For a growth pair with no release record", ("date_released",)),
-    Field("release_length", POSITIVE, "For a growth pair with no release record", ("length_released",)),
+    Field("release_date", DATE, "For a growth pair with no release record", ("date_released", "date1")),
+    Field("release_length", POSITIVE, "For a growth pair with no release record", ("length_released", "length1", "l1")),
 )
 
 
