@@ -24,7 +24,7 @@ _SPELLINGS: dict[Unit, tuple[str, ...]] = {
     Unit("inch", "length", 25.4): ("in", "inches"),
     Unit("g", "mass", 0.001): ("gram", "gramme"),
     Unit("kg", "mass", 1): ("kilogram", "kilo"),
-    Unit("t", "mass", 1000): ("tonne", "metric ton", "mt"),
+    Unit("t", "mass", 1000): ("tonne", "metric ton", "mt", "tonelada"),
     Unit("kt", "mass", 1e6): ("thousand tonne", "thousand metric ton"),
     Unit("lb", "mass", POUND_KG): ("pound",),
     Unit("number", "number", 1): ("n", "count", "individual", "fish"),

@@ -33,19 +33,20 @@ def text_grid(file_name: str, data: bytes, encoding: str | None = None, sheet: s
 
 
 def find_delimiter(text: str) -> str:
-    """The one that splits most rows, and then most evenly."""
+    """The one that splits the greatest share of the rows, and then most evenly."""
     sample = text[:_SAMPLE_CHARACTERS]
 
-    def evenness(delimiter: str) -> tuple[int, int]:
+    def evenness(delimiter: str) -> tuple[float, int]:
         rows = islice(csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter), _SAMPLE_ROWS)
-        widths = Counter(len(row) for row in rows if len(row) > 1)
-        return widths.total(), max(widths.values(), default=0)
+        widths = Counter(len(row) for row in rows if row)
+        unsplit = widths.pop(1, 0)
+        return widths.total() / max(widths.total() + unsplit, 1), -len(widths)
 
     best = max(DELIMITERS, key=evenness)
     first, *rest = [line.strip() for line in sample.splitlines()[:_SAMPLE_ROWS] if line.strip()] or [""]
     if "," not in first and rest and all(re.fullmatch(r"\d+(,\d+)?", line) for line in rest):
         return ";"  # One column, whose commas are decimal.
-    if evenness(best)[0] * 2 <= len(rest) and sum(" " in line for line in rest) * 2 > len(rest):
+    if evenness(best)[0] < 0.5 and sum(" " in line for line in rest) * 2 > len(rest):
         return " "
     return best if evenness(best)[0] else ","
 
@@ -64,7 +65,8 @@ def _split(file_name: str, text: str, delimiter: str) -> dict[int, list[str]]:
             if content := "".join(row).strip():
                 if len(content) > limits.CELL_LENGTH and max(map(len, row)) > limits.CELL_LENGTH:
                     raise limits.cell_too_long(file_name, line)
-                rows[line] = [known.setdefault(cell, cell) for cell in map(clean, row)]
+                cells = list(map(str.strip if content.isascii() else clean, row))
+                rows[line] = list(map(known.setdefault, cells, cells))
             line = reader.line_num + 1
     except csv.Error as error:
         if "field limit" in str(error):

@@ -1,6 +1,5 @@
 """The columns that a kind of table may have, and how their cells are read."""
 
-import math
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
@@ -12,6 +11,8 @@ from assess.units import unit_named
 
 MISSING_NUMBER = frozenset({"", *words("na n/a n.a. nan null none nd n.d. #n/a <na> \\n . ? - -- \u2013 \u2014")})
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_GREATEST = 1e30
+"""Far above any real value, and low enough that no sum or product overflows."""
 _SEX_SIGNS = {"\u2642": "male", "\u2640": "female"}
 
 
@@ -63,7 +64,7 @@ class Field:
 def _number(text: str) -> float | None:
     if text.lower() in MISSING_NUMBER:
         return None
-    if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
+    if not _NUMBER.fullmatch(text) or abs(float(text)) > _GREATEST:
         raise BadCell("not a number", "Write a number alone, or leave the cell empty")
     return float(text)
 

@@ -54,6 +54,8 @@ def read_classes(rows: Rows, *, counted: bool) -> Classes:
     """`counted` says that the rows are frequencies, and not single animals."""
     rows.require_column("length", "length_from", "length_mid")
     name = next(name for name in ("length_from", "length_mid", "length") if rows.has(name))
+    if rows.parsed_as("length", _UPPER).notna().any():
+        name = "length"
     rows.require_value(name)
     width = rows.options.class_width
     stated_upper = rows.parsed_as(name, _UPPER)

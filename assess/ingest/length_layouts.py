@@ -1,6 +1,7 @@
 """Recognises the ways in which lengths are laid out, and brings each to one row for each count or animal."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -76,11 +77,11 @@ def _start(label: str) -> float:
     return bounds[0] if bounds else float(standard_number(label, ".") or standard_number(label, ",") or "nan")
 
 
-def _is_run(labels: Sequence[str]) -> bool:
-    """Whether they are lengths in order, mostly one step apart."""
+def _is_run(labels: Sequence[str], *, even: bool = True) -> bool:
+    """Whether they are lengths in order and, if `even`, mostly one step apart."""
     steps = [round(later - earlier, 6) for earlier, later in pairwise(map(_start, labels))]
     in_order = all(step > 0 for step in steps) or all(step < 0 for step in steps)
-    return bool(steps) and in_order and steps.count(median_low(steps)) * 2 >= len(steps)
+    return bool(steps) and in_order and (not even or steps.count(median_low(steps)) * 2 >= len(steps))
 
 
 def _as_wide(header: list[str], named: list[str | None], wanted: str | None) -> Wide | None:
@@ -93,7 +94,12 @@ def _as_wide(header: list[str], named: list[str | None], wanted: str | None) -> 
     )
     # 2000, 2010 and 2020 are years, unless another column says when.
     across = wanted == "across" if wanted else has_when or not classes.keys() <= periods.keys()
-    if across and not has_length and 0 not in classes and _is_run(list(classes.values())):
+    if (
+        across
+        and not has_length
+        and 0 not in classes
+        and _is_run(list(classes.values()), even=not (wanted or has_when))
+    ):
         return Wide("across", "length", classes)
     spread = ("date", periods) if periods else ("month", months) if months else ("sex", sexes)
     field, labels = spread
@@ -123,7 +129,7 @@ def _find_header(grid: Grid, fields: Sequence[Field], options: ReadOptions) -> t
             continue
         if wide:
             return line, wide
-        if _LENGTH_FIELDS & set(named) and filled(row) >= usual:
+        if _LENGTH_FIELDS & set(named) and (filled(row) >= usual or len(set(named) - {None}) > 1):
             return None
         if all(_class(cell) for cell in row if cell.lower() not in MISSING_NUMBER):
             return (line, None) if not any(filled(rows[at]) >= usual for at in rows if at < line) else None
@@ -195,6 +201,12 @@ def _with_named_margin(table: Cells, wide: Wide, fields: Sequence[Field], option
     margin = table.frame.iloc[:, at]
     if wide.layout == "down" and not named & _LENGTH_FIELDS:
         in_order = _is_run([label for cell in margin.unique() if (label := _class(cell))])
+        before = table.frame.iloc[:, at - 1]
+        if at and headers[at - 1] and _is_run([label for cell in before if (label := _class(cell))]):
+            raise AssessError(
+                f"{table.file_name}: {headers[at - 1]!r} and {headers[at]!r} could each hold the lengths. Choose with "
+                "--map length=COLUMN, or give --map length_from=COLUMN and --map length_to=COLUMN."
+            )
         if not options.layout and (is_numbering(margin) or not in_order):
             raise AssessError(
                 f"It is not clear whether column {at + 1} of {table.file_name} holds length classes. Give --layout "
@@ -227,6 +239,7 @@ def _lengthened(table: Cells, wide: Wide, known: Mapping[str, str]) -> Cells:
 
     kept = [at for at in range(len(headers)) if at not in wide.labels]
     _check_other_columns(table, spread, known)
+    _check_one_table(table, wide, known)
     label_name = wide.field
     if wide.layout == "across":
         units = {found[2].lower() for at in spread if (found := _CLASS_HEADER.fullmatch(headers[at])) and found[2]}
@@ -266,6 +279,16 @@ def _check_other_columns(table: Cells, spread: list[int], known: Mapping[str, st
             table.notes.append(
                 f"{WARNING}{column} holds numbers, but its header is no sample or class. It was left out."
             )
+
+
+def _check_one_table(table: Cells, wide: Wide, known: Mapping[str, str]) -> None:
+    """Under a second header the columns mean other samples, so no row of it may be skipped as merely bad."""
+    for line, row in zip(table.frame.index, table.frame.to_numpy().tolist(), strict=True):
+        heads = not is_number(row[0]) and _as_wide(row, named := fields_named(row, known), wide.layout)
+        if heads and wide.layout == "down" and (_LENGTH_FIELDS & set(named) or not row[min(wide.labels) - 1]):
+            raise AssessError(f"Line {line} of {table.file_name} heads a second table. Give each a sheet or a file.")
+    if twice := [label for label, times in Counter(wide.labels.values()).items() if times > 1]:
+        table.notes.append(f"{WARNING}several columns are headed {twice[0]}. They were added up as one sample.")
 
 
 def _warn_of_padding(table: Cells, block: np.ndarray, blank: np.ndarray, headers: list[str]) -> None:

@@ -174,8 +174,8 @@ def _totals(rows: dict[int, list[str]], typed: Sequence[int]) -> list[int]:
     }
     if not labelled:
         return []
-    others = pd.DataFrame([row for line, row in rows.items() if line not in labelled], dtype=object).fillna("")
-    always = [at for at in range(others.shape[1]) if others[at].ne("").all()]
+    others = list(zip(*(row for line, row in rows.items() if line not in labelled), strict=False))
+    always = [at for at, cells in enumerate(others) if all(cells)]
 
     def is_total(line: int, label_at: int) -> bool:
         row, last = rows[line], line == next(reversed(rows))
@@ -187,7 +187,7 @@ def _totals(rows: dict[int, list[str]], typed: Sequence[int]) -> list[int]:
     return [line for line, at in labelled.items() if is_total(line, at)]
 
 
-def _is_sum(cell: str, above: "pd.Series[str]") -> bool:
+def _is_sum(cell: str, above: Sequence[str]) -> bool:
     values = [standard_number(text, ".") or standard_number(text, ",") for text in (cell, *above)]
     total, *parts = (float(value or "nan") for value in values)
     return len(parts) > 1 and total != 0 and math.isclose(total, sum(parts), rel_tol=1e-4)

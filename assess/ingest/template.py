@@ -12,7 +12,6 @@ def starter(kind: str) -> tuple[str, tuple[Field, ...]]:
     if kind == "archive":
         return EXAMPLE + "\n", ()
     reader = kind_named(kind).read
-    if not isinstance(reader, TidyReader):
+    if not isinstance(reader, TidyReader) or not reader.example:
         raise AssessError(f"{kind} files are loaded as they are downloaded, so they have no template.")
-    header = ",".join(field.name for field in reader.fields if field.name != "stock")
-    return "\n".join(reader.example or [header]) + "\n", reader.fields
+    return "\n".join(reader.example) + "\n", reader.fields

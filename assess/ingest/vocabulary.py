@@ -25,7 +25,8 @@ COLUMN_NAMES = {
     "count": words(
         """n num number numbers counts freq frequency n_fish no_fish no_of_fish number_of_fish fish_count individuals
         number_at_length numero frecuencia cantidad individuos ejemplares nombre nb effectif effectifs frequence
-        nb_individus frequencia quantidade contagem"""
+        nb_individus numero_de_individuos nombre_d_individus number_measured number_caught
+        frequencia quantidade contagem"""
     ),
     "weight": words("wt wgt peso poids"),
     "age": words("edad idade"),

@@ -49,6 +49,15 @@ def _dates(rows: Rows) -> "pd.Series[Any]":
     return dates
 
 
+def _reject_seasons(rows: Rows) -> None:
+    """2010-11 beside 2011-12 is a season, and not November."""
+    if rows.has("date"):
+        year, month = _period_part(rows, "year"), _period_part(rows, "month")
+        seasons = (month == (year + 1) % 100).fillna(False)
+        if seasons.all() and year.nunique() > 1:
+            rows.reject(seasons, "date", "a season rather than a month", "Write the year in which it starts")
+
+
 def when_of(rows: Rows, *, required: bool = True) -> pd.DataFrame:
     """The columns year, quarter, month, start_date and end_date."""
     remedy = "Give its last day, or read the start as a single day with --map date=COLUMN"
@@ -57,6 +66,7 @@ def when_of(rows: Rows, *, required: bool = True) -> pd.DataFrame:
     rows.reject(rows["end"] < rows["start"], "end", "before the start", "Correct one of the two")
     outside = (rows["date"] < rows["start"]) | (rows["date"] > rows["end"])
     rows.reject(outside, "date", "outside the period on the same row", "Correct one of the two")
+    _reject_seasons(rows)
     day = _dates(rows)
     start, end = day.fillna(rows["start"]), day.fillna(rows["end"])
 

@@ -15,7 +15,7 @@ from assess.ingest.problems import WARNING
 from assess.ingest.rows import Rows
 from assess.ingest.table import is_numbering
 from assess.ingest.tidy import Built, tidy_kind, totals_by_year
-from assess.ingest.vocabulary import words
+from assess.ingest.vocabulary import plain_name, words
 from assess.ingest.when import WHEN, when_of
 from assess.store.loads import Identity
 from assess.units import find_unit
@@ -31,6 +31,7 @@ def _mm_per_unit(text: str) -> float | None:
     return unit.size if unit else None
 
 
+_COUNT_LIKE = re.compile(r"(n|no|nb|num|number|numero|nombre|count|total)(_(?!(id|code)$)|$)|fre[cq]|\d")
 _SHARE = CellType("float", lambda text: AMOUNT.parse(text.removesuffix("%").strip().replace(",", ".")))
 _PER_CENT_SIGN = CellType("bool", lambda text: text.endswith("%"))
 
@@ -44,12 +45,14 @@ FIELDS = (
         "Midpoint of a class",
         words("mid_length mid_lengths midpoint mid class_midpoint length_midpoint marca_de_clase punto_medio"),
     ),
-    Field("length_from", AMOUNT, "Lower bound of a class", words("lower length_lower lower_length lower_bound")),
+    Field(
+        "length_from", AMOUNT, "Lower bound of a class", words("lower from desde length_lower lower_length lower_bound")
+    ),
     Field(
         "length_to",
         POSITIVE,
         "Upper bound of a class; empty for a plus group",
-        words("upper length_upper upper_length upper_bound"),
+        words("upper to hasta length_upper upper_length upper_bound"),
     ),
     Field("count", AMOUNT, "Number of animals; 1 if the column is absent"),
     Field(
@@ -105,13 +108,16 @@ def _amounts(rows: Rows, length_field: str) -> "pd.Series[float]":
             rows.notes.append(f"{WARNING}the counts run 1, 2, 3 and so on. {remedy}")
         return rows[name]
     steps = rows[length_field].diff().round(6).dropna()
-    if len(steps) >= 4 and steps.max() > 0 and (steps == steps.max()).mean() > 0.7:
-        for header, cells in rows.unused.items():
-            if header and cells.nunique() > 2 and not is_numbering(cells) and all(map(is_number, filter(None, cells))):
-                raise AssessError(
-                    f"{rows.file_name} looks like a frequency table, but no column is known to hold the counts. Give "
-                    f'--map "count={header}" if that one does, or --constant count=1 if each row is one animal.'
-                )
+    evenly_stepped = len(steps) >= 4 and steps.max() > 0 and (steps == steps.max()).mean() > 0.7
+    for header, cells in (
+        rows.unused.items() if rows.table.places is None and "count" not in rows.options.mapping else ()
+    ):
+        likely = header and (_COUNT_LIKE.match(plain_name(str(header))) or (evenly_stepped and cells.nunique() > 2))
+        if likely and cells.any() and not is_numbering(cells) and all(map(is_number, filter(None, cells.unique()))):
+            raise AssessError(
+                f"{rows.file_name} looks like a frequency table, but no column is known to hold the counts. Give "
+                f'--map "count={header}" if that one does, or --constant count=1 if each row is one animal.'
+            )
     if rows.table.places is None:
         rows.notes.append("There is no count column, so each row is one animal.")
     return pd.Series(1.0, index=rows.lines)
@@ -136,6 +142,9 @@ def _are_proportions(rows: Rows, amounts: "pd.Series[float]", groupings: list["p
                 f"{WARNING}every sample adds up to 100. If these are per cent, give --measure proportion."
             )
             break
+    fractional = (amounts % 1 > 0).groupby(groupings[0]).transform("any")
+    like_shares = fractional & np.isclose(amounts.groupby(groupings[0]).transform("sum"), 1, rtol=0.01)
+    rows.warn(like_shares, "a sample's counts add up to 1", "If they are proportions, load them from another file.")
     return False
 
 
