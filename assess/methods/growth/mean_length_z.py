@@ -83,7 +83,7 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
     upper.scatter(means["year"], means["mean"], area, label="observed, sized by number measured")
     upper.plot(means["year"], means["fitted"], color="C1", label="fitted")
     upper.set(ylabel=f"Mean length above Lc ({panel.length_unit})")
-    upper.legend()
+    upper.legend(ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
     z = rows[(rows["quantity"] == "Z") & rows["label"].notna()]
     ends = [means["year"].min(), *rows.loc[rows["quantity"] == "change_year", "value"], means["year"].max()]
     lower.stairs(z["value"], ends, baseline=None, color="C1")
