@@ -221,6 +221,11 @@ def _check_resamples(result: Result, fit: "Elefan", bounds: "Bounds") -> None:
     if not (total := len(fit.draws)):
         result.note("no-intervals", "There are no intervals without resamples. Give --set resamples=1000.")
         return
+    result.note(
+        "bias-not-covered",
+        "The intervals show sampling error, not ELEFAN's bias. In simulations K came out too low, and for a "
+        "short-lived stock its interval seldom held the truth.",
+    )
     if total < FEW_RESAMPLES:
         result.warn("few-resamples", f"{total} resamples are too few to place the ends of a 95% interval.")
     if failed := fit.draws.count(None):
