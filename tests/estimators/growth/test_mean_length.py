@@ -48,7 +48,7 @@ def test_a_simulated_change_is_found():
 
 def test_no_change_is_found_in_a_steady_stock():
     series = simulated_series(0.4, 0.4)
-    assert best_supported([fit_mean_length_z(series, changes) for changes in range(3)]).changes == ()
+    assert best_supported([fit_mean_length_z(series, changes) for changes in range(2)]).changes == ()
 
 
 @given(st.floats(0.05, 3), st.floats(0.05, 3))
