@@ -79,7 +79,7 @@ def column_row(column):
 
 
 def schema():
-    yield "[Architecture](../architecture.md) has the diagram. For queries, prefer the views of [`assess sql`](../export.md)."
+    yield "[Architecture](../architecture.md) has the diagram, and [Export](../export.md) the views for queries."
     for name, declared in sorted(metadata.tables.items()):
         yield f"## {name}"
         yield f"{declared.comment}."
