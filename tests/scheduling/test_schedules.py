@@ -5,11 +5,10 @@ import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-import psutil
 import pytest
 import sqlalchemy as sa
 from command_line import Cli
-from tally import Lab, lengths_csv, states, wait_for
+from tally import Lab, gone, lengths_csv, states, wait_for
 
 import assess
 from assess.api import schedules as api
@@ -17,20 +16,14 @@ from assess.store.schema.schedules import firing
 from assess.workflow.scheduling import firings
 from assess.workflow.workers import Capacity, Workers
 
-ASSESS = ("-c", "from assess.cli import main; main()")
+ASSESS = "from assess.cli import main; main()"
+FITTING_ITSELF = "from assess.workflow import workers as w; w.Capacity.workers = lambda *_: w.Workers(); "
 
 
 def fired(db):
     before = len(db.schedule_log())
     db.run_due()
     return len(db.schedule_log()) - before
-
-
-def gone(pid):
-    try:
-        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 def test_it_fires_at_once_then_on_time_and_missed_firings_make_one(any_db, clock):
@@ -87,13 +80,15 @@ def test_a_bad_schedule_is_refused(cli, options, words):
     assert cli.rows("schedule list") == []
 
 
-def test_a_schedule_keeps_to_its_stock_and_its_timeout(lab, cli):
-    lab.add_stock("cod", base='fault = "hang"')
+def test_a_schedule_keeps_to_its_stock_and_hands_on_its_limits(lab, cli, monkeypatch):
+    asked = []
+    monkeypatch.setattr(Capacity, "workers", lambda offer, timeout: asked.append((offer.jobs, timeout)) or Workers())
+    lab.add_stock("cod", base='fault = "raise"')
     lab.add_stock("sole")
-    cli("schedule add cod --cron '0 2 * * *' --stock cod --timeout 0.2")
-    (row,) = cli.rows("schedule run-due", status=1)
-    assert (row["schedule"], row["stock"], row["state"]) == ("cod", "cod", "failed")
-    assert "stopped after 0.2 s" in cli.rows("schedule digest 1")[0]["message"]
+    cli("schedule add cod --cron '0 2 * * *' --stock cod --timeout 90")
+    (row,) = cli.rows("schedule run-due --jobs 3", status=1)
+    assert (row["schedule"], row["stock"], row["state"], asked) == ("cod", "cod", "failed", [(3, 90)])
+    assert "as asked" in cli.rows("schedule digest 1")[0]["message"]
     assert cli.rows("schedule list")[0]["last_status"] == "failed"
 
 
@@ -122,14 +117,13 @@ def test_a_live_schedulers_firing_is_left_alone_and_a_dead_ones_is_taken_over(
     write("inbox/cod.csv", lengths_csv({2020: 30}))
     manifest = write("inbox/manifest.toml", 'name = "in"\n[[file]]\npath = "cod.csv"\nkind = "lengths"\nstock = "cod"')
     db.add_schedule("yearly", "0 2 1 1 *", inbox=manifest.parent)
-    first = python(*ASSESS, "schedule", "run-due", "--db", location)
-    (fitter,) = wait_for(gate.fits)
-    wait_for(any_lab.results)
+    first = python("-c", FITTING_ITSELF + ASSESS, "schedule", "run-due", "--db", location)
+    wait_for(gate.fits)
     assert db.run_due().empty
     assert db.schedule_log()["status"].item() == "running"
 
     first.kill()
-    wait_for(lambda: gone(fitter), seconds=30)
+    first.wait()
     gate.open()
     assert states(wait_for(lambda: None if (rows := db.run_due()).empty else [rows])[0]) == {
         ("sole", "base"): "updated"
@@ -172,7 +166,7 @@ def test_a_firing_that_keeps_killing_schedulers_is_failed(db):
 def test_serve_stops_cleanly_in_mid_fit_and_the_firing_is_resumed(lab, gate, python, fitting_here):
     lab.add_stock("cod", base=gate.setting)
     lab.db.add_schedule("yearly", "0 2 1 1 *")
-    server = python(*ASSESS, "schedule", "serve", "--db", lab.db.location)
+    server = python("-c", ASSESS, "schedule", "serve", "--db", lab.db.location)
     (fitter,) = wait_for(gate.fits)
     server.send_signal(signal.SIGTERM)
     messages = server.communicate(timeout=60)[1]

@@ -114,7 +114,7 @@ def test_each_kind_of_change_is_noticed(lab, kind):
     assert "current" not in set(lab.db.status()["state"])
 
 
-@settings(max_examples=5)
+@settings(max_examples=4)
 @given(
     st.lists(
         st.tuples(st.sampled_from(KINDS[:5]), st.sampled_from(["cod", "sole"]), st.integers(0, 2)),

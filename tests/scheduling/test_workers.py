@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
-from tally import Lab, drawing_on, states, wait_for
+from tally import Lab, drawing_on, gone, states, wait_for
 
 import assess
 from assess.workflow import cluster, workers
@@ -136,6 +136,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_results(
             wait_for(lambda: len(gate.fits()) == 2)
             doomed.kill()
             wait_for(lambda: len(dask_scheduler.scheduler.workers) == 1)
+            wait_for(lambda: any(map(gone, gate.fits())), seconds=30)
         finally:
             gate.open()
         assert set(reassessment.result(120)["state"]) == {"updated"}
