@@ -55,6 +55,9 @@ def fit(case: Case, settings: TagSettings) -> Result:
     fitted = tag_mortality(releases, recaptures, design, settings.controls())
     reporting.add_convergence(result, fitted.fit.convergence, fitted.parameters)
     reporting.add_cautions(result, fitted.cautions)
+    if any(caution.code == "m-not-identifiable" for caution in fitted.cautions):
+        # A point on a ridge can pass the tests of convergence by resting against a bound.
+        result.converged = False
     reporting.add_m(result, fitted.fit, settings.profile)
     shown = {settings.survival_reporting: fitted.m}
     for share in dict.fromkeys(

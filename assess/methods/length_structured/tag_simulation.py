@@ -162,4 +162,5 @@ METHOD = Method(
         "coverage": "Share of 95% profile intervals that hold the true M",
     },
     plots=(Plot("bias", draw, (9, 5.5)),),
+    not_from_parameters=("survival", "reporting", "max_seasons"),
 )

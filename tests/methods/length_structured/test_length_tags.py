@@ -143,3 +143,14 @@ def test_worker_processes_give_what_one_process_gives(crab, monkeypatch):
     crab.run("tag-simulation", *(f"{name}={value}" for name, value in PLANNED.items()))
     monkeypatch.setattr(tag_study, "FITS_PER_TASK", 1)
     assert all(row["identical"] for row in crab.rows("replay 1"))
+
+
+def test_an_m_that_is_not_identifiable_never_counts_as_converged(direct):
+    def first_release(rows):
+        return rows[rows.get("release_year", rows.year) == 2001]
+
+    edits = dict.fromkeys(("releases", "recaptures"), first_release)
+    flat = simulated.CURVES | {"sel_l50": 1, "sel_width": 1}
+    result = direct["length-tag-m"].fit(edits, **KNOWN_CURVES | {"fixed": flat, "max_seasons": 3})
+    assert "m-not-identifiable" in [diagnostic.code for diagnostic in result.diagnostics]
+    assert not result.converged
