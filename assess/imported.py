@@ -47,7 +47,7 @@ def find_jumps(history: pd.DataFrame) -> list[Jump]:
     steps = steps[steps.abs() >= np.log10(LEAST_JUMP)]
     jumps = []
     # Of the earlier assessments that it differs from, the latest is named.
-    for (later, earlier), step in steps.groupby(level=0).tail(1).items():  # type: ignore[misc]
+    for (later, earlier), step in steps.groupby(level=0).tail(1).items():
         series = rows[rows["series"] == later]
         new, old = series.iloc[0], rows[rows["series"] == earlier].iloc[0]
         factor = float(f"{10 ** min(abs(step), 300):.2g}")

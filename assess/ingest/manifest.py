@@ -52,7 +52,7 @@ def read_manifest(path: Path) -> Manifest:
     with _blaming(path.name):
         top = _typed(_parsed(path), _TOP_TYPES)
         name = top.get("name", "").strip()
-        if not name or "/" in name or not name.isprintable() or not top.get("file"):
+        if not name or "/" in name or min(name) < " " or not top.get("file"):
             raise AssessError(f"a manifest needs a name, with no slash, and at least one file, as in:\n\n{EXAMPLE}")
     stocks, aliases = [], []
     entries: list[Entry] = []

@@ -67,7 +67,7 @@ def _write_workbook(path: Path, sheets: Sequence[Sheet]) -> None:
                             _write_cell(page, row, column, value, styles)
 
 
-def _write_cell(page: Any, row: int, column: int, value: Any, styles: dict[type, Any]) -> None:
+def _write_cell(page: Any, row: int, column: int, value: Any, styles: dict[type[date], Any]) -> None:
     if isinstance(value, bool):
         page.write_boolean(row, column, value)
     elif isinstance(value, int | float) and math.isfinite(value):

@@ -94,6 +94,8 @@ def _plain(result: pa.Table) -> pa.Table:
 
 
 def _as_text(value: object) -> str | None:
+    if isinstance(value, pa.MonthDayNano):
+        return f"{value.months} months {value.days} days {value.nanoseconds / 1e9:g} seconds"
     if isinstance(value, list | dict):
         return json.dumps(value, default=str, ensure_ascii=False)
     return None if value is None else str(value)

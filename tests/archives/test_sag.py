@@ -159,6 +159,12 @@ def test_a_thousandfold_jump_is_flagged_on_loading_and_in_the_history(cli, write
     assert [found["flag"] for found in cli.rows("history --quantity SSB")] == [None, flag]
 
 
+def test_a_jump_is_flagged_in_a_table_of_ones_own(cli, db, write):
+    db.add_stock("hake")
+    text = "assessment,assessment_year,quantity,year,value,unit\nA,2020,SSB,2019,5,t\nB,2021,SSB,2019,5,kg"
+    assert "1,000 times smaller" in cli("load estimates --stock hake", write("a.csv", text)).stderr
+
+
 def test_a_change_of_unit_is_no_jump(db, write):
     db.load("sag", summary(write, "a", row(), row(assessed=2017, ssb=0.1, size="SSB,thousand tonnes")))
     found = db.history(quantity="SSB")

@@ -64,6 +64,18 @@ def test_a_faulty_workbook_is_refused_by_cell(cli, db, tmp_path, change, message
     assert db.stocks().empty
 
 
+def test_a_margin_and_the_spelling_of_spaces_and_accents_do_not_matter(db, tmp_path):
+    names = {"D1": "B\u00e9che - Gulf", "E1": "Be\u0301che - Gulf", "F1": "B\u00e9che\u00a0-\nGulf"}
+    db.load("stocksmart", workbook(tmp_path, [[None, *row] for row in SERIES], **names))
+    assert len(db.history("B\u00e9che - Gulf")) == 4
+
+
+def test_options_for_tables_apply_to_a_summary_alone(cli, db, write, tmp_path):
+    assert "only --sheet" in cli.refused("load stocksmart --decimal comma", workbook(tmp_path, SERIES))
+    db.load("stocksmart", write("summary.csv", SUMMARY.replace(",150,", ",many,")), skip_bad_rows=True)
+    assert list(db.history(quantity="SSB")["value"]) == [2e5]
+
+
 def test_a_summary_gives_last_estimates_and_reference_points(cli, db, write):
     said = cli("load stocksmart", write("summary.csv", SUMMARY)).stderr
     assert all(words in said for words in ("(1008)", "Bmsy is stored with no unit", "taken as missing", "no estimate"))

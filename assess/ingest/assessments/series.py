@@ -1,5 +1,6 @@
 """Turns reported values into rows of the estimate table, and checks them against other assessments."""
 
+import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ import sqlalchemy as sa
 
 from assess.imported import SAME_ESTIMATE, find_jumps, without_superseded
 from assess.ingest.assessments.reported_units import Scale, scale_of
+from assess.ingest.fields import MISSING_NUMBER, TEXT, CellType
 from assess.ingest.kind import Kind, Totals
 from assess.ingest.tidy import totals_by_year
 from assess.store.loads import Load
@@ -17,6 +19,16 @@ from assess.tables import plain_values
 
 Meaning = Callable[[str | None, str | None], tuple[str, Scale]]
 """From a series' description and reported unit to its quantity and stored unit."""
+
+
+def _words(text: str) -> str | None:
+    """R writes NA for missing text, and SAG's entry form leaves its prompt in a box that nobody filled."""
+    words = " ".join(unicodedata.normalize("NFC", text).split())
+    return None if words.lower() in MISSING_NUMBER or words.startswith("select ") else TEXT.parse(words)
+
+
+WORDS = CellType("text", _words)
+"""Text in one spelling of its spaces and accents, since a stock's name is its key."""
 
 
 def plainly(quantity: str) -> Meaning:

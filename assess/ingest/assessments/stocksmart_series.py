@@ -6,9 +6,9 @@ import pandas as pd
 
 from assess.errors import AssessError
 from assess.ingest.assessments.meanings import fishing_pressure, stock_size
-from assess.ingest.assessments.series import Meaning, interpreted, plainly
+from assess.ingest.assessments.series import WORDS, Meaning, interpreted, plainly
 from assess.ingest.columns import plain_name
-from assess.ingest.fields import NUMBER, TEXT, YEAR, BadCell, CellType
+from assess.ingest.fields import NUMBER, YEAR, BadCell, CellType
 from assess.ingest.grid import Grid
 from assess.ingest.problems import BadFile, Problem
 
@@ -23,7 +23,13 @@ _MEANINGS: dict[str, Meaning] = {
 
 
 def is_time_series(grid: Grid) -> bool:
-    return {"stock_name", "parameter"} <= {plain_name(row[0]) for row in grid.rows.values()}
+    margin = _margin(grid)
+    return {"stock_name", "parameter"} <= {plain_name(row[margin]) for row in grid.rows.values()}
+
+
+def _margin(grid: Grid) -> int:
+    """Empty columns to the left of the table."""
+    return min(next((at for at, cell in enumerate(row) if cell), 0) for row in grid.rows.values())
 
 
 def _letters(column: int) -> str:
@@ -35,7 +41,8 @@ class _Sheet:
         self.grid = grid
         self.problems: list[Problem] = []
         self.width = max(map(len, grid.rows.values()))
-        self.headings = {plain_name(row[0]): line for line, row in grid.rows.items() if row[0]}
+        self.margin = _margin(grid)
+        self.headings = {plain_name(row[self.margin]): line for line, row in grid.rows.items()}
 
     def text(self, line: int, column: int) -> str:
         row = self.grid.rows[line]
@@ -59,30 +66,31 @@ def read_time_series(grid: Grid) -> pd.DataFrame:
     for heading in _HEADINGS:
         if heading not in sheet.headings:
             label = heading.replace("_", " ").title()
-            raise AssessError(f"{grid.file_name} has no row headed {label} in column A. Download it again.")
+            raise AssessError(f"{grid.file_name} has no row headed {label} in its first column. Download it again.")
     top = {heading: sheet.headings[heading] for heading in _HEADINGS}
-    body = [line for line, row in grid.rows.items() if line > max(top.values()) and any(row[2:])]
-    years = {line: sheet.cell(line, 1, YEAR, required=True) for line in body}
+    year_column = sheet.margin + 1
+    body = [line for line, row in grid.rows.items() if line > max(top.values()) and any(row[year_column + 1 :])]
+    years = {line: sheet.cell(line, year_column, YEAR, required=True) for line in body}
     first_line: dict[int, int] = {}
     for line, year in years.items():
         if year and first_line.setdefault(year, line) != line:
-            sheet.reject(line, 1, f"the year of line {first_line[year]} again", "Keep one of the two rows")
+            sheet.reject(line, year_column, f"the year of line {first_line[year]} again", "Keep one of the two rows")
 
     records: list[dict[str, Any]] = []
     first_column: dict[tuple[Any, ...], int] = {}
-    for column in range(2, sheet.width):
+    for column in range(year_column + 1, sheet.width):
         if not (filled := [line for line in body if sheet.text(line, column)]):
             continue
         series = {
-            "stock": sheet.cell(top["stock_name"], column, TEXT, required=True),
+            "stock": sheet.cell(top["stock_name"], column, WORDS, required=True),
             "assessment_year": sheet.cell(top["assessment_year"], column, YEAR, required=True),
-            "parameter": sheet.cell(top["parameter"], column, TEXT, required=True),
+            "parameter": sheet.cell(top["parameter"], column, WORDS, required=True),
         }
         if (first := first_column.setdefault(tuple(series.values()), column)) != column:
             cause = f"the same series of the same assessment as column {_letters(first)}"
             sheet.reject(top["parameter"], column, cause, "Keep one of the two columns")
-        series["description"] = sheet.cell(top["description"], column, TEXT)
-        series["reported_unit"] = sheet.cell(top["unit"], column, TEXT)
+        series["description"] = sheet.cell(top["description"], column, WORDS)
+        series["reported_unit"] = sheet.cell(top["unit"], column, WORDS)
         records += [series | {"year": years[line], "value": sheet.cell(line, column, NUMBER)} for line in filled]
     if sheet.problems:
         raise BadFile(grid.file_name, sheet.problems)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from assess.ingest.assessments.meanings import fishing_pressure, stock_size
-from assess.ingest.assessments.series import interpreted, plainly, totals_by_assessment_year
-from assess.ingest.fields import NUMBER, TEXT, YEAR, Field, whole_number
+from assess.ingest.assessments.series import WORDS, interpreted, plainly, totals_by_assessment_year
+from assess.ingest.fields import NUMBER, YEAR, Field, whole_number
 from assess.ingest.rows import Rows
 from assess.ingest.tidy import Built
 
@@ -23,31 +23,31 @@ def _fields_of(side: str) -> Iterator[Field]:
     name = side.upper()
     yield Field(f"estimated_{side}", NUMBER, f"The last estimate of {name}")
     yield Field(f"{side}_year", NUMBER, "The year that it is for")
-    yield Field(f"{side}_unit", TEXT, "Its unit, and that of its reference points")
-    yield Field(f"{side}_basis", TEXT, "What it measures")
+    yield Field(f"{side}_unit", WORDS, "Its unit, and that of its reference points")
+    yield Field(f"{side}_basis", WORDS, "What it measures")
     for point in _POINTS[side]:
         yield Field(point, NUMBER, "A reference point")
-        yield Field(f"{point}_basis", TEXT, "How it was set")
+        yield Field(f"{point}_basis", WORDS, "How it was set")
         yield Field(f"{side}_{point}", NUMBER, f"{name} over that reference point")
 
 
 FIELDS = (
-    Field("stock_name", TEXT, "The stock, which is created if it is new", required=True),
+    Field("stock_name", WORDS, "The stock, which is created if it is new", required=True),
     Field("assessment_year", YEAR, "The year of the assessment", required=True),
     Field("assessment_month", whole_number(1, 12), "Its month"),
-    Field("assessment_model", TEXT, "Its method"),
-    Field("update_type", TEXT, "Its purpose, such as Benchmark"),
-    Field("assessment_type", TEXT, "Its purpose, in later assessments"),
-    Field("review_result", TEXT, "Whether reviewers accepted it"),
+    Field("assessment_model", WORDS, "Its method"),
+    Field("update_type", WORDS, "Its purpose, such as Benchmark"),
+    Field("assessment_type", WORDS, "Its purpose, in later assessments"),
+    Field("review_result", WORDS, "Whether reviewers accepted it"),
     *_fields_of("f"),
     *_fields_of("b"),
     Field("msy", NUMBER, "Maximum sustainable yield"),
-    Field("msy_unit", TEXT, "Its unit"),
+    Field("msy_unit", WORDS, "Its unit"),
 )
 
 
 def _assessments(rows: Rows) -> pd.DataFrame:
-    review = rows["review_result"].where(~rows["review_result"].isin(["Full acceptance", "NA"]))
+    review = rows["review_result"].where(rows["review_result"].str.lower() != "full acceptance")
     purposes = pd.concat([rows["update_type"].fillna(rows["assessment_type"]), review], axis=1)
     key = rows.frame("stock_name", "assessment_year", "assessment_month")
     rows.reject(key.duplicated(), "assessment_year", "a second row for the same stock and month", "Keep one of them")
@@ -75,7 +75,7 @@ def _year(rows: Rows, side: str) -> "pd.Series[float]":
         line = impossible.idxmax()
         rows.notes.append(
             f"{side.upper()} Year is impossible on {impossible.sum():,} rows, first on line {line} "
-            f"({written[line]:g}). Those estimates are stored with no year."
+            f"({written[impossible].iloc[0]:g}). Those estimates are stored with no year."
         )
     return written.mask(impossible)
 

@@ -1,5 +1,8 @@
 """Estimates from earlier assessments."""
 
+from dataclasses import replace
+
+from assess.ingest.assessments.series import audit_estimates
 from assess.ingest.fields import AMOUNT, NUMBER, SEX, STOCK, TEXT, YEAR, Field
 from assess.ingest.rows import Rows
 from assess.ingest.tidy import Built, tidy_kind, totals_by_year
@@ -49,14 +52,17 @@ def build(rows: Rows) -> Built:
     return Built({"estimate": table.drop(columns="length_unit")}, totals_by_year(table["year"], **measures))
 
 
-ESTIMATES = tidy_kind(
-    "estimates",
-    "Estimates from earlier assessments, which join the history",
-    FIELDS,
-    build,
-    example=(
-        "assessment,assessment_year,method,quantity,year,value,unit,lower,upper",
-        "Annual report,2020,catch curve,Z,2019,0.82,1/year,0.7,0.94",
+ESTIMATES = replace(
+    tidy_kind(
+        "estimates",
+        "Estimates from earlier assessments, which join the history",
+        FIELDS,
+        build,
+        example=(
+            "assessment,assessment_year,method,quantity,year,value,unit,lower,upper",
+            "Annual report,2020,catch curve,Z,2019,0.82,1/year,0.7,0.94",
+        ),
+        identities=(Identity("estimate", _KEY, "estimates", _OPTIONAL_KEY),),
     ),
-    identities=(Identity("estimate", _KEY, "estimates", _OPTIONAL_KEY),),
+    audit=audit_estimates,
 )

@@ -4,8 +4,8 @@ import pandas as pd
 
 from assess.errors import AssessError
 from assess.ingest.assessments.meanings import fishing_pressure, stock_size
-from assess.ingest.assessments.series import interpreted, of_past_assessments, plainly, totals_by_assessment_year
-from assess.ingest.fields import MISSING_NUMBER, NUMBER, TEXT, YEAR, CellType, Field
+from assess.ingest.assessments.series import WORDS, interpreted, of_past_assessments, plainly, totals_by_assessment_year
+from assess.ingest.fields import NUMBER, YEAR, Field
 from assess.ingest.rows import Rows
 from assess.ingest.tidy import Built, tidy_kind
 
@@ -15,19 +15,11 @@ _WITH_BOUNDS = {"ssb": "stocksize", "f": "fishingpressure", "recruitment": "recr
 _REMOVALS = {"catches": "catch", "landings": "landings", "discards": "discards"}
 _POINTS = {name.lower(): name for name in ("Flim", "Fpa", "Fmsy", "Fmanagement")}
 _POINTS |= {name.lower(): name for name in ("Blim", "Bpa", "MSYBtrigger", "Bmanagement")}
-
-
-def _words(text: str) -> str | None:
-    """R writes NA for missing text, and the entry form leaves its prompt in a box that nobody filled."""
-    return None if text.lower() in MISSING_NUMBER or text.startswith("select ") else TEXT.parse(text)
-
-
-_WORDS = CellType("text", _words)
 FIELDS = (
-    Field("fishstock", _WORDS, "Stock code; a new stock is created", ("stockkeylabel", "stock"), required=True),
+    Field("fishstock", WORDS, "Stock code; a new stock is created", ("stockkeylabel", "stock"), required=True),
     Field("assessment_year", YEAR, "The year of the assessment", ("assessmentyear",), required=True),
-    Field("purpose", _WORDS, "What it was for, such as Advice or Bench"),
-    Field("assessment_key", _WORDS, "SAG's number for the assessment", ("assessmentkey",)),
+    Field("purpose", WORDS, "What it was for, such as Advice or Bench"),
+    Field("assessment_key", WORDS, "SAG's number for the assessment", ("assessmentkey",)),
     Field("year", YEAR, "The year estimated; absent in a table of reference points"),
     *(
         Field(f"{end}{name}", NUMBER, description, (f"{end}{other}",))
@@ -35,14 +27,14 @@ FIELDS = (
         for end, description in (("", "The estimate"), ("low_", "Its lower bound"), ("high_", "Its upper bound"))
     ),
     *(Field(name, NUMBER, "In the unit of the column units") for name in _REMOVALS),
-    Field("units", _WORDS, "Unit of catches, landings and discards", ("catcheslandingsunits",)),
-    Field("stock_size_description", _WORDS, "What the SSB column holds", ("stocksizedescription",)),
-    Field("stock_size_units", _WORDS, "Its unit", ("stocksizeunits",)),
-    Field("fishing_pressure_description", _WORDS, "What the F column holds", ("fishingpressuredescription",)),
-    Field("fishing_pressure_units", _WORDS, "Its unit", ("fishingpressureunits",)),
-    Field("fage", _WORDS, "The ages over which F is averaged"),
-    Field("recruitment_age", _WORDS, "Age of recruits", ("recruitmentage",)),
-    Field("recruitment_units", _WORDS, "Unit of recruitment", ("unitofrecruitment",)),
+    Field("units", WORDS, "Unit of catches, landings and discards", ("catcheslandingsunits",)),
+    Field("stock_size_description", WORDS, "What the SSB column holds", ("stocksizedescription",)),
+    Field("stock_size_units", WORDS, "Its unit", ("stocksizeunits",)),
+    Field("fishing_pressure_description", WORDS, "What the F column holds", ("fishingpressuredescription",)),
+    Field("fishing_pressure_units", WORDS, "Its unit", ("fishingpressureunits",)),
+    Field("fage", WORDS, "The ages over which F is averaged"),
+    Field("recruitment_age", WORDS, "Age of recruits", ("recruitmentage",)),
+    Field("recruitment_units", WORDS, "Unit of recruitment", ("unitofrecruitment",)),
     *(Field(name, NUMBER, "A reference point") for name in _POINTS),
 )
 _EXAMPLE = (

@@ -14,7 +14,7 @@ from assess.ingest.columns import plain_name
 from assess.ingest.grid import Grid
 from assess.ingest.kind import Kind, Reading, Request
 from assess.ingest.source import read_grids, several_sheets
-from assess.ingest.tidy import TidyReader
+from assess.ingest.tidy import TABLE_OPTIONS, TidyReader
 
 _read_summary = TidyReader(stocksmart_summary.FIELDS, stocksmart_summary.build)
 
@@ -35,14 +35,20 @@ def read(request: Request) -> Iterator[Reading]:
     if len(grids) > 1:
         raise several_sheets(grids)
     if is_time_series(grids[0]):
+        if options.given().keys() - {"sheet", "encoding"}:
+            raise AssessError("A Stock SMART time series takes only --sheet and --encoding. Leave the rest out.")
         estimates = read_time_series(grids[0])
+        held = f"{len(estimates):,} values for {estimates['stock'].nunique():,} stocks"
+        understanding = [f"Read as time series, one to a column: {held}."]
         chunk = pa.Table.from_pandas(estimates, preserve_index=False)
-        yield Reading([("estimate", chunk)], totals_by_assessment_year(estimates), list(grids[0].notes))
+        yield Reading(
+            [("estimate", chunk)], totals_by_assessment_year(estimates), list(grids[0].notes), "", understanding
+        )
     else:
         with _read_summary(replace(request, options=replace(options, sheet=grids[0].sheet or None))) as reading:
             yield reading
 
 
 STOCKSMART = of_past_assessments(
-    Kind("stocksmart", "NOAA Stock SMART workbooks: time series, or summaries", read, options=("sheet", "encoding"))
+    Kind("stocksmart", "NOAA Stock SMART workbooks: time series, or summaries", read, TABLE_OPTIONS)
 )
