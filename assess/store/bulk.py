@@ -1,6 +1,7 @@
 """Writes a reader's Arrow rows into a table, by the fastest road that each database has."""
 
 import io
+import math
 from typing import Any
 
 import numpy as np
@@ -47,10 +48,14 @@ def insert_rows(connection: sa.Connection, table: sa.Table, rows: pa.Table) -> N
 
 
 def _python_values(column: pa.ChunkedArray) -> list[Any]:
+    """The driver binds None and booleans slowly, and SQLite stores NaN as NULL."""
     if pa.types.is_date(column.type):
         column = column.cast(pa.string())
-    fast = column.null_count == 0 or pa.types.is_string(column.type)
-    values: list[Any] = column.to_numpy(zero_copy_only=False).tolist() if fast else column.to_pylist()
+    elif pa.types.is_boolean(column.type):
+        column = column.cast(pa.int8())
+    if column.null_count and not pa.types.is_floating(column.type):
+        return [math.nan if value is None else value for value in column.to_pylist()]
+    values: list[Any] = column.to_numpy(zero_copy_only=False).tolist()
     return values
 
 

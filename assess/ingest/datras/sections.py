@@ -1,6 +1,5 @@
 """Cuts a stacked exchange file into blocks of text cells, each row with its line number."""
 
-import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,9 +11,11 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from assess.ingest import limits
+from assess.ingest.datras.layout import RECORDS
 from assess.ingest.problems import Problem
 
 BLOCK_BYTES = 16 * 2**20
+_READ = {header.lower() for columns in RECORDS.values() for column in columns for header in column.headers}
 _HEADER = re.compile(rb'\n[" ]?Record(?:Type|Header)\b', re.IGNORECASE)
 
 
@@ -23,7 +24,7 @@ class Block:
     header_line: int
     headers: list[str]
     cells: pa.Table
-    """Columns c0, c1... of text, and `line`."""
+    """Columns c0, c1... of text, for the fields that are read, and `line`."""
     ragged: list[Problem]
 
 
@@ -74,12 +75,13 @@ def blocks(stream: IO[bytes], file_name: str) -> Iterator[Block]:
                 if len(headers) > limits.COLUMNS:
                     raise limits.too_many_columns(file_name)
                 line += 1
-            if headers and section.strip():
-                yield _parsed(section, line, header_line, headers)
-            line += section.count(b"\n")
+            line_count = int(np.count_nonzero(np.frombuffer(section, np.uint8) == ord("\n")))
+            if headers and section and not section.isspace():
+                yield _parsed(section, line, line_count, header_line, headers)
+            line += line_count
 
 
-def _parsed(section: bytes, first_line: int, header_line: int, headers: list[str]) -> Block:
+def _parsed(section: bytes, first_line: int, line_count: int, header_line: int, headers: list[str]) -> Block:
     skipped: list[int] = []
     ragged: list[Problem] = []
 
@@ -93,19 +95,20 @@ def _parsed(section: bytes, first_line: int, header_line: int, headers: list[str
         return "skip"
 
     names = [f"c{at}" for at in range(len(headers))]
+    wanted = [name for name, header in zip(names, headers, strict=True) if name == "c0" or header.lower() in _READ]
     cells = csv.read_csv(
-        io.BytesIO(section),
+        pa.BufferReader(section),
         csv.ReadOptions(column_names=names, use_threads=False, block_size=len(section) + 1),
         csv.ParseOptions(ignore_empty_lines=False, invalid_row_handler=note_ragged),
-        csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        csv.ConvertOptions(column_types=dict.fromkeys(wanted, pa.string()), include_columns=wanted, check_utf8=False),
     )
     lines = first_line + np.delete(np.arange(len(cells) + len(skipped)), skipped)
-    if len(lines) + len(skipped) != section.count(b"\n"):
+    if len(lines) + len(skipped) != line_count:
         cause = "a stray quotation mark or line break lies at or after this line"
         ragged.append(Problem(first_line, "", "", cause, "Remove it"))
     cells = cells.append_column("line", pa.array(lines))
     if pc.any(blank := pc.equal(cells["c0"], "")).as_py():
-        for name in names[1:]:
+        for name in wanted[1:]:
             blank = pc.and_(blank, pc.equal(cells[name], ""))
         cells = cells.filter(pc.invert(blank))
     return Block(header_line, headers, cells, ragged)
