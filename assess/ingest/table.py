@@ -106,7 +106,7 @@ def table_under(
     if titles:
         notes.append(f"{_count(titles)} above the header, starting {titles[0][:60]!r}, taken as a title.")
     rows = {at: row for at, row in grid.rows.items() if at > line}
-    header = _with_units_row(header, rows)
+    header = _with_units_row(grid.file_name, header, rows)
     named = fields_named(header, names_in(fields, options))
     text_fields = {field.name for field in fields if field.type.column_type == "text" and field.name != "sex"}
     typed = [at for at, name in enumerate(named) if name and name not in text_fields]
@@ -132,15 +132,19 @@ def _count(rows: Collection[object]) -> str:
     return "1 row" if len(rows) == 1 else f"{len(rows):,} rows"
 
 
-def _with_units_row(header: list[str], rows: dict[int, list[str]]) -> list[str]:
+def _with_units_row(file_name: str, header: list[str], rows: dict[int, list[str]]) -> list[str]:
     """Moves a row that holds only units into the header."""
     line = next(iter(rows), 0)
     units = [cell.strip("()[]-") for cell in rows.get(line, [])]
     stated = [unit for unit in units if unit]
     if not any(map(find_unit, stated)) or len(units) != len(header) or not all(map(_is_unit, stated)):
         return header
+    pairs = [(name, read_header(name).unit, unit) for name, unit in zip(header, units, strict=True)]
+    for name, own, unit in pairs:
+        if own and unit and own != find_unit(unit):
+            raise AssessError(f"{file_name} has the unit {unit} on line {line}, under {name!r}. Correct one of them.")
     del rows[line]
-    return [f"{name} ({unit})" if unit else name for name, unit in zip(header, units, strict=True)]
+    return [f"{name} ({unit})" if unit and not own else name for name, own, unit in pairs]
 
 
 def _is_unit(text: str) -> bool:

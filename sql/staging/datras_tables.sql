@@ -1,6 +1,7 @@
 -- Typed homes for the three record types, and the rules by which their cells are read.
 CREATE MACRO as_code(cell) AS CASE WHEN trim(cell) IN ('', 'NA') OR try_cast(cell AS DOUBLE) = -9 THEN NULL ELSE trim(cell) END;
-CREATE MACRO as_key(cell) AS coalesce(as_code(cell), '-9');
+-- A data frame writes haul 12 as 12.0, which must not become another haul.
+CREATE MACRO as_key(cell) AS coalesce(as_code(CASE WHEN suffix(cell, '.0') THEN left(cell, -2) ELSE cell END), '-9');
 CREATE MACRO as_longitude(cell) AS try_cast(cell AS DOUBLE);
 CREATE MACRO as_number(cell) AS nullif(try_cast(cell AS DOUBLE), -9);
 CREATE MACRO as_whole(cell) AS nullif(try_cast(cell AS INTEGER), -9);

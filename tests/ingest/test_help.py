@@ -126,6 +126,7 @@ def test_datras_that_has_been_through_a_spreadsheet(read):
     text = exchange(hh(), hl(SubFactor=2.5), ca())
     clean = read(text, "datras").tables
     assert clean["length_sample"][0]["raising_factor"] == 2.5
+    assert read(exchange(hh(HaulNo=1.0), hl(SubFactor=2.5), ca()), "datras").tables == clean
     resaved = ("Export\n" + text.replace(",", ";").replace(".", ",")).encode("utf-16")
     assert read(resaved, "datras").tables == clean
     assert read(xlsx([line.split(",") for line in text.splitlines()]), "datras").tables == clean

@@ -61,6 +61,26 @@ def test_growth_pairs(published):
     assert sum(increments) / 3150 == pytest.approx(13.2432, abs=5e-5)
 
 
+def test_releases(published):
+    found = published(
+        "tag_sablefish_releases/tag_releases_2020.csv", "releases", mapping={"date": "TIME_SECOND_ANCHOR_OVERBOARD"}
+    )
+    lengths = found.column("tag_release", "length_mm")
+    assert (len(lengths), lengths.count(None)) == (8094, 1)
+    assert sum(filter(None, lengths)) / 80930 == pytest.approx(59.6153, abs=5e-5)
+
+
+def test_logbooks_with_french_headers(published):
+    found = published("effort_guinea/derived/artisanal.csv", "effort", mapping={"effort": "nb_jour_peche"})
+    catches = found.column("effort", "catch")
+    assert (len(catches), catches.count(None)) == (17565, 9357)
+    assert sum(filter(None, catches)) == pytest.approx(2071664078.2, abs=0.05)
+    columns = {"effort": "duree_peche", "catch": "capture_retenue"}
+    found = published("effort_guinea/derived/industrial_2008.csv", "effort", mapping=columns)
+    assert sum(filter(None, found.column("effort", "catch"))) == pytest.approx(100958.0, abs=0.05)
+    assert sum(filter(None, found.column("effort", "effort"))) == pytest.approx(30468.2, abs=0.05)
+
+
 def test_the_datras_worksheet(published):
     found = published("datras_spec/DATRAS_Field_descriptions_and_example_file_May2022.xlsx", "datras", survey="BITS")
     assert [len(found.tables[name]) for name in ("haul", "length_count", "fish")] == [1, 19, 35]

@@ -18,6 +18,7 @@ CLEAN = {(2020, 205): 1400, (2021, 210): 3}
         'year,length,count\n2020,20.5,"1,400"\n2021,21,3\n',
         "year,length_mm,n,\n2020,205,1400,\nyear,length_mm,n,\n2021,210,3,\n",
         "year,length,count\n-,mm,thousands\n2020,205,1.4\n2021,210,0.003\n",
+        "year,length_mm,count\n,mm,\n2020,205,1400\n2021,210,3\n",
         "year,length,unit,count\n2020,205,mm,1400,\n2021,21,cm,3,\n",
         '"year" "length" "count"\n"1" 2020 20.5 1400\n"2" 2021 21 3\n',
         "year,length,count,remark\n# measured at sea, by hand\n2020.0,2.05e1,1400\n2021,21,3,torn\n",
@@ -32,6 +33,7 @@ def test_whatever_is_left_out_is_noted(read):
     assert "starting 'Cod survey', taken as a title" in notes
     assert "1 row left out as a total, first on line 4" in notes
     assert "Columns not used: observer" in notes
+    assert '--map "date=hauled"' in read("year,hauled,length\n2020,5/4/2020,20\n").notes
 
 
 def test_a_code_called_total_is_data_unless_it_is_a_sum(read):
@@ -60,6 +62,7 @@ def test_a_code_called_total_is_data_unless_it_is_a_sum(read):
         ("year,fork length,total length\n2020,20,21\n", "could each be length"),
         ("year,length,count (x100)\n2020,20,1\n", "'x100', in the header .* is not a unit"),
         ("Lengths in mm\nyear,length\n2020,200\n", "title of table says mm.*--unit"),
+        ("year,length_mm\n,cm\n2020,20\n", "the unit cm on line 2, under 'length_mm'"),
         ("length,count\n20,1\n", "--constant year=YEAR"),
     ],
 )
