@@ -11,7 +11,7 @@ from assess.errors import AssessError, choices
 from assess.tables import typed_frame
 from assess.workflow.definition import standard_sex
 from assess.workflow.differences import differences
-from assess.workflow.explanation import shares_of, stages_between
+from assess.workflow.explanation import shared_estimates, shares_of, stages_between
 from assess.workflow.records import Key, Record, read_record, values_of
 from assess.workflow.refitting import Refitter
 from assess.workflow.retrospective import comparisons, peels_of
@@ -45,15 +45,15 @@ class Explaining(Connected):
         """Refits from one run to another a step at a time. Returns a row for each shared estimate and step."""
         first, second = self._records(old, new)
         _check_figure_name(plot)
-        before, after = values_of(first.outcome), values_of(second.outcome)
-        shared = [key for key in after if key in before]
+        shared = shared_estimates(first, second)
         keys = _chosen(shared, quantity, year, sex, f"Runs {old} and {new} share") if shared else []
         stages = stages_between(first, second)
-        for record, own in ((first, before), (second, after)):
-            if alone := [key.title for key in own if key not in before or key not in after]:
+        for record, explained in ((first, set(shared.values())), (second, set(shared))):
+            if alone := [key.title for key in values_of(record.outcome) if key not in explained]:
                 rest = f" and {len(alone) - 3} more" if len(alone) > 3 else ""
                 log.info("Only run %d estimates %s%s; see `assess diff`.", record.run.id, ", ".join(alone[:3]), rest)
-        rows = typed_frame([(*key, *share) for key in keys for share in shares_of(key, stages)], _KEY | _SHARE)
+        shares = [(*key, *share) for key in keys for share in shares_of(key, shared[key], stages)]
+        rows = typed_frame(shares, _KEY | _SHARE)
         rows.attrs["title"] = f"{second.run.stock}: {second.run.analysis}, from run {old} to run {new}"
         rows.attrs["end"] = f"run {new}"
         if plot:
@@ -125,6 +125,8 @@ class Explaining(Connected):
 
 
 def _log_cautions(refitter: Refitter) -> None:
+    for note in refitter.notes:
+        log.info(note)
     for caution in dict.fromkeys(refitter.cautions):
         log.warning(caution)
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import sqlalchemy as sa
@@ -44,7 +45,8 @@ def findings(store: Store, checks: dict[str, tuple[Check, str]]) -> Iterator[Fin
             verdicts.append(f"The check could not be finished. {getattr(error, 'orig', error)}")
         faults = [Finding(name, "failed", fault) for fault in verdicts if fault]
         yield from faults or [Finding(name, "ok", f"{len(verdicts):,} {things}")]
-    with store.read() as connection:
+    # A load table that cannot be read has been reported above.
+    with suppress(AssessError), store.read() as connection:
         for pending in unpublished_loads(connection):
             detail = f"{pending.file_name} is being loaded, or was interrupted. If so, the next load clears its rows."
             yield Finding("unfinished loads", "note", detail)

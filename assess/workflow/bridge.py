@@ -95,7 +95,7 @@ class _Bridge:
             later = _later_than(rows, decode_table(old.inputs[name]))
             revised = encode_table(rows[~later]) if later.any() else new.inputs[name]
             if later.any():
-                additions[name] = f"{name}: {int(later.sum()):,} rows of {_span(rows.loc[later, 'year'])}"
+                additions[name] = f"{name} of {_span(rows.loc[later, 'year'])}"
             changes = row_changes(old.inputs[name], revised)
             self.job = replace(self.job, inputs={**self.job.inputs, name: revised})
             if changes:

@@ -115,7 +115,7 @@ def _settings(old: Record, new: Record) -> Iterator[Difference]:
 
 
 def _results(old: Record, new: Record) -> Iterator[Difference]:
-    yield from _compared("result", *({("status", None, None): record.run.status} for record in (old, new)))
+    yield from _compared("result", {("status", None, None): old.run.status}, {("status", None, None): new.run.status})
     before, after = by_key(old.outcome.estimates), by_key(new.outcome.estimates)
     units = {key[:4] for key in before.keys() - after.keys()} & {key[:4] for key in after.keys() - before.keys()}
     for key in before | after:
@@ -123,8 +123,9 @@ def _results(old: Record, new: Record) -> Iterator[Difference]:
         was, now = before.get(key, {}), after.get(key, {})
         # Uncertainty moves with the value, so it is news only where the value stands still.
         fields = ("se", "lower", "upper") if was.get("value") == now.get("value") else ("value",)
-        facts = ({(key.quantity, item.strip() or None, name): row.get(name) for name in fields} for row in (was, now))
-        yield from _compared("result", *facts)
+        for name in fields:
+            cell = (key.quantity, item.strip() or None, name)
+            yield from _compared("result", {cell: was.get(name)}, {cell: now.get(name)})
 
 
 def _diagnostics(record: Record) -> Facts:

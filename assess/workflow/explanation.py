@@ -1,5 +1,6 @@
 """Refits along the bridge between two runs, and gives each step its share of every estimate's change."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,7 +9,7 @@ from assess.errors import AssessError
 from assess.methods.registry import method_named
 from assess.progress import report_progress
 from assess.workflow.bridge import steps_between
-from assess.workflow.job import Job, execute
+from assess.workflow.job import Job, Outcome, execute
 from assess.workflow.records import Key, Record, values_of
 from assess.workflow.runner import software
 
@@ -35,12 +36,30 @@ class Share(NamedTuple):
     note: str | None
 
 
+def shared_estimates(old: Record, new: Record) -> dict[Key, Key]:
+    """The new run's estimates that the old run has too, each with the old run's key.
+
+    One that a method gives for its last year alone, such as the stock's status, is followed from year to year.
+    """
+    before, after = values_of(old.outcome), values_of(new.outcome)
+    by_year = any(group.year is not None for record in (old, new) for group in record.job.groups)
+    earlier, later = ({}, {}) if by_year else (_single_years(before), _single_years(after))
+    moving = {key: earlier[series] for series, key in later.items() if series in earlier}
+    return {key: key if key in before else moving[key] for key in after if key in before or key in moving}
+
+
+def _single_years(values: Mapping[Key, float]) -> dict[Key, Key]:
+    """Of each series that has just one year, the key of that year."""
+    dated = [key for key in values if key.year is not None]
+    years = Counter(key._replace(year=None) for key in dated)
+    return {key._replace(year=None): key for key in dated if years[key._replace(year=None)] == 1}
+
+
 def stages_between(old: Record, new: Record) -> list[Stage]:
     """The first holds the old run's stored estimates and the last the new run's, so the changes must add up."""
     for record in (old, new):
         record.require_estimates("explain")
-    start, end = values_of(old.outcome), values_of(new.outcome)
-    shared = start.keys() & end.keys()
+    shared = shared_estimates(old, new)
     if not shared:
         raise AssessError(
             f"Runs {old.run.id} and {new.run.id} have no estimate of the same quantity, year, sex and unit. "
@@ -48,29 +67,35 @@ def stages_between(old: Record, new: Record) -> list[Stage]:
         )
     steps = steps_between(old, new)
     strict = old.run.succeeded and new.run.succeeded
-    stages = [Stage("start", None, f"run {old.run.id}", start)]
+
+    def followed(outcome: Outcome) -> dict[Key, float]:
+        values = values_of(outcome)
+        single = _single_years(values)
+        found = {key: key if was == key else single.get(key._replace(year=None)) for key, was in shared.items()}
+        return {key: values[own] for key, own in found.items() if own in values}
+
+    def refitted(job: Job) -> tuple[dict[Key, float], str | None]:
+        outcome = execute(job.without_draws())
+        if strict and outcome.status == "unconverged":
+            return {}, outcome.error
+        errors = (found["message"] for found in outcome.diagnostics if found["level"] == "error")
+        return followed(outcome), next(errors, outcome.error)
+
+    stages, end = [Stage("start", None, f"run {old.run.id}", followed(old.outcome))], followed(new.outcome)
 
     def moved(values: Mapping[Key, float]) -> bool:
-        return any(stages[-1].values.get(key) != values.get(key) for key in shared)
+        return stages[-1].values != values
 
     report_progress("Refitting", 0, len(steps) + 1)
-    refit = _refit(old.job, strict)
+    refit = refitted(old.job)
     if moved(refit[0]) or _installed_version(old) != old.job.method_version != new.job.method_version:
         stages.append(Stage(*_code_change(old, forward=True), *refit))
     for done, step in enumerate(steps, 1):
         report_progress("Refitting", done, len(steps) + 1)
-        stages.append(Stage(step.cause, step.name, step.detail, *_refit(step.job, strict)))
+        stages.append(Stage(step.cause, step.name, step.detail, *refitted(step.job)))
     if moved(end):
         stages.append(Stage(*_code_change(new, forward=False), end))
     return stages
-
-
-def _refit(job: Job, strict: bool) -> tuple[dict[Key, float], str | None]:
-    outcome = execute(job.without_draws())
-    if strict and outcome.status == "unconverged":
-        return {}, outcome.error
-    errors = (found["message"] for found in outcome.diagnostics if found["level"] == "error")
-    return values_of(outcome), next(errors, outcome.error)
 
 
 def _installed_version(record: Record) -> int:
@@ -94,11 +119,12 @@ def _code_change(record: Record, *, forward: bool) -> tuple[str, str | None, str
     return "software", None, "; ".join(moves) or f"run {record.run.id} does not replay exactly"
 
 
-def shares_of(key: Key, stages: Sequence[Stage]) -> Iterator[Share]:
+def shares_of(key: Key, old_key: Key, stages: Sequence[Stage]) -> Iterator[Share]:
     """A step that gives no value has no change of its own: the next step that gives one carries both."""
     previous = stages[0].values[key]
     total = stages[-1].values[key] - previous
-    yield Share(0, stages[0].cause, None, previous, None, None, stages[0].detail, None)
+    moving = None if key == old_key else f"{key.quantity} is for each fit's last year, at first {old_key.year}."
+    yield Share(0, stages[0].cause, None, previous, None, None, stages[0].detail, moving)
     carried: list[str] = []
     for number, stage in enumerate(stages[1:], 1):
         value = stage.values.get(key)

@@ -37,6 +37,7 @@ class Refitter:
     def __init__(self, record: Record) -> None:
         self.record = record
         self.cautions: list[str] = []
+        self.notes: list[str] = []
         self._outcomes: dict[str, Outcome] = {}
         self._base: dict[Key, float] | None = None
 

@@ -44,17 +44,26 @@ def peels_of(refitter: Refitter, count: int) -> Iterator[Peel]:
     if not 1 <= count < len(years):
         remedy = f"Give --peels from 1 to {len(years) - 1}." if len(years) > 1 else "A retrospective needs two or more."
         raise AssessError(f"Run {record.run.id} has {len(years)} year{'s' * (len(years) > 1)} of data. {remedy}")
-    for source in record.chain():
-        for name, rows in _observations(source).items():
-            if len(rows) and not _years_in(rows).notna().all():
-                caution = f"The input {name} of {source.run.analysis} has rows with no year, which every peel keeps."
-                refitter.cautions.append(caution)
+    _report_uncut(refitter)
     report_progress("Peeling", 0, count + 1)
     yield Peel(0, years[-1], refitter.base())
     for number in range(1, count + 1):
         report_progress("Peeling", number, count + 1)
         last_year = years[-1 - number]
         yield Peel(number, last_year, refitter.values(partial(_cut, last_year), f"Peel {number} (to {last_year})"))
+
+
+def _report_uncut(refitter: Refitter) -> None:
+    timeless = set()
+    for source in refitter.record.chain():
+        for name, rows in _observations(source).items():
+            if "year" not in rows and len(rows):
+                timeless.add(name)
+            elif undated := int(_years_in(rows).isna().sum()):
+                where = f"{name} of {source.run.analysis}"
+                refitter.cautions.append(f"Every peel keeps the rows of {where} that have no year ({undated:,}).")
+    if timeless:
+        refitter.notes.append(f"These inputs have no years, and are not cut: {', '.join(sorted(timeless))}.")
 
 
 def _observations(record: Record) -> dict[str, pd.DataFrame]:
@@ -87,10 +96,11 @@ def _cut(last_year: int, record: Record) -> Change:
 
 def comparisons(keys: Sequence[Key], full: Mapping[Key, float], peels: Sequence[Peel]) -> Iterator[Comparison]:
     """Mohn's (1999) rho as a mean over the peels, of (peel - full) / full in the peel's last year."""
-    series: dict[tuple[Key, bool], list[Key]] = {}
-    for key in sorted(keys, key=lambda key: key.year or 0):
-        series.setdefault((key._replace(year=None), key.year is None), []).append(key)
-    for name in dict.fromkeys((key._replace(year=None), key.year is None) for key in keys):
+    # An estimate for a fit's last year alone is in no other fit, but still belongs in the table.
+    series: dict[tuple[Key, bool], list[Key]] = {(key._replace(year=None), key.year is None): [] for key in keys}
+    for key in sorted({*keys, *(key for peel in peels for key in peel.values)}, key=lambda key: key.year or 0):
+        series.get((key._replace(year=None), key.year is None), []).append(key)
+    for name in series:
         spans = [(peel, [key for key in series[name] if (key.year or 0) <= peel.last_year]) for peel in peels]
         spans = [(peel, span) for peel, span in spans if span]
         # A peel that ends in a gap of the series has no last-year estimate, and stays out of its rho.
@@ -105,6 +115,8 @@ def comparisons(keys: Sequence[Key], full: Mapping[Key, float], peels: Sequence[
         for peel, span in spans:
             for key in span:
                 value, reference = peel.values.get(key), full.get(key)
+                if value is None and reference is None:
+                    continue
                 relative = relative_difference(value, reference) if peel.number else None
                 terminal = key == ends.get(peel.number)
                 yield Comparison(key, peel.number, peel.last_year, value, reference, relative, rho, terminal)

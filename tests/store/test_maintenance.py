@@ -90,6 +90,15 @@ def test_check_finds_damage_to_the_file(db, cli, write):
     assert "run.analysis_id: 1 of its rows" in report
     assert "load 1 (lengths.csv)" in report
 
+    with closing(sqlite3.connect(path)) as raw:
+        (page,) = raw.execute("SELECT rootpage FROM sqlite_master WHERE name = 'load'").fetchone()
+    with path.open("r+b") as file:
+        file.seek((page - 1) * 4096)
+        file.write(b"\xab" * 4096)
+    states = {row["check"]: row["state"] for row in cli.rows("db check", status=1)}
+    assert (states["structure"], states["triggers"]) == ("failed", "ok")
+    assert "no backup was made" in cli.refused("db backup").lower()
+
 
 def test_upgrade_backs_up_first_and_keeps_every_row(any_db, location, write, tmp_path, monkeypatch):
     assessed(any_db, write)

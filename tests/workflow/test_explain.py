@@ -1,6 +1,7 @@
 """diff and explain, on methods whose every step can be worked by hand."""
 
 import math
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -128,6 +129,23 @@ def test_groups_and_linked_tables(toy, cli):
     toy.run("average")
     new = toy.run("series", by="year", totals={"from": "average"})
     assert changes(cli.rows("explain --quantity total --year 2001", old, new))[-1] == ("upstream run", "average", 60)
+
+
+def test_an_estimate_for_the_last_year_alone_is_followed_into_the_new_years(toy, cli):
+    def last_year_only(case, settings):
+        result = SERIES.fit(case, settings)
+        return replace(result, estimates=result.estimates[-1:])
+
+    toy.install(SERIES, fit=last_year_only)
+    toy.load(FIRST)
+    old = toy.run("series")
+    toy.load(SECOND)
+    rows = cli.rows("explain", old, new := toy.run("series"))
+    assert changes(rows) == [("revised data", "lengths", 6), ("new years", None, 28)]
+    assert (rows[0]["year"], rows[0]["note"]) == (2003, "N is for each fit's last year, at first 2002.")
+    peels = cli.rows("retro --peels 1", new)
+    assert [(row["year"], row["value"], row["full"]) for row in peels] == [(2003, 54, 54), (2002, 26, None)]
+    assert peels[0]["mohn_rho"] is None
 
 
 def test_refusals(two_assessments, toy, cli):
