@@ -10,10 +10,10 @@ from assess.errors import AssessError
 
 
 @contextmanager
-def new_file(target: Path) -> Iterator[Path]:
+def new_file(target: Path, *, replace: bool = False) -> Iterator[Path]:
     """Gives a path to write to. It takes the target's name once it is complete and on the disk."""
     taken = AssessError(f"{target} exists already. Give another name, or remove it first.")
-    if target.exists():
+    if target.exists() and not replace:
         raise taken
     if not target.parent.is_dir():
         raise AssessError(f"There is no folder {target.parent}. Create it, or give another name.")
@@ -23,8 +23,8 @@ def new_file(target: Path) -> Iterator[Path]:
             yield draft
             with draft.open("rb+") as file:
                 os.fsync(file.fileno())
-            if target.exists():
+            if target.exists() and not replace:
                 raise taken
-            draft.rename(target)
+            draft.replace(target)
     except OSError as error:
         raise AssessError(f"{target} cannot be written: {error.strerror}.") from None

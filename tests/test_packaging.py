@@ -15,7 +15,9 @@ def test_the_demo_runs_from_a_wheel(tmp_path):
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(site := tmp_path / "site")
     script = f"import assess.cli; assert assess.__file__.startswith({str(site)!r}); assess.cli.main()"
-    demo = [sys.executable, "-c", script, "demo", "kakinada", "--format", "json", "--db", "demo.db"]
+    demo = [sys.executable, "-c", script, "demo", "kuwait-tags", "--format", "json", "--db", "demo.db"]
     ran = subprocess.run(demo, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(site)}, capture_output=True, text=True)
     assert ran.returncode == 0, ran.stderr
-    assert {row["stock"] for row in json.loads(ran.stdout)} == {"kakinada-shrimp"}
+    assert {row["stock"] for row in json.loads(ran.stdout)} == {"kuwait-shrimp"}
+    assert "Natural mortality" in (tmp_path / "assess-reports" / "report-kuwait-shrimp.html").read_text("utf-8")
+    assert "assess serve" in ran.stderr

@@ -48,10 +48,12 @@ class Results(Connected):
         as_of: AsOf = None,
         table: str | None = None,
         unit: str | None = None,
+        plot: str | Path | None = None,
     ) -> pd.DataFrame:
         """Each analysis's latest successful estimates, and imported ones.
 
-        `table` is "version" or "method". Estimates that can be converted to `unit` are shown in it.
+        `table` is "version" or "method". Estimates that can be converted to `unit` are shown in it. `plot` is a file
+        for their figure.
         """
         with self._store.read() as connection:
             rows = history(
@@ -67,6 +69,10 @@ class Results(Connected):
                 as_of=as_of,
             )
         rows = _flagged(in_unit(rows, unit) if unit else rows)
+        if plot:
+            from assess.report.across_years import save_history_figure
+
+            save_history_figure(rows, Path(plot), keep_units=unit is not None)
         return pivoted(rows[rows["status"] != "unconverged"], table) if table else rows
 
     def runs(self, stock: str | None = None) -> pd.DataFrame:

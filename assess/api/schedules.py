@@ -9,6 +9,7 @@ import sqlalchemy as sa
 
 from assess.api.analyses import STANDING_COLUMNS, Analyses, standing_rows
 from assess.api.base import log
+from assess.api.reports import Reports
 from assess.errors import AssessError, choices
 from assess.store.loads import LARGEST_ID
 from assess.store.schema.schedules import firing, schedule
@@ -21,7 +22,7 @@ POLL_SECONDS = 5.0
 
 _SCHEDULE_COLUMNS = {"name": "text", "state": "text", "cron": "text", "time_zone": "text", "stock": "text"}
 _SCHEDULE_COLUMNS |= {"last_fired": "time", "last_status": "text", "next_due": "time", "timeout": "float"}
-_SCHEDULE_COLUMNS |= {"threshold": "float", "webhook": "bool", "inbox": "text"}
+_SCHEDULE_COLUMNS |= {"threshold": "float", "webhook": "bool", "inbox": "text", "report": "text"}
 _LOG_COLUMNS = {"firing": "int", "schedule": "text", "status": "text", "due": "time", "started": "time"}
 _LOG_COLUMNS |= {"finished": "time", "host": "text", "takeovers": "int", "delivery": "text", "delivery_error": "text"}
 _LOG_COLUMNS |= {"summary": "text"}
@@ -30,7 +31,7 @@ _DIGEST_COLUMNS |= {"quantity": "text", "year": "int", "sex": "text", "old": "fl
 _DIGEST_COLUMNS |= {"message": "text"}
 
 
-class Schedules(Analyses):
+class Schedules(Analyses, Reports):
     def add_schedule(
         self,
         name: str,
@@ -42,11 +43,13 @@ class Schedules(Analyses):
         timeout: float = 3600,
         threshold: float = 10,
         webhook: str | None = None,
+        report: str | Path | None = None,
     ) -> None:
         """Orders reassessment at once, and then whenever the cron expression falls due.
 
         The archive `inbox` is loaded first. A fit is stopped after `timeout` seconds. The digest lists estimates that
-        moved by more than `threshold` percent, and is posted to `webhook`: a URL, or `env:NAME`.
+        moved by more than `threshold` percent, and is posted to `webhook`: a URL, or `env:NAME`. `report` is
+        an .html file for the stock's report, or a folder for one on each stock.
         """
         schedules.add_schedule(
             self._store,
@@ -58,6 +61,7 @@ class Schedules(Analyses):
             timeout=timeout,
             threshold=threshold,
             webhook=webhook,
+            report=report,
         )
 
     def pause_schedule(self, name: str) -> None:
@@ -107,7 +111,7 @@ class Schedules(Analyses):
 
         A failure of the firing itself, such as a refused inbox, is a row with no analysis. Setting `stop` interrupts.
         """
-        fired = firings.run_due(self._store, Capacity(jobs, cluster), stop or threading.Event())
+        fired = firings.run_due(self._store, Capacity(jobs, cluster), stop or threading.Event(), self.report)
         parts = [self._report_firing(done) for done in fired]
         if not parts:
             log.info("No schedule was fired.")
@@ -122,7 +126,7 @@ class Schedules(Analyses):
         last_error = None
         while not stop.is_set():
             try:
-                for done in firings.run_due(self._store, capacity, stop):
+                for done in firings.run_due(self._store, capacity, stop, self.report):
                     self._report_firing(done)
                 last_error = None
             except AssessError as error:

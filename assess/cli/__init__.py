@@ -3,10 +3,21 @@
 import io
 import sys
 
-from assess.cli import analyses, data, demo, explaining, exports, maintenance, results, schedules
+from assess.cli import analyses, data, demo, explaining, exports, maintenance, reports, results, schedules
 from assess.cli.app import app
 
-__all__ = ["analyses", "data", "demo", "explaining", "exports", "main", "maintenance", "results", "schedules"]
+__all__ = [
+    "analyses",
+    "data",
+    "demo",
+    "explaining",
+    "exports",
+    "main",
+    "maintenance",
+    "reports",
+    "results",
+    "schedules",
+]
 
 
 def main() -> None:

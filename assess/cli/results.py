@@ -25,6 +25,7 @@ def history(
     as_of: AsOfOption = None,
     table: Annotated[str | None, typer.Option(metavar="version|method", help="Years down, these across.")] = None,
     unit: Annotated[str | None, typer.Option(help="Convert what can be converted to this unit, such as t.")] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Save their figure as .png, .svg or .pdf.")] = None,
 ) -> None:
     """Print estimates across years: each analysis's latest, and imported ones."""
     rows = session.open().history(
@@ -39,6 +40,7 @@ def history(
         as_of=as_of,
         table=table,
         unit=unit,
+        plot=plot,
     )
     hidden = ["stock"] if stock else []
     if not table:
@@ -46,6 +48,8 @@ def history(
         hidden += [] if rows["accepted"].any() else ["accepted"]
         hidden += [] if (rows["status"] == "unconverged").any() else ["status"]
     session.table(rows, hide=hidden)
+    if plot:
+        session.say(f"Saved {plot}.")
 
 
 @command("runs")

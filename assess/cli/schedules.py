@@ -32,10 +32,21 @@ def add_schedule(
     webhook: Annotated[
         str | None, typer.Option(metavar="URL", help="Post each digest here. env:NAME reads the URL from a variable.")
     ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE_OR_FOLDER", help="Write the stock's report, or each stock's, here.")
+    ] = None,
 ) -> None:
     """Add a schedule. It is due at once, and then as its cron expression says."""
     session.open().add_schedule(
-        name, cron, stock=stock, time_zone=time_zone, inbox=inbox, timeout=timeout, threshold=threshold, webhook=webhook
+        name,
+        cron,
+        stock=stock,
+        time_zone=time_zone,
+        inbox=inbox,
+        timeout=timeout,
+        threshold=threshold,
+        webhook=webhook,
+        report=report,
     )
     _show_schedule(session, name)
     session.say("It fires when `assess schedule run-due` or `assess schedule serve` runs.")

@@ -1,6 +1,10 @@
 """Lays out a method's figure, with one panel for each group."""
 
+import io
 import math
+import threading
+import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -21,9 +25,9 @@ from assess.workflow.job import GROUP_COLUMNS, inputs_of_group, rows_of_group
 from assess.workflow.provenance import stored_job
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 STYLE: Any = {
-    "axes.prop_cycle": mpl.cycler(color=_COLOURS),  # type: ignore[attr-defined]
+    "axes.prop_cycle": mpl.cycler(color=COLOURS),  # type: ignore[attr-defined]
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": 10,
@@ -31,6 +35,9 @@ STYLE: Any = {
     "legend.frameon": False,
 }
 FORMATS = ("png", "svg", "pdf")
+_ON_A_PAGE: Any = {**STYLE, "svg.fonttype": "none", "svg.hashsalt": "assess"}
+_DRAWING = threading.Lock()
+"""matplotlib's settings are shared by every thread."""
 
 
 def panels_of(connection: sa.Connection, run: Run) -> dict[str, Panel]:
@@ -85,6 +92,20 @@ def fix_colours(figure: Figure) -> None:
     """A line looks up "C1" only when it is drawn, by which time STYLE may have lapsed."""
     for line in figure.findobj(Line2D):
         line.set_color(to_rgba(line.get_color()))
+
+
+def drawn_as(draw: Callable[[], Figure], file_format: str) -> bytes:
+    """A figure for a page. SVG keeps its words as text, so the browser's fonts supply any letter."""
+    content = io.BytesIO()
+    with _DRAWING, mpl.rc_context(_ON_A_PAGE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = draw()
+        if engine := figure.get_layout_engine():
+            # Left to savefig, the layout would cost a second drawing of the whole figure.
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        figure.savefig(content, format=file_format, dpi=130)
+    return content.getvalue()
 
 
 def check_figure_name(path: Path) -> None:

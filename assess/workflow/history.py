@@ -34,12 +34,11 @@ def history(
 ) -> pd.DataFrame:
     stock_id = get_stock(connection, stock).id if stock else None
     moment = moment_of(connection, as_of)
-    until = _END_OF_TIME if as_of is None else _next_change(connection, moment) if str(as_of).isdecimal() else moment
     rows = query(
         connection,
         "history/estimates",
         moment,
-        until=until,
+        until=results_until(connection, as_of),
         first_stock=stock_id or 0,
         last_stock=stock_id or LARGEST_ID,
         quantity=quantity and standard_quantity(quantity),
@@ -51,6 +50,14 @@ def history(
         only_accepted=accepted,
     )
     return without_superseded(rows)
+
+
+def results_until(connection: sa.Connection, as_of: AsOf) -> datetime:
+    """The last moment whose runs and acceptances count."""
+    if as_of is None:
+        return _END_OF_TIME
+    moment = moment_of(connection, as_of)
+    return _next_change(connection, moment) if str(as_of).isdecimal() else moment
 
 
 def _next_change(connection: sa.Connection, moment: datetime) -> datetime:

@@ -30,6 +30,11 @@ def create() -> None:
         sa.Column("time_zone", sa.Text(), nullable=False, comment="IANA time zone in which the expression is read"),
         sa.Column("stock_id", sa.Integer(), comment="The stock; null for all"),
         sa.Column("inbox", sa.Text(), comment="Path of the archive to load first"),
+        sa.Column(
+            "report",
+            sa.Text(),
+            comment="Path of the report to write after each firing, or of a folder for one on each stock",
+        ),
         sa.Column("timeout", sa.Double(), nullable=False, comment="Seconds that one analysis may take to fit"),
         sa.Column(
             "threshold",

@@ -24,6 +24,7 @@ schedule = table(
     required("time_zone", sa.Text, "IANA time zone in which the expression is read"),
     link("stock", "The stock; null for all", nullable=True),
     optional("inbox", sa.Text, "Path of the archive to load first"),
+    optional("report", sa.Text, "Path of the report to write after each firing, or of a folder for one on each stock"),
     required("timeout", sa.Double, "Seconds that one analysis may take to fit"),
     required("threshold", sa.Double, "Percentage by which an estimate must move to enter the digest"),
     optional("webhook", sa.Text, "URL to which digests are posted, or env:NAME for a variable that holds it"),

@@ -19,6 +19,7 @@ from assess.store.loads import latest_change
 from assess.store.schema.results import run
 from assess.store.schema.schedules import firing, schedule
 from assess.workflow.reassess import Standing, reassess, review
+from assess.workflow.report_files import is_report_name, report_name
 from assess.workflow.scheduling import delivery
 from assess.workflow.scheduling.digest import Entry, has_failures, save_entries, summary_of
 from assess.workflow.scheduling.findings import findings
@@ -28,6 +29,9 @@ from assess.workflow.workers import Capacity
 
 MOST_TAKEOVERS = 3
 """A firing that kills every scheduler that takes it up must not keep the other schedules waiting for ever."""
+
+WriteReport = Callable[[str, Path], None]
+"""Takes a stock's code and the file."""
 
 log = logging.getLogger("assess")
 
@@ -51,7 +55,7 @@ class _Stopped(BaseException):
     """Like KeyboardInterrupt, it must pass through code that catches every Exception."""
 
 
-def run_due(store: Store, capacity: Capacity, stop: threading.Event) -> Iterator[Firing]:
+def run_due(store: Store, capacity: Capacity, stop: threading.Event, write_report: WriteReport) -> Iterator[Firing]:
     """Fires each due schedule once, and posts the digests that are waiting. Passes over what another scheduler has."""
     now = utc_now()
     with store.read() as connection:
@@ -65,7 +69,7 @@ def run_due(store: Store, capacity: Capacity, stop: threading.Event) -> Iterator
                 log.debug("Another scheduler is firing %s.", order.name)
                 continue
             if taken := _take_up(store, order.id):
-                _fire(store, taken, capacity, _checkpoint(stop, confirm))
+                _fire(store, taken, capacity, _checkpoint(stop, confirm), write_report)
                 yield taken
             delivery.deliver(store, order, stop)
 
@@ -110,7 +114,9 @@ def _take_up(store: Store, schedule_id: int) -> Firing | None:
     return Firing(schedule=order, **row)
 
 
-def _fire(store: Store, taken: Firing, capacity: Capacity, checkpoint: Callable[[], None]) -> None:
+def _fire(
+    store: Store, taken: Firing, capacity: Capacity, checkpoint: Callable[[], None], write_report: WriteReport
+) -> None:
     log.info("Firing %d, of %s, has started.", taken.id, taken.schedule.name)
     try:
         if taken.takeovers >= MOST_TAKEOVERS:
@@ -118,6 +124,7 @@ def _fire(store: Store, taken: Firing, capacity: Capacity, checkpoint: Callable[
             taken.entries.append(Entry(event="failed", message=why))
         else:
             _work(store, taken, capacity, checkpoint)
+            _write_reports(taken, checkpoint, write_report)
         _finish(store, taken)
     except BaseException:
         # If even this fails the firing stays marked as running, and is taken over all the same.
@@ -148,6 +155,19 @@ def _work(store: Store, taken: Firing, capacity: Capacity, checkpoint: Callable[
         taken.entries += findings(store, standings, order.threshold, taken.runs_before)
     except Exception as error:
         taken.entries.append(_failure("The results could not be compared with earlier ones.", error))
+
+
+def _write_reports(taken: Firing, checkpoint: Callable[[], None], write_report: WriteReport) -> None:
+    order = taken.schedule
+    if order.report is None:
+        return
+    place = Path(order.report)
+    for code in [order.stock] if order.stock else dict.fromkeys(standing.stock for standing in taken.standings):
+        checkpoint()
+        try:
+            write_report(code, place if is_report_name(place) else place / report_name(code))
+        except Exception as error:
+            taken.entries.append(_failure(f"The report of {code} was not written.", error))
 
 
 def _failure(consequence: str, error: Exception) -> Entry:

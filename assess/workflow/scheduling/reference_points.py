@@ -69,23 +69,27 @@ def points_among(estimates: Sequence[Estimate], source: str) -> list[ReferencePo
     ]
 
 
-def loaded_points(snapshot: Snapshot) -> list[ReferencePoint]:
-    """From the stock's parameters, and from the latest imported assessments that have any."""
+def parameter_points(snapshot: Snapshot) -> list[ReferencePoint]:
     parameters = [row | {"quantity": row["name"], "label": None} for row in plain_records(parameters_of(snapshot))]
-    points = [
+    return [
         replace(point, unit=point.unit or _IMPLIED_UNITS.get(point.quantity))
         for point in points_among(parameters, "the stock's parameters")
     ]
+
+
+def loaded_points(snapshot: Snapshot) -> list[ReferencePoint]:
+    """From the stock's parameters, and from the latest imported assessments that have any."""
+    points = parameter_points(snapshot)
     imported = plain_records(snapshot.query("inputs/estimates"))
     with_points = [row for row in imported if row["label"] is None and quantity_limited_by(row["quantity"])]
     latest = max((row["assessment_year"] or 0 for row in with_points), default=0)
     for name in dict.fromkeys(row["assessment"] for row in with_points):
         rows = [row for row in imported if (row["assessment"], row["assessment_year"] or 0) == (name, latest)]
-        points += _of_assessment(name, latest, rows)
+        points += points_of_assessment(name, latest, rows)
     return points
 
 
-def _of_assessment(name: str, year: int, rows: Sequence[Estimate]) -> Iterator[ReferencePoint]:
+def points_of_assessment(name: str, year: int, rows: Sequence[Estimate]) -> Iterator[ReferencePoint]:
     """An assessment's limits are for the measure of stock size that it reports."""
     for point in points_among(rows, f"{name} {year}" if year and str(year) not in name else name):
         kin = _STOCK_SIZES if point.quantity in _STOCK_SIZES else (point.quantity,)

@@ -14,6 +14,7 @@ from assess.store.connection import Store, user_name, utc_now
 from assess.store.schema.catalog import stock
 from assess.store.schema.schedules import firing, schedule
 from assess.store.stocks import get_stock
+from assess.workflow.report_files import is_report_name
 from assess.workflow.scheduling.cron import next_time
 from assess.workflow.scheduling.webhook import check_webhook
 from assess.workflow.workers import check_timeout
@@ -30,6 +31,7 @@ class Schedule:
     time_zone: str
     stock: str | None
     inbox: str | None
+    report: str | None
     timeout: float
     threshold: float
     webhook: str | None = field(repr=False)
@@ -61,6 +63,7 @@ def add_schedule(
     stock_code: str | None,
     time_zone: str | None,
     inbox: str | Path | None,
+    report: str | Path | None,
     timeout: float,
     threshold: float,
     webhook: str | None,
@@ -76,6 +79,7 @@ def add_schedule(
         check_webhook(webhook)
     new = {"name": name, "state": "active", "cron": " ".join(cron.split()), "time_zone": time_zone}
     options = {"inbox": _inbox_path(inbox), "timeout": timeout, "threshold": threshold, "webhook": webhook}
+    options["report"] = _report_path(report, stock_code)
     with store.write() as connection:
         if any(other.name == name for other in all_schedules(connection)):
             raise AssessError(f"There is already a schedule {name!r}. Remove it first, or give this one another name.")
@@ -100,6 +104,17 @@ def _inbox_path(inbox: str | Path | None) -> str | None:
     path = Path(inbox).expanduser().absolute()
     if not str(inbox).strip() or not path.exists():
         raise AssessError(f"The inbox {str(inbox)!r} does not exist. Create the folder, or give the archive's path.")
+    return str(path)
+
+
+def _report_path(report: str | Path | None, stock_code: str | None) -> str | None:
+    if report is None:
+        return None
+    path = Path(report).expanduser().absolute()
+    if is_report_name(path) and not stock_code:
+        raise AssessError(f"{path.name} can hold one stock's report. Give --stock, or give --report a folder.")
+    if not (folder := path.parent if is_report_name(path) else path).is_dir():
+        raise AssessError(f"There is no folder {folder} for the report. Create it, or name an .html file in another.")
     return str(path)
 
 

@@ -1,0 +1,204 @@
+"""The figure of estimates across years: methods side by side, with earlier assessments overlaid."""
+
+import logging
+import math
+import textwrap
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from assess.errors import AssessError
+from assess.quantities import DESCRIBED
+from assess.report.figures import COLOURS, save_figure
+from assess.report.panels import PLAIN_STYLE, Row, split
+from assess.report.series import Source, headlines, in_common_units, source_of
+from assess.report.wording import QUANTITY_NAMES, quantity_title, unit_words
+
+MOST_PANELS = 12
+_MARKERS = "osD^vP*X"
+_MOST_MARKED_YEARS = 15
+_MOST_LEGEND_ENTRIES = 12
+_PLAIN_TICKS = FuncFormatter(lambda value, _: f"{value:,.12g}")
+
+
+def save_history_figure(history: pd.DataFrame, path: Path, *, keep_units: bool) -> None:
+    rows = headlines(history)
+    if not (panels := panels_in(rows if keep_units else in_common_units(rows))):
+        raise AssessError("There is no headline estimate to draw. See what `assess history` lists without --plot.")
+    if len(panels) > MOST_PANELS:
+        advice = "Only %d of %d panels are drawn. Choose with --stock, --quantity or --sex."
+        logging.getLogger("assess").warning(advice, MOST_PANELS, len(panels))
+    save_figure(history_figure(panels[:MOST_PANELS]), path)
+
+
+def panels_in(estimates: Sequence[Row]) -> list[list[Row]]:
+    """Rows that can share an axis, the leading quantities first. Those of no year get a panel of their own."""
+    order = list(QUANTITY_NAMES)
+    rows = [
+        row | {"undated": row["year"] is None, "measure": row["description"] if row["quantity"] in DESCRIBED else None}
+        for row in estimates
+    ]
+
+    def rank(panel: list[Row]) -> tuple[Any, ...]:
+        first = panel[0]
+        place = order.index(first["quantity"]) if first["quantity"] in order else len(order)
+        return first["stock"], first["undated"], place, first["quantity"], first["sex"] or ""
+
+    return sorted(split(rows, "stock", "quantity", "unit", "sex", "measure", "undated"), key=rank)
+
+
+def summary_panels(estimates: Sequence[Row]) -> list[list[Row]]:
+    """Of the leading quantities, or failing those of any, the panels that have something to compare."""
+    panels = [panel for panel in panels_in(estimates) if len(panel) > 1]
+    return [panel for panel in panels if panel[0]["quantity"] in QUANTITY_NAMES] or panels[:MOST_PANELS]
+
+
+def panel_title(panel: Sequence[Row]) -> str:
+    first = panel[0]
+    return ", ".join(part for part in (quantity_title(first["quantity"]), first["measure"], first["sex"]) if part)
+
+
+def colours_of(panels: Sequence[Sequence[Row]]) -> dict[str, tuple[str, str]]:
+    """A colour and marker for each method, which it keeps from panel to panel. The commonest get the clearest."""
+    methods = Counter(row["method"] for panel in panels for row in panel if row["run"] and not row["undated"])
+    styles = zip(cycle(COLOURS), cycle(_MARKERS), strict=False)
+    return {method: style for (method, _), style in zip(methods.most_common(), styles, strict=False)}
+
+
+def history_figure(panels: Sequence[list[Row]], colours: Mapping[str, tuple[str, str]] | None = None) -> Figure:
+    colours = colours_of(panels) if colours is None else colours
+    columns = min(len(panels), 2)
+    rows = math.ceil(len(panels) / columns)
+    listed = max((len(panel) for panel in panels if panel[0]["undated"]), default=0)
+    named = [min(len(set(map(source_of, p))), _MOST_LEGEND_ENTRIES) for p in panels if not p[0]["undated"]]
+    height = max([1.2 + 0.2 * listed, *(3.3 + 0.09 * count for count in named)])
+    stocks = {panel[0]["stock"] for panel in panels}
+    with mpl.rc_context(PLAIN_STYLE):
+        figure = Figure(figsize=(5.4 * columns, min(height, 30) * rows), layout="constrained")
+        if len(stocks) == 1 and len(panels) > 1:
+            figure.suptitle(textwrap.fill(panels[0][0]["stock"], 90), fontweight="bold")
+        for position, panel in enumerate(panels, 1):
+            axes, first = figure.add_subplot(rows, columns, position), panel[0]
+            title = f"{first['stock']}: " * (len(stocks) > 1) + panel_title(panel)
+            axes.set_title(textwrap.fill(title, 40 if first["undated"] else 60), fontweight="bold")
+            unit = unit_words(first["unit"]) or ("ratio" if first["unit"] else "unit not stated")
+            label = textwrap.fill(f"{first['quantity']} ({unit})", 40)
+            if first["undated"]:
+                _draw_side_by_side(axes, panel, label)
+            else:
+                _draw_years(axes, panel, label, colours)
+    return figure
+
+
+def _draw_years(axes: Axes, panel: list[Row], label: str, colours: Mapping[str, tuple[str, str]]) -> None:
+    series = {source_of(rows[0]): sorted(rows, key=lambda row: row["year"]) for rows in split(panel, *Source._fields)}
+    names = _names(series)
+    styles = _styles(names, colours)
+    newest = max((source.version or 0 for source in series if not source.run), default=0)
+    years = [row["year"] for row in panel]
+    few_years = max(years) - min(years) < _MOST_MARKED_YEARS
+    entries, distinct = {}, list(dict.fromkeys(names.values()))
+    for source, rows in series.items():
+        style = styles[source]
+        # A small shift keeps one method's intervals from hiding another's.
+        shift = (distinct.index(names[source]) - (len(distinct) - 1) / 2) * min(0.06, 0.4 / len(distinct)) * few_years
+        by_year = {row["year"]: row for row in rows}
+        span = range(rows[0]["year"], rows[-1]["year"] + 1)
+        x = [year + shift for year in span]
+        value, lower, upper = (
+            [math.nan if (found := by_year.get(year, {}).get(name)) is None else found for year in span]
+            for name in ("value", "lower", "upper")
+        )
+        alone = [at for at, year in enumerate(span) if not {year - 1, year + 1} & by_year.keys()]
+        marks = {} if few_years else {"markevery": alone} if alone else {"marker": ""}
+        (entries[names[source]],) = axes.plot(x, value, **{"markersize": 4.5, "linewidth": 1.4, **style, **marks})
+        if source.run or (source.version or 0) == newest:
+            if few_years or alone:
+                axes.vlines(x, lower, upper, color=style["color"], linewidth=1, alpha=0.6)
+            else:
+                axes.fill_between(x, lower, upper, color=style["color"], alpha=0.15, linewidth=0)
+    axes.set(xlabel="Year", ylabel=label, xlim=(min(years) - 0.6, max(years) + 0.6))
+    axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter("{x:.0f}")
+    axes.yaxis.set_major_formatter(_PLAIN_TICKS)
+    axes.grid(axis="y", color="0.92")
+    values = [row["value"] for row in panel]
+    if min(values) >= 0 < max(values):
+        # One wild interval must not flatten every estimate.
+        axes.set_ylim(0, min(axes.dataLim.y1, 3 * max(values)) * 1.06)
+    shown = list(entries.items())
+    heading = None
+    if len(shown) > _MOST_LEGEND_ENTRIES:
+        heading, shown = f"{len(shown) - _MOST_LEGEND_ENTRIES} more are not named", shown[-_MOST_LEGEND_ENTRIES:]
+    axes.legend(
+        [line for _, line in shown],
+        [textwrap.fill(name, 36) for name, _ in shown],
+        title=heading,
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.2),
+        ncols=2,
+        fontsize=8,
+    )
+
+
+def _names(series: Mapping[Source, list[Row]]) -> dict[Source, str]:
+    """A method's analyses share its name unless they estimate the same year."""
+    versions = Counter(source.analysis for source in series if source.run)
+    cells = Counter((source.method, row["year"]) for source, rows in series.items() if source.run for row in rows)
+    crowded = {method for (method, _), count in cells.items() if count > 1}
+    return {
+        source: source.title
+        if not source.run
+        else f"{source.analysis}, version {source.version}"
+        if versions[source.analysis] > 1
+        else f"{source.analysis} ({source.method})"
+        if source.method in crowded and source.method != source.analysis
+        else str(source.method)
+        for source in series
+    }
+
+
+def _styles(names: Mapping[Source, str], colours: Mapping[str, tuple[str, str]]) -> dict[Source, dict[str, Any]]:
+    """Imported series are dashed, and paler the older they are. No two names in a panel look alike."""
+    looks: dict[str, tuple[str, str]] = {}
+    every = [(colour, marker) for marker in _MARKERS for colour in COLOURS]
+    computed = {source: name for source, name in names.items() if source.run}
+    for source, name in sorted(computed.items(), key=lambda item: -(item[0].version or 0)):
+        if name not in looks:
+            used = {colour for colour, _ in looks.values()}
+            wanted = [colours.get(str(source.method), every[0]), *every]
+            free = [look for look in wanted if look[0] not in used] or [x for x in wanted if x not in looks.values()]
+            looks[name] = (free or wanted)[0]
+    styles = {s: {"color": looks[name][0], "marker": looks[name][1], "zorder": 3} for s, name in computed.items()}
+    twins = {source.method: styles[source] for source in reversed(computed)}
+    imported = sorted((source for source in names if not source.run), key=lambda source: -(source.version or 0))
+    for age, (source, marker) in enumerate(zip(imported, cycle(_MARKERS), strict=False)):
+        shade = mpl.colormaps["cividis"](0.7 * age / max(len(imported) - 1, 1))
+        look = twins.pop(source.method, {"color": shade, "marker": marker})
+        styles[source] = look | {"linestyle": "--", "markerfacecolor": "white", "zorder": 2.5 - age / 1000}
+    return styles
+
+
+def _draw_side_by_side(axes: Axes, panel: list[Row], label: str) -> None:
+    versions = Counter(row["analysis"] for row in panel if row["run"])
+    names = []
+    for position, row in enumerate(panel):
+        names.append(source_of(row).title + f", version {row['version']}" * (versions[row["analysis"]] > 1))
+        axes.plot(row["value"], position, "o", color=COLOURS[0], markerfacecolor=COLOURS[0] if row["run"] else "white")
+        if row["lower"] is not None and row["upper"] is not None:
+            axes.hlines(position, row["lower"], row["upper"], color=COLOURS[0], linewidth=1, zorder=1)
+    axes.set_yticks(range(len(panel)), [name if len(name) <= 36 else f"{name[:35]}…" for name in names])
+    axes.set(xlabel=label, ylim=(len(panel) - 0.4, -0.6))
+    if axes.dataLim.x0 >= 0 < axes.dataLim.x1:
+        axes.set_xlim(0, axes.dataLim.x1 * 1.08)
+    axes.locator_params(axis="x", nbins=5)
+    axes.xaxis.set_major_formatter(_PLAIN_TICKS)
+    axes.grid(axis="x", color="0.92")

@@ -1,0 +1,83 @@
+"""What changed between two runs, and why."""
+
+from dataclasses import dataclass, field
+
+import sqlalchemy as sa
+
+from assess.errors import AssessError
+from assess.report.panels import leading, split
+from assess.report.wording import told_apart
+from assess.store.runs import Run
+from assess.workflow.bridge import steps_between
+from assess.workflow.explanation import shares_of, stages_between
+from assess.workflow.records import Key, read_record, values_of
+
+MOST_REFIT_SECONDS = 10.0
+"""Judged by how long the two runs took. Beyond it, the causes are listed without their shares."""
+
+
+@dataclass(frozen=True)
+class Move:
+    key: Key
+    before: float | None
+    after: float | None
+    parts: list[float | None] = field(default_factory=list)
+    """Of the change, by cause. None where a cause is counted with the next."""
+
+    @property
+    def numbers(self) -> tuple[str, str]:
+        before, after = told_apart(self.before or 0, self.after or 0)
+        return "none" if self.before is None else before, "none" if self.after is None else after
+
+    @property
+    def relative(self) -> str:
+        if self.before is None or self.after is None:
+            return "new" if self.before is None else "vanished"
+        return f"{(self.after - self.before) / abs(self.before):+.1%}" if self.before else ""
+
+
+@dataclass(frozen=True)
+class Change:
+    old: Run
+    new: Run
+    moves: list[Move]
+    """The leading estimates among those that differ."""
+    moved: int
+    """How many differ in all."""
+    causes: list[str]
+    shared_out: bool
+    obstacle: str | None = None
+
+
+def change_between(connection: sa.Connection, old_id: int, new_id: int, *, refit: bool) -> Change:
+    old, new = read_record(connection, old_id), read_record(connection, new_id)
+    before, after = values_of(old.outcome), values_of(new.outcome)
+    differing = [key for key in before | after if before.get(key) != after.get(key)]
+    # A revised year is shown even if a new year follows it, and a vanished estimate always is.
+    kinds = split([key._asdict() | {"kind": (key in before, key in after)} for key in differing], "kind")
+    keys = [Key(*(rows[0][name] for name in Key._fields)) for kind in kinds for rows in leading([[r] for r in kind])]
+    causes, stages, obstacle = [], [], None
+    try:
+        for record in (old, new):
+            record.require_estimates("explain")
+        steps = steps_between(old, new)
+        causes = [_cause(step.cause, step.name, step.detail) for step in steps]
+        quick = max(old.run.seconds, new.run.seconds) * (len(steps) + 1) <= MOST_REFIT_SECONDS
+        if refit and quick and any(key in before and key in after for key in keys):
+            stages = stages_between(old, new)
+            causes = [_cause(stage.cause, stage.name, stage.detail) for stage in stages[1:]]
+        elif old.run.method == new.run.method and old.run.method_version != new.run.method_version:
+            causes.append(f"Method version: {old.run.method_version} → {new.run.method_version}")
+    except AssessError as error:
+        obstacle = str(error)
+    moves = []
+    for key in keys:
+        parts = (
+            [share.change for share in shares_of(key, stages)][1:] if stages and key in before and key in after else []
+        )
+        moves.append(Move(key, before.get(key), after.get(key), parts))
+    return Change(old.run, new.run, moves, len(differing), causes, bool(stages), obstacle)
+
+
+def _cause(cause: str, name: str | None, detail: str) -> str:
+    return f"{cause.capitalize()}{f' ({name})' if name else ''}: {detail.replace(' -> ', ' → ')}"

@@ -1,0 +1,200 @@
+"""All that a report and a stock's page say of one stock, read at one moment."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+import sqlalchemy as sa
+
+from assess.imported import find_jumps
+from assess.inputs.snapshot import Snapshot
+from assess.report.changes import Change, change_between
+from assess.report.panels import Row
+from assess.report.series import headlines, in_common_units
+from assess.report.status import Status, latest_estimates, status_of
+from assess.report.wording import counted
+from assess.store import loads, runs
+from assess.store.analyses import analyses_of
+from assess.store.connection import Store
+from assess.store.loads import Load
+from assess.store.moments import AsOf, moment_of
+from assess.store.runs import Run
+from assess.store.schema.catalog import dataset, load
+from assess.store.schema.results import acceptance, analysis, run, run_load
+from assess.store.stocks import get_stock
+from assess.tables import plain_records
+from assess.views.coverage import coverage, with_years_as_spans
+from assess.views.view import Scope
+from assess.workflow.history import history, results_until
+from assess.workflow.provenance import load_state
+from assess.workflow.reassess import Standing, review
+from assess.workflow.scheduling.reference_points import parameter_points
+
+
+@dataclass(frozen=True)
+class Caution:
+    text: str
+    run: Run | None = None
+
+
+@dataclass(frozen=True)
+class Revision:
+    change: Change
+    since_accepted: bool
+    """Otherwise no earlier version was accepted, and the change is from the version before."""
+
+
+class Overview:
+    """Each part is read when it is first asked for, so the connection must stay open until then."""
+
+    def __init__(
+        self, store: Store, connection: sa.Connection, code: str, as_of: AsOf = None, accepted: bool = False
+    ) -> None:
+        self.store, self.connection, self.as_of, self.accepted_only = store, connection, as_of, accepted
+        self.stock = get_stock(connection, code)
+        self.moment = moment_of(connection, as_of)
+        self._until = results_until(connection, as_of)
+
+    @cached_property
+    def retired(self) -> list[str]:
+        """Retirement has no date, so a view of the past or of what was accepted leaves nothing out."""
+        if self.as_of is not None or self.accepted_only:
+            return []
+        inactive = [known for known in analyses_of(self.connection, self.stock.id).values() if not known.active]
+        return [
+            known.name for known in inactive if any(v.succeeded and v.analysis_id == known.id for v in self.versions)
+        ]
+
+    @cached_property
+    def _history(self) -> pd.DataFrame:
+        rows = history(self.connection, stock=self.stock.code, as_of=self.as_of)
+        if self.accepted_only:
+            chosen = history(self.connection, stock=self.stock.code, as_of=self.as_of, accepted=True)
+            parts = [part for part in (chosen, rows[rows["run"].isna()]) if len(part)]
+            return pd.concat(parts or [chosen], ignore_index=True)
+        return rows[rows["run"].isna() | ~rows["analysis"].isin(self.retired)] if self.retired else rows
+
+    @cached_property
+    def headlines(self) -> list[Row]:
+        return in_common_units(headlines(self._history))
+
+    @cached_property
+    def _judged(self) -> list[Row]:
+        return [row for row in self.headlines if row["run"] or not self.accepted_only]
+
+    @cached_property
+    def status(self) -> Status:
+        computed = any(row["run"] for row in self._judged)
+        points = parameter_points(Snapshot(self.store, self.stock, self.moment)) if computed else []
+        return status_of(self._judged, points)
+
+    @cached_property
+    def latest(self) -> list[list[Row]]:
+        return latest_estimates(self._judged)
+
+    @cached_property
+    def versions(self) -> list[Run]:
+        """Every run of the stock by then, failures too."""
+        return runs.runs_where(self.connection, analysis.c.stock_id == self.stock.id, run.c.finished_at <= self._until)
+
+    @cached_property
+    def runs(self) -> list[Run]:
+        """The version of each analysis that is shown."""
+        shown = set(self._history["run"].dropna())
+        return sorted((found for found in self.versions if found.id in shown), key=lambda found: found.analysis_id)
+
+    @cached_property
+    def decisions(self) -> list[sa.Row[Any]]:
+        """Acceptances, oldest first."""
+        columns = (run.c.analysis_id, *acceptance.c["run_id", "note", "user_name", "accepted_at"])
+        statement = sa.select(*columns).select_from(acceptance.join(run).join(analysis)).order_by(acceptance.c.id)
+        own = (analysis.c.stock_id == self.stock.id, acceptance.c.accepted_at <= self._until)
+        return list(self.connection.execute(statement.where(*own)))
+
+    @cached_property
+    def accepted(self) -> dict[int, sa.Row[Any]]:
+        """By run: the decision that stands for each analysis."""
+        return {row.run_id: row for row in {row.analysis_id: row for row in self.decisions}.values()}
+
+    @cached_property
+    def standings(self) -> Sequence[Standing]:
+        """Whether each analysis is up to date, which can be known only of today."""
+        return review(self.store, self.stock.code) if self.as_of is None else []
+
+    @cached_property
+    def coverage(self) -> list[Row]:
+        held = coverage(Scope(self.connection, self.stock, self.as_of, self.moment))
+        return plain_records(with_years_as_spans(held))
+
+    @cached_property
+    def loads(self) -> list[tuple[Load, str]]:
+        """What the runs shown drew on, what was imported, and the stock's own files, each with its state then."""
+        used = sa.select(run_load.c.load_id).where(run_load.c.run_id.in_([found.id for found in self.traced]))
+        ids = {*self.connection.scalars(used), *map(int, self._history["load"].dropna().unique())}
+        current = loads.current_load_ids(self.connection, self.moment)
+        own = sa.select(dataset.c.id).where(dataset.c.scope == self.stock.code).correlate(None)
+        found = loads.published_loads(self.connection, load.c.id.in_(ids) | load.c.dataset_id.in_(own))
+        then = [
+            replace(each, retracted_at=None) if each.retracted_at and each.retracted_at > self.moment else each
+            for each in found
+            if each.id in ids or each.id in current
+        ]
+        return [(each, load_state(each, current)) for each in then]
+
+    @cached_property
+    def traced(self) -> list[Run]:
+        """The runs shown, then any other versions that they drew on."""
+        by_id, found = {version.id: version for version in self.versions}, list(self.runs)
+        for each in found:
+            found += [by_id[i] for i in runs.upstream_ids_of(self.connection, each.id) if by_id[i] not in found]
+        return found
+
+    @cached_property
+    def cautions(self) -> list[Caution]:
+        """What bears on the stock's results as a whole, the most pressing first."""
+        found = [*self._out_of_date(), *(Caution(text) for text in self.status.cautions)]
+        found += [Caution(jump.message) for jump in find_jumps(self._history)]
+        # Of today's latest runs, `standings` says more exactly whether a replaced file matters.
+        outdated = ("retracted", "replaced") if self.accepted_only or self.as_of is not None else ("retracted",)
+        found += [
+            Caution(f"Results shown rest on {each.file_name} (load {each.id}), which has been {state}.")
+            for each, state in self.loads
+            if state in outdated
+        ]
+        return found
+
+    def _out_of_date(self) -> Iterator[Caution]:
+        words = {"stale": "is out of date", "failed": "failed", "blocked": "cannot be run"}
+        for standing in self.standings:
+            if standing.state in words:
+                reason = (standing.reason or "").rstrip(".")
+                yield Caution(f"{standing.analysis} {words[standing.state]}: {reason}.", standing.run)
+        last = {version.analysis_id: version for version in self.versions}
+        if self.as_of is not None:
+            yield from (Caution(f"{v.analysis} failed: {v.error}", v) for v in last.values() if not v.succeeded)
+        if self.accepted_only:
+            for shown in self.runs:
+                if (newest := last[shown.analysis_id]) != shown:
+                    yield Caution(f"{shown.analysis} has a later version, {newest.version}, that is not accepted.")
+            if left := len(last) - len(self.runs):
+                yield Caution(f"Left out for having no accepted version: {counted(left, 'analysis', 'analyses')}.")
+
+    @cached_property
+    def warnings(self) -> list[tuple[Run, list[Row]]]:
+        """The diagnostics that are more than notes, by run."""
+        found = ((each, runs.diagnostics_of(self.connection, each.id)) for each in self.runs)
+        return [(each, own) for each, rows in found if (own := [row for row in rows if row["level"] != "note"])]
+
+    def revisions(self, *, refit: bool) -> list[Revision]:
+        """Each run shown, against the version last accepted other than itself, else against the one before it."""
+        found = []
+        for shown in self.runs:
+            decided = [row.run_id for row in self.decisions if row.analysis_id == shown.analysis_id]
+            earlier = [v.id for v in self.versions if v.analysis_id == shown.analysis_id and v.succeeded]
+            accepted = [run_id for run_id in decided if run_id != shown.id]
+            if baseline := accepted or [run_id for run_id in earlier if run_id < shown.id]:
+                change = change_between(self.connection, baseline[-1], shown.id, refit=refit)
+                found.append(Revision(change, bool(accepted)))
+        return found

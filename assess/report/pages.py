@@ -1,0 +1,40 @@
+"""The template engine that reports and the site share. Everything that it prints is escaped."""
+
+from datetime import datetime
+from typing import Any
+
+import jinja2
+
+from assess.report import wording
+from assess.report.series import source_of
+from assess.text import readable_number
+
+
+def environment(*packages: str, **shared: Any) -> jinja2.Environment:
+    """Looks in those packages' templates, then in the report's. `shared` must give `link(kind, id)`."""
+    loaders = [jinja2.PackageLoader(package) for package in (*packages, "assess.report")]
+    engine = jinja2.Environment(
+        loader=jinja2.ChoiceLoader(loaders),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=lambda value: "" if value is None else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    engine.filters.update(
+        rounded=wording.rounded,
+        number=lambda value: None if value is None else readable_number(value),
+        unit=wording.unit_words,
+        interval=wording.interval,
+        quantity=wording.quantity_title,
+        counted=wording.counted,
+        thousands=lambda value: None if value is None else f"{value:,.0f}",
+        source=source_of,
+        time=_time,
+    )
+    engine.globals.update(shared)
+    return engine
+
+
+def _time(moment: datetime | None) -> str | None:
+    return None if moment is None else f"{moment:%Y-%m-%d %H:%M} UTC"

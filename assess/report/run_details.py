@@ -1,0 +1,78 @@
+"""One run, as a report and its own page show it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import sqlalchemy as sa
+
+from assess.methods.contract import Method
+from assess.methods.registry import all_methods
+from assess.report.panels import Row, split
+from assess.store import runs
+from assess.store.runs import Run
+from assess.workflow.job import Job
+from assess.workflow.row_changes import shown
+
+
+@dataclass(frozen=True)
+class RunDetails:
+    run: Run
+    method: Method[Any] | None
+    """None if this installation lacks it."""
+    estimates: list[Row]
+    settings: list[Row]
+    diagnostics: list[Row]
+    inputs: dict[str, str]
+    """Each table's SHA-256."""
+    loads: list[int]
+    upstream: list[int]
+    software: dict[str, str]
+
+    @property
+    def headlines(self) -> list[Row]:
+        return [row for row in self.estimates if row["label"] is None] or self.estimates
+
+
+def details_of(connection: sa.Connection, run: Run) -> RunDetails:
+    stored = runs.details_of(connection, run.id)
+    return RunDetails(
+        run,
+        all_methods().get(run.method),
+        runs.estimates_of(connection, run.id),
+        _settings(Job.from_json(stored["job"], {}), stored["definition"]),
+        runs.diagnostics_of(connection, run.id),
+        runs.table_hashes(connection, run.id, "input"),
+        runs.load_ids_of(connection, run.id),
+        runs.upstream_ids_of(connection, run.id),
+        stored["software"],
+    )
+
+
+def _settings(job: Job, definition: dict[str, Any]) -> list[Row]:
+    """A value that several groups share is listed once."""
+    each = [
+        {"name": name, "value": _text(s.value), "se": s.se, "source": s.source, "detail": s.detail}
+        | {"load": s.load_id, "run": s.run_id, "group": group}
+        for group in job.groups
+        for name, s in group.settings.items()
+        if s.value is not None
+    ]
+    rows = []
+    for named in split(each, "name"):
+        for alike in split(named, "value", "se", "source", "detail"):
+            groups = [row["group"] for row in alike]
+            sexes = {group.sex for group in groups}
+            whole_sex = len(sexes) == 1 and len(groups) == sum(group.sex in sexes for group in job.groups)
+            where = groups[0].sex if whole_sex else ", ".join(group.title for group in groups)
+            rows.append(alike[0] | {"group": None if len(groups) == len(job.groups) else where})
+    resolved = {name for group in job.groups for name in group.settings}
+    given = {name: value for name, value in definition.items() if name not in ("method", "settings") and value}
+    given |= {name: value for name, value in definition["settings"].items() if name not in resolved}
+    blank = dict.fromkeys(("se", "detail", "load", "run", "group")) | {"source": "given"}
+    return rows + [blank | {"name": name, "value": _text(value)} for name, value in given.items()]
+
+
+def _text(value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(f"[{_text(part)}]" if isinstance(part, list) else _text(part) for part in value)
+    return f"{value:.6g}" if isinstance(value, float) else str(shown(value))

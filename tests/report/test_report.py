@@ -1,0 +1,165 @@
+"""Reports, as they are written from the command line and by schedules."""
+
+import hashlib
+
+import pytest
+import small_stock
+from html_pages import MARKUP, Page
+from past_assessments import load_past_assessments
+
+from assess.report import document
+from assess.workflow.report_files import report_name
+from assess.workflow.workers import Capacity, Workers
+
+
+@pytest.fixture
+def report(cli, tmp_path):
+    def written(stock, *options):
+        cli("report --stock", stock, "--output", tmp_path / "report.html", *options)
+        return Page((tmp_path / "report.html").read_text(encoding="utf-8"))
+
+    return written
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    monkeypatch.setattr(document, "drawn_as", lambda *_: b"<svg/>")
+
+
+def exploited(db, z, m=0.25):
+    return int(db.run("exploitation", "cod", settings={"z": z, "m": m})["run"].iloc[0])
+
+
+def test_a_report_is_whole_and_needs_nothing_else(any_db, write, tmp_path):
+    small_stock.assessed(any_db, write)
+    any_db.report("cod", tmp_path / "cod.html")
+    page = Page((tmp_path / "cod.html").read_text(encoding="utf-8"))
+    assert page.values("id", "section") == ["status", "data", "years", "changes", "analyses", "provenance"]
+    assert {link[1:] for link in page.values("href")} <= set(page.values("id"))
+    assert all(source.startswith("data:") for source in page.values("src"))
+    assert ["lengths", "", "2001-2002", "8", "386"] in page.rows
+    assert hashlib.sha256((tmp_path / "lengths.csv").read_bytes()).hexdigest() in page.text
+    assert "wrong.csv" not in page.text
+    assert "Pauly (1980)" in page.text
+    assert ["lc", "20", "given"] in page.rows
+    figures = page.figures()
+    assert {"Figure of natural", "Figure of total", "Figure of rate"} <= figures.keys()
+    for words in ("Z (per year)", "beverton-holt-z", "Øresund 2000"):
+        assert words in figures["Total mortality (Z)"]
+
+
+def test_status_and_kobe_plot_from_the_latest_advice(db, write, report):
+    load_past_assessments(db, write)
+    page = report("plaice")
+    assert "Stock size in 2020 was below its reference point, MSYBtrigger." in page.text
+    assert "45,000 t, against 50,000 t" in page.text
+    assert "Fishing pressure in 2020 was above its reference point, Fmsy." in page.text
+    assert "SSB/MSYBtrigger" in page.figures()["Kobe plot of ICES 2021 (Advice)"]
+
+
+def test_the_kobe_plot_puts_each_year_at_its_ratios(db, write):
+    load_past_assessments(db, write)
+    with db._store.read() as connection:
+        (track,) = document.Overview(db._store, connection, "plaice").status.tracks
+    (path,) = [line for line in document.kobe_figure(*track).axes[0].lines if len(line.get_xdata()) == 3]
+    assert path.get_xydata().ravel() == pytest.approx([1.6, 1.25, 1.2, 1.5, 0.9, 2])
+
+
+@pytest.mark.usefixtures("no_figures")
+def test_changes_are_from_the_accepted_version_and_shared_among_their_causes(db, report):
+    db.add_stock("cod")
+    db.accept(exploited(db, 1.0))
+    exploited(db, 5.0)
+    exploited(db, 1.5, m=0.5)
+    page = report("cod")
+    assert "exploitation: version 3 against accepted version 1" in page.text
+    assert ["F", "0.750", "1.00", "+33.3%", "+0.500", "-0.250", "per year"] in page.rows
+
+    accepted = report("cod", "--accepted")
+    assert ["Fishing mortality (F)", "", "0.750", "", "per year", "exploitation"] in accepted.rows
+    assert "has a later version, 3, that is not accepted" in accepted.text
+
+
+@pytest.mark.usefixtures("no_figures")
+def test_as_of_shows_nothing_that_came_later(db, write, report):
+    db.add_stock("cod")
+    db.load("parameters", write("points.csv", "name,value\nfmsy,1\n"), stock="cod")
+    exploited(db, 1.0)
+    db.load("parameters", write("points.csv", "name,value\nfmsy,0.5\n"), stock="cod", replace=True)
+    db.accept(exploited(db, 0.9))
+    assert "was 0.650 per year, against 0.500" in report("cod").text
+    then = report("cod", "--as-of", "1").text
+    assert "was 0.750 per year, against 1.00" in then
+    assert "Accepted: 0 of 1" in then
+
+
+@pytest.mark.usefixtures("no_figures")
+def test_stale_failed_and_retired_analyses_are_named(db, write, report):
+    small_stock.assessed(db, write)
+    db.add_plan(write("more.toml", 'stock = "cod"\n[analysis.hopeless]\nmethod = "exploitation"\nz = 1'))
+    db.reassess()
+    db.load("lengths", write("lengths.csv", small_stock.lengths(50)), stock="cod", replace=True)
+    db.run("cushing-m", "cod", settings={"tmax": 10})
+    db.retire("cushing-m", "cod")
+    page = report("cod")
+    assert "total is out of date: lengths changed" in page.text
+    assert "hopeless failed" in page.text
+    assert "Retired, and left out: cushing-m" in page.text
+    assert "has been replaced" in report("cod", "--accepted").text
+
+
+def test_markup_stays_text(db, write, report):
+    db.add_stock(MARKUP, species=MARKUP)
+    db.run("cushing-m", MARKUP, name="longevity", settings={"tmax": 10})
+    db.accept(1, note=MARKUP)
+    page = report(MARKUP)
+    assert page.text.count(MARKUP) == 4
+    assert page.values("onerror") == []
+    assert MARKUP in page.figures()["Figure of longevity"]
+
+
+def test_refusals_leave_an_earlier_report_alone(db, cli, tmp_path, report):
+    db.add_stock("cod")
+    assert "has not been assessed" in report("cod").text
+    before = (path := tmp_path / "report.html").read_bytes()
+    assert "assess accept" in cli.refused("report --stock cod --accepted --output", path)
+    assert "Did you mean 'cod'" in cli.refused("report --stock codd --output", path)
+    assert ".html" in cli.refused("report --stock cod --output", db.location)
+    assert "no folder" in cli.refused("report --stock cod --output", tmp_path / "none" / "r.html")
+    assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
+def test_the_history_is_drawn(db, cli, write, tmp_path, suffix, start):
+    load_past_assessments(db, write)
+    rows = cli.rows("history --quantity SSB --unit kt --plot", path := tmp_path / f"ssb.{suffix}")
+    assert len(rows) == 6
+    assert path.read_bytes().startswith(start)
+    assert suffix != "svg" or "SSB (kt)" in path.read_text(encoding="utf-8")
+    assert "no headline estimate" in cli.refused("history --quantity Z --plot", path)
+
+
+@pytest.mark.usefixtures("no_figures")
+def test_a_schedule_writes_reports_and_says_when_it_cannot(db, cli, write, tmp_path, monkeypatch):
+    monkeypatch.setattr(Capacity, "workers", lambda *_: Workers())
+    small_stock.loaded(db, write)
+    (folder := tmp_path / "all").mkdir()
+    (gone := tmp_path / "gone").mkdir()
+    add = "schedule add --cron '0 2 * * *' --time-zone UTC"
+    assert "--stock" in cli.refused(add, "bad", "--report", tmp_path / "one.html")
+    assert "no folder" in cli.refused(add, "bad", "--report", tmp_path / "none")
+    cli(add, "all", "--report", folder)
+    cli(add, "one", "--stock", "cod", "--report", tmp_path / "one.html")
+    cli(add, "lost", "--report", gone)
+    gone.rmdir()
+    assert "The report of cod was not written" in cli.refused("schedule run-due")
+    for path in (folder / "report-cod.html", tmp_path / "one.html"):
+        assert "Total mortality (Z)" in Page(path.read_text(encoding="utf-8")).text
+    statuses = {row["schedule"]: row["status"] for row in cli.rows("schedule log")}
+    assert statuses == {"all": "succeeded", "one": "succeeded", "lost": "failed"}
+
+
+def test_stocks_get_distinct_and_harmless_file_names():
+    names = [report_name(code) for code in ("cod", "COD", "../cod", "cod/", "鱈", "鯖", MARKUP)]
+    assert len({name.lower() for name in names}) == len(names)
+    assert not set("".join(names)) & set('/\\<>:"|?*')
