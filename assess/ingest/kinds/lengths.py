@@ -84,7 +84,7 @@ FIELDS = (
 )
 
 
-def _raising_factors(rows: Rows) -> "pd.Series[float]":
+def _raising_factors(rows: Rows, origin: pd.DataFrame) -> "pd.Series[float]":
     sample, catch, stated = rows["sample_weight"], rows["catch_weight"], rows["raising_factor"]
     rows.reject(catch.notna() & sample.isna(), "sample_weight", "missing beside a catch weight", "Give both or neither")
     rows.reject(sample > catch, "sample_weight", "more than the catch weight", "Give both in kg")
@@ -92,7 +92,37 @@ def _raising_factors(rows: Rows) -> "pd.Series[float]":
     rows.warn(stated.between(0, 1, "neither"), "the raising factor is below 1", "Check that it is no sampled fraction.")
     if rows.has("raising_factor"):
         rows.warn(stated.fillna(catch).isna(), "the raising factor is missing", "It was taken as 1.")
+    if (by_weight := catch.notna() & stated.isna()).any():
+        occasions = _numbered(origin.drop(columns="sex").assign(name=rows["sample"], gear=rows["gear"]))
+        parts = rows.frame("sex", occasion=occasions, sample=sample, catch=catch)[by_weight]
+        sample = _weights_sampled(rows, parts).reindex(rows.lines)
     return stated.fillna(catch / sample).fillna(1.0)
+
+
+def _weights_sampled(rows: Rows, parts: pd.DataFrame) -> "pd.Series[float]":
+    """What was sampled of each row's catch. One catch weight on both sexes' rows, in every sample, is their total."""
+    of_catch = _numbered(parts[["occasion", "catch"]])
+    weighed_apart = parts["sample"].groupby(of_catch).transform("nunique") > 1
+    shared = parts["sex"].groupby(of_catch).transform("nunique", dropna=False) > 1
+    sexed = parts.groupby("occasion")["sex"].transform("nunique", dropna=False) > 1
+    doubtful, weights = weighed_apart, parts["sample"]
+    if (shared & weighed_apart).any() and shared[sexed].all():
+        totals = weights.mask(parts.duplicated(), 0).groupby(of_catch).transform("sum")
+        doubtful, weights = weighed_apart & ~shared, weights.mask(shared, totals)
+        rows.reject(
+            (weights > parts["catch"] * (1 + 1e-9)).reindex(rows.lines, fill_value=False)
+            & (rows["sample_weight"] <= rows["catch_weight"]),
+            "sample_weight",
+            "with the other sex's, more than the catch weight that they share",
+            "Correct the weights, or give a raising_factor column",
+        )
+        rows.notes.append("The sexes have the same catch_weight in every sample, so it was taken as their total.")
+    rows.warn(
+        doubtful.reindex(rows.lines, fill_value=False),
+        "one catch weight stands beside several sample weights",
+        "Each was raised to the whole of it. If they are parts of one sample, give their total on every row.",
+    )
+    return weights
 
 
 def _placeholders(rows: Rows) -> "pd.Series[bool]":
@@ -183,7 +213,7 @@ def build(rows: Rows) -> Built:
         gear=rows["gear"],
         length_type=rows.options.length_type,
         valid=True,
-        raising_factor=_raising_factors(rows),
+        raising_factor=_raising_factors(rows, origin),
         sample_weight_kg=rows["sample_weight"],
         catch_weight_kg=rows["catch_weight"],
     )
