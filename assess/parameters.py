@@ -2,7 +2,15 @@
 
 from assess.units import conversion, find_unit, unit_names
 
-SYNONYMS = {"l_inf": "linf", "l_infinity": "linf", "w_inf": "winf", "t_0": "t0", "l_max": "lmax", "t_max": "tmax"}
+SYNONYMS = {
+    **dict.fromkeys(("l_inf", "l_infinity", "linfinity", "loo", "l_oo"), "linf"),
+    "w_inf": "winf",
+    "t_0": "t0",
+    "l_max": "lmax",
+    "t_max": "tmax",
+    "max_age": "tmax",
+    "natural_mortality": "m",
+}
 
 _STORED = {
     **dict.fromkeys(("linf", "lmax", "lc", "lr", "lm", "lm95", "l50", "l75", "l95", "mean_length"), "mm"),
@@ -10,6 +18,13 @@ _STORED = {
     **dict.fromkeys(("sel_l50", "sel_width", "ret_l50", "ret_width"), "mm"),
     **dict.fromkeys(("k", "m", "z", "f", "tag_loss"), "1/year"),
     **dict.fromkeys(("t0", "tmax", "tm", "tc", "tr"), "year"),
+    **dict.fromkeys(("split", "from_length", "to_length", "bin"), "mm"),
+    **dict.fromkeys(("loss_per_day", "steady_z_per_day"), "1/day"),
+    **dict.fromkeys(
+        ("days_tolerance", "interval_days", "min_days", "opening_days", "period_days", "steady_days"), "day"
+    ),
+    **dict.fromkeys(("e", "terminal_e"), "1"),
+    "total_area": "km2",
     "winf": "g",
     "temperature": "C",
 }
@@ -17,6 +32,11 @@ _STORED_BY_DIMENSION = {"length": "mm", "mass": "g", "rate": "1/year", "time": "
 
 # Converting `weight_a` needs `weight_b`, so it keeps the unit that it was given in.
 WEIGHT_A_UNITS = {f"{mass}/{length}^b": (mass, length) for mass in ("g", "kg") for length in ("mm", "cm")}
+
+
+def setting_unit(name: str, length_unit: str) -> str | None:
+    """The unit in which methods take a setting, if it has a known one."""
+    return length_unit if _STORED.get(name) == "mm" else _STORED.get(name)
 
 
 def stored_unit(name: str, written: str | None, length_unit: str) -> tuple[str | None, float]:

@@ -43,7 +43,7 @@ class Analyses(Connected):
         definition = define(method, by=by, year=year, sex=sex, settings=settings, seed=seed)
         ran = run_by_hand(self._store, stock, name or method, definition)
         run = ran.run
-        for warning in ran.warnings:
+        for warning in (*ran.warnings, *self._outdated(stock, definition.upstream)):
             log.warning(warning)
         with self._store.read() as connection:
             if run.status not in ("failed", "crashed"):
@@ -53,6 +53,15 @@ class Analyses(Connected):
             if not run.succeeded:
                 raise AssessError(f"Run {run.id} ({run.analysis}) failed. {run.error}")
             return estimate_rows(connection, run)
+
+    def _outdated(self, stock: str, upstream: set[str]) -> list[str]:
+        states = {standing.analysis: standing.state for standing in review(self._store, stock)} if upstream else {}
+        return [
+            f"This run draws on the last result of {name}, which may not match the present data: {name} is "
+            f"{states.get(name, 'retired')}. See `assess status`, and run `assess reassess`."
+            for name in sorted(upstream)
+            if states.get(name) != "current"
+        ]
 
     def add_plan(self, file: str | Path) -> pd.DataFrame:
         """Stores a plan's analyses. `reassess` runs them."""

@@ -34,7 +34,7 @@ def run(
     method: Annotated[str, typer.Argument(metavar="METHOD", help="See `assess methods`.")],
     stock: StockOption,
     name: Annotated[str | None, typer.Option(metavar="ANALYSIS", help="Default: the method's name.")] = None,
-    by: Annotated[str, typer.Option(metavar="year,sex", help="Estimate each year or sex apart.")] = "",
+    by: Annotated[list[str] | None, typer.Option(metavar="year,sex", help="Estimate each year or sex apart.")] = None,
     year: Annotated[list[int] | None, typer.Option(help="Only this year. Repeatable.")] = None,
     sex: SexOption = None,
     settings: Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Repeatable.")] = None,
@@ -42,7 +42,8 @@ def run(
 ) -> None:
     """Run a method, and store the result as the next version of an analysis."""
     given = {key: toml_or_text(value) for key, value in pairs(settings, "--set").items()}
-    estimates = session.open().run(method, stock, name=name, by=by, year=year, sex=sex, settings=given, seed=seed)
+    parts = ",".join(by or ())
+    estimates = session.open().run(method, stock, name=name, by=parts, year=year, sex=sex, settings=given, seed=seed)
     session.table(estimates, hide=("stock", "analysis", "method"))
 
 

@@ -157,6 +157,8 @@ class Method(Generic[Options]):
     """The first is its standard figure."""
     not_from_parameters: tuple[str, ...] = ()
     """Settings, such as search ranges, that a stock's parameter of the same name must not fill."""
+    parameter_yields_to: Mapping[str, str] = field(default_factory=dict)
+    """A setting that would overrule another, and that other. If the other is given, no parameter fills the first."""
     inputs_unless: tuple[str, ...] = ()
     """Settings that stand in for the data. If one is given, no input is read."""
 

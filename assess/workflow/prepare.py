@@ -1,11 +1,12 @@
 """Turns an analysis and the data of one moment into a job."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
 import pandas as pd
+import sqlalchemy as sa
 
 from assess.errors import AssessError
 from assess.estimators.core import NotEstimable
@@ -55,7 +56,7 @@ class Preparer:
             draws = stored_draws(connection, linked)
             as_tables = [upstream_runs[other] for name, other in links.items() if name in method.inputs]
             warnings = pairing_warnings(connection, linked.values(), as_tables)
-            upstream = {name: Upstream(r, runs.estimates_of(connection, r.id)) for name, r in upstream_runs.items()}
+            upstream = {name: _upstream(connection, run) for name, run in upstream_runs.items()}
         needed = {} if definition.settings.keys() & method.inputs_unless else method.inputs
         tables: dict[str, _Table] = {}
         groups: list[Group] = []
@@ -68,6 +69,8 @@ class Preparer:
                     tables[name] = self._result(source, definition, upstream.get(definition.links.get(name, "")))
             sources = Sources(method, definition, self._parameters, upstream, stock.length_unit)
             groups = [sources.group(year, sex) for year, sex in _group_keys(method, definition, tables, sources)]
+            warnings += [Diagnostic("warning", "parameter-not-used", text) for text in sources.passed_over(groups)]
+            warnings += _coverage(definition, tables, groups)
             if (drawn := setting_draws(sources, groups, draws)) is not None:
                 tables[SETTING_DRAWS] = _Table(drawn, encode_table(drawn))
         except (AssessError, NotEstimable) as error:
@@ -126,6 +129,22 @@ class Preparer:
                 fitted = runs.tables_of(connection, upstream.run.id, "fitted")
         rows = linked_rows(source, definition, upstream, fitted)
         return _Table(rows, encode_table(rows))
+
+
+def _upstream(connection: sa.Connection, run: Run) -> Upstream:
+    job = Job.from_json(runs.details_of(connection, run.id)["job"], {})
+    return Upstream(run, runs.estimates_of(connection, run.id), job.groups)
+
+
+def _coverage(definition: Definition, tables: Mapping[str, _Table], groups: Sequence[Group]) -> list[Diagnostic]:
+    """Where the estimates stand for less than they seem to."""
+    found = []
+    name, rows = next(((name, t.rows) for name, t in tables.items() if not t.rows.empty), ("", pd.DataFrame()))
+    if "year" in rows and (absent := sorted(set(definition.years) - set(rows["year"].dropna()))):
+        found.append(Diagnostic("warning", "no-data", f"The input {name} is empty for {', '.join(map(str, absent))}."))
+    if {group.sex is None for group in groups} == {True, False}:
+        found.append(Diagnostic("note", "unsexed", "An estimate with no sex is of the unsexed animals alone."))
+    return found
 
 
 def linked_rows(

@@ -85,7 +85,10 @@ def _linked(record: Record, change: Change, outcomes: Mapping[str, Outcome]) -> 
     for source in links.values():
         if outcomes[source].status != "succeeded":
             return replace(job, problem=f"It draws on {source}, which failed. {outcomes[source].error}")
-    upstream = {source: Upstream(record.upstream[source].run, outcomes[source].estimates) for source in links.values()}
+    upstream = {
+        source: Upstream(record.upstream[source].run, outcomes[source].estimates, record.upstream[source].job.groups)
+        for source in links.values()
+    }
     # Only point estimates are compared, and the stored draws would be stale.
     inputs = {} if change.settings.keys() & method.inputs_unless else dict(job.without_draws().inputs)
     try:
@@ -103,7 +106,7 @@ def _resolved(job: Job, group: Group, fresh: Mapping[str, Any], upstream: Mappin
     """The fresh settings are resolved as a run would resolve them. The others keep their values and errors."""
     if group.problem or not fresh:
         return group
-    definition = Definition(job.method, settings=group.values | dict(fresh))
+    definition = Definition(job.method, job.by, settings=group.values | dict(fresh))
     resolved = Sources(method_named(job.method), definition, (), upstream, job.length_unit).group(group.year, group.sex)
     kept = {name: setting for name, setting in group.settings.items() if name not in fresh}
     return replace(resolved, settings={**resolved.settings, **kept})

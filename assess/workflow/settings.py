@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from assess.errors import AssessError
 from assess.methods.contract import Method
-from assess.parameters import WEIGHT_A_UNITS
+from assess.parameters import WEIGHT_A_UNITS, setting_unit
 from assess.store.runs import Run
 from assess.units import conversion
 from assess.workflow.definition import Definition, is_by_sex, is_link
@@ -21,6 +21,11 @@ Record = Mapping[str, Any]
 class Upstream:
     run: Run
     estimates: Sequence[Record]
+    groups: Sequence[Group]
+
+    def is_unsexed(self, row: Record) -> bool:
+        """Beside males and females, an estimate with no sex is of the unsexed animals, and not of all."""
+        return row["sex"] is None and any(group.sex and group.year in (None, row["year"]) for group in self.groups)
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,8 @@ class Sources:
         if is_by_sex(given):
             return [{"year": None, "sex": sex, "value": value} for sex, value in given.items()]
         if name in self.definition.settings or name in self.method.not_from_parameters:
+            return []
+        if self.method.parameter_yields_to.get(name) in self.definition.settings:
             return []
         return [row for row in self.parameters if row["name"] == name]
 
@@ -68,16 +75,39 @@ class Sources:
 
     def row_for(self, name: str, group: Group) -> Record | None:
         """The estimate or parameter that supplied a group's setting."""
-        return _closest(name, self.candidates(name), group.year, group.sex)
+        return _closest(name, self._open_to(name, group.sex), group.year, group.sex)
+
+    def passed_over(self, groups: Sequence[Group]) -> list[str]:
+        """Says which optional settings were left empty although the stock has them for other years or sexes."""
+        messages = []
+        for name in self.method.settings.model_fields:
+            without = [group for group in groups if not group.problem and group.settings[name].source == "default"]
+            if without and (rows := self.candidates(name)):
+                which = f" for {_groups_of([vars(group) for group in without])}" if len(without) < len(groups) else ""
+                messages.append(
+                    f"{name} is known only for {_groups_of(rows)}, so it was not used{which}. {_remedy(name, rows)}"
+                )
+        return messages
+
+    def _open_to(self, name: str, sex: str | None) -> list[Record]:
+        rows, upstream = self.candidates(name), self.upstream.get(self.definition.links.get(name, ""))
+        if upstream is None or (sex is None and "sex" in self.definition.by):
+            return rows
+        return [row for row in rows if not upstream.is_unsexed(row)]
 
     def _setting(self, name: str, year: int | None, sex: str | None) -> Setting | None:
         given: Any = self.definition.settings.get(name)
         candidates = self.candidates(name)
-        row = _closest(name, candidates, year, sex)
+        row = _closest(name, self._open_to(name, sex), year, sex)
         if is_link(given):
             upstream = self.upstream[given["from"]]
             if row is None:
                 raise AssessError(_no_estimate(name, given, upstream, candidates))
+            if (unit := setting_unit(name, self.length_unit)) and row["unit"] not in (None, unit):
+                raise AssessError(
+                    f"{name} is in {unit}, but {row['quantity']} of {given['from']} is in {row['unit']}. "
+                    f"Link to another quantity, or give --set {name}=VALUE."
+                )
             ends = {"lower": row["lower"], "upper": row["upper"]}
             return Setting(row["value"], "analysis", row["se"], given["from"], run_id=upstream.run.id, **ends)
         if name in self.definition.settings and not is_by_sex(given):
@@ -116,12 +146,14 @@ def _closest(name: str, rows: Sequence[Record], year: int | None, sex: str | Non
 
 
 def _groups_of(rows: Sequence[Record]) -> str:
-    titles = dict.fromkeys(" ".join(str(row[part]) for part in ("year", "sex") if row[part]) for row in rows)
+    titles = dict.fromkeys(
+        " ".join(str(row[part]) for part in ("year", "sex") if row[part]) or "unsexed" for row in rows
+    )
     return ", ".join(list(titles)[:8]) + (" and others" if len(titles) > 8 else "")
 
 
 def _remedy(name: str, rows: Sequence[Record]) -> str:
-    grouping = ",".join(part for part in ("year", "sex") if any(row[part] for row in rows))
+    grouping = ",".join(part for part in ("year", "sex") if any(row[part] for row in rows)) or "sex"
     return f"Choose among those with --by {grouping}, or give --set {name}=VALUE."
 
 

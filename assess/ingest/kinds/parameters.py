@@ -20,7 +20,7 @@ FIELDS = (
 
 
 def build(rows: Rows) -> Built:
-    written = rows["name"].fillna("").map(plain_name)
+    written = rows["name"].fillna("").str.replace("∞", "inf").map(plain_name)
     table = rows.frame("value", "se", "sex", "year", "unit", "source", stock_id=rows.stock_ids())
     table["name"] = written.map(lambda name: SYNONYMS.get(name, name))
     for line, name, unit, stock in zip(rows.lines, table["name"], rows["unit"], rows.stocks(), strict=True):

@@ -164,6 +164,7 @@ METHOD = Method(
     summary="Yield per recruit over exploitation rate and length at first capture, with its reference points",
     citation="Beverton and Holt (1957), as applied by Rao (1994), J. mar. biol. Ass. India 36",
     settings=YieldPerRecruit,
+    parameter_yields_to={"e": "f", "winf": "weight_a"},
     fit=fit,
     quantities={
         "Fmax": "F of greatest yield at this Lc",

@@ -111,6 +111,7 @@ METHOD = Method(
     citation="Hordyk, Ono, Prince and Walters (2016)",
     settings=Lbspr,
     inputs={"lengths": LENGTHS},
+    parameter_yields_to={"mk": "m"},
     fit=fit,
     quantities={
         "SPR": "Eggs per recruit, as a share of those without fishing",

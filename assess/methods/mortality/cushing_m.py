@@ -37,6 +37,7 @@ METHOD = Method(
     summary="M from longevity: the rate that leaves 1% alive at the greatest age",
     citation="Cushing (1968), as applied by Rao (1994), J. mar. biol. Ass. India 36",
     settings=Cushing,
+    parameter_yields_to={"tmax": "lmax"},
     fit=fit,
     quantities={"M": "Natural mortality", "tmax": "The greatest age used"},
     plots=(Plot("survival", draw_survival),),

@@ -96,6 +96,7 @@ METHOD = Method(
     inputs={"lengths": LENGTHS},
     inputs_unless=("total", "first"),
     not_from_parameters=("total", "first"),
+    parameter_yields_to={"split": "lc"},
     fit=fit,
     quantities={"Z": "Total mortality", "S": "Yearly survival"},
     plots=(Plot("groups", draw),),
