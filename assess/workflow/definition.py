@@ -79,6 +79,8 @@ def define(
     if seed is not None and not (isinstance(seed, int) and 0 <= seed < 2**32):
         raise AssessError(f"The seed is a whole number from 0 to {2**32 - 1}, not {seed!r}.")
     given = {name.lower().replace("-", "_"): _plain(value) for name, value in (settings or {}).items()}
+    if len(given) < len(settings or {}):
+        raise AssessError(f"A setting is given twice, in different spellings, among {', '.join(settings or {})}.")
     for name, value in given.items():
         _check_setting(declared, name, value)
     for name, source in declared.inputs.items():
@@ -109,7 +111,7 @@ def _check_setting(method: Method[Any], name: str, value: Any) -> None:
     if readings and value not in readings:
         raise AssessError(f"{name} is {' or '.join(readings)}, not {value!r}.")
     if name not in (known := [*fields, *results, *method.selectors, *(v.setting for v in method.variants)]):
-        raise AssessError(f"{method.name} has no setting {name!r}. {choices(name, known)}")
+        raise AssessError(f"{method.name} has no setting {name!r}. {choices(name, dict.fromkeys(known))}")
     if is_link(value):
         if name not in fields and name not in results:
             raise AssessError(f"{name} chooses rows, so it cannot come from another analysis. Give a value.")

@@ -10,8 +10,11 @@ import sqlalchemy as sa
 
 from assess.errors import AssessError
 from assess.ingest.kind import Kind, Totals, kind_named
+from assess.methods.registry import all_methods
+from assess.parameters import setting_unit
 from assess.store import loads
 from assess.store.loads import Load
+from assess.store.schema.biology import parameter
 from assess.store.schema.catalog import dataset, load
 
 
@@ -48,7 +51,20 @@ def publish(
 
 def _checked(connection: sa.Connection, new: Load) -> list[str]:
     audit = kind_named(new.kind).audit
-    return _repeats(connection, new) + (audit(connection, new) if audit else [])
+    unknown = _unknown_parameters(connection, new) if new.kind == "parameters" else []
+    return _repeats(connection, new) + (audit(connection, new) if audit else []) + unknown
+
+
+def _unknown_parameters(connection: sa.Connection, new: Load) -> list[str]:
+    """A misnamed parameter would leave a default in force. Importing the methods is slow, so it comes last."""
+    names = connection.scalars(sa.select(parameter.c.name).where(parameter.c.load_id == new.id))
+    if not (unusual := {name for name in names if setting_unit(name, "mm") is None}):
+        return []
+    settings = {name for method in all_methods().values() for name in method.settings.model_fields}
+    return [
+        f"No method has a setting {name!r}, so that parameter will not be used. `assess methods METHOD` lists names."
+        for name in sorted(unusual - settings)
+    ]
 
 
 def _publish(connection: sa.Connection, item: Pending, moment: datetime, outgoing: frozenset[int]) -> Published:

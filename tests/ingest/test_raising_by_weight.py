@@ -24,6 +24,7 @@ def load(cli, write):
         (("01,M,2,100", "01,F,3,100", "02,M,1,20", "02,F,1,20"), 600, "taken as their total"),
         (("01,M,2,100", "01,F,4,100", "02,M,1,10", "02,F,1,20"), 1050, "beside several sample weights"),
         (("01,F,2,100", "01,F,4,100"), 750, "beside several sample weights"),
+        (("01,F,2,100", "02,F,,"), 510, "the catch weight is missing"),
     ],
 )
 def test_raised_numbers(cli, load, parts, raised, message):
@@ -34,3 +35,7 @@ def test_raised_numbers(cli, load, parts, raised, message):
 
 def test_samples_that_outweigh_their_shared_catch_are_refused(load):
     assert "more than the catch weight that they share" in load("01,M,6,10", "01,F,7,10", status=1)
+
+
+def test_weights_on_only_some_rows_of_a_sample_are_refused(load):
+    assert "Repeat both weights on every row" in load("01,F,2,100", "01,F,,", status=1)

@@ -81,3 +81,26 @@ def test_parameters_are_kept_in_the_unit_that_methods_take(cli, load):
     load("parameters", "name,value,unit", *rows, options="--unit mm")
     values = {row["name"]: row["value"] for row in cli.rows("data parameters --stock cod")}
     assert values == pytest.approx({"loss_per_day": 0.01, "period_days": 14, "total_area": 5, "split": 12})
+
+
+def test_a_parameter_that_no_method_takes_is_named(load):
+    said = load("parameters", "name,value", "Linf (cm),60", "k,0.2", "weight_b,3").stderr
+    assert said.count("No method has a setting") == said.count("a setting 'linf_cm'") == 1
+
+
+def test_a_setting_in_two_spellings_is_refused(cli, load):
+    assert "given twice" in cli.refused(f"{Z} --set Linf=70")
+
+
+def test_a_linf_in_too_small_a_unit_is_doubted(cli, load):
+    load("lengths", *lengths("F"))
+    assert "The longest animal is 40, and linf 600" in cli(Z.replace("linf=60", "linf=600")).stderr
+
+
+def test_t0_shifts_the_ages_of_a_catch_curve_and_not_its_slope(cli, load):
+    load("lengths", *lengths("F"))
+    curve = "run length-catch-curve --stock cod --set linf=60 --set k=0.3"
+    plain, shifted = (headline(cli.rows(f"{curve} --set t0={t0}"), "Z") for t0 in (0, -0.5))
+    assert plain["value"] == shifted["value"]
+    first = cli.rows(f"show {shifted['run']} --table curve")[0]
+    assert first["age"] == pytest.approx(-0.5 - math.log(1 - 22 / 60) / 0.3)

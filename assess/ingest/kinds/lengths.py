@@ -94,9 +94,24 @@ def _raising_factors(rows: Rows, origin: pd.DataFrame) -> "pd.Series[float]":
         rows.warn(stated.fillna(catch).isna(), "the raising factor is missing", "It was taken as 1.")
     if (by_weight := catch.notna() & stated.isna()).any():
         occasions = _numbered(origin.drop(columns="sex").assign(name=rows["sample"], gear=rows["gear"]))
+        _check_unraised(rows, by_weight, _numbered(rows.frame("sex", occasion=occasions)))
         parts = rows.frame("sex", occasion=occasions, sample=sample, catch=catch)[by_weight]
         sample = _weights_sampled(rows, parts).reindex(rows.lines)
     return stated.fillna(catch / sample).fillna(1.0)
+
+
+def _check_unraised(rows: Rows, by_weight: "pd.Series[bool]", samples: "pd.Series[int]") -> None:
+    """Field sheets often give a sample's weights on its first row only."""
+    unraised = ~by_weight & rows["raising_factor"].isna()
+    remedy = "Repeat both weights on every row of the sample, or tell samples apart with a sample column"
+    rows.reject(
+        unraised & by_weight.groupby(samples).transform("any"),
+        "catch_weight",
+        "missing, though other rows of the sample have it",
+        remedy,
+    )
+    if not rows.has("raising_factor"):
+        rows.warn(unraised, "the catch weight is missing", "Those counts stay as measured, beside the raised ones.")
 
 
 def _weights_sampled(rows: Rows, parts: pd.DataFrame) -> "pd.Series[float]":

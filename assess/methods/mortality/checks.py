@@ -17,6 +17,7 @@ SampleSize = Annotated[
 
 LEAST_MEAN_AGE_YEARS = 0.125
 LARGEST_BELIEVED_SAMPLE = 100_000
+MOST_LINF_PER_LONGEST = 5
 
 
 def check_z(result: Result, z: float, m: float | None, k: float | None) -> None:
@@ -56,6 +57,8 @@ def check_lengths(result: Result, lengths: pd.DataFrame, linf: float) -> None:
             "lengths-above-linf",
             f"{100 * share:.2g}% of the animals are at or above linf ({linf:g}). If that is many, check linf's unit.",
         )
+    if (longest := lengths["length"].max()) < linf / MOST_LINF_PER_LONGEST:
+        result.warn("lengths-far-below-linf", f"The longest animal is {longest:g}, and linf {linf:g}. Check the units.")
 
 
 def sample_size(result: Result, lengths: pd.DataFrame, given: float | None) -> float | None:

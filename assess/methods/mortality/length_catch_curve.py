@@ -1,6 +1,7 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+from pydantic import Field
 
 from assess.estimators.core import NotEstimable
 from assess.estimators.growth.deseason import pooled_without_season
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class LengthCatchCurveSettings(SeasonalGrowth, CatchCurveSettings):
-    pass
+    t0: float = Field(0.0, description="Age at length zero, in years, for the ages in the curve table; Z is free of it")
 
 
 def _classes(case: Case, settings: LengthCatchCurveSettings) -> LengthClasses:
@@ -32,6 +33,7 @@ def fit(case: Case, settings: LengthCatchCurveSettings) -> Result:
     classes = _classes(case, settings).trimmed()
     curve = length_catch_curve(classes, settings.linf, settings.k, settings.from_length, settings.to_length)
     result = curve_result(case, settings, classes, curve)
+    result.tables["curve"]["age"] = curve.x + settings.t0
     if settings.c > 0:
         result.note("seasonal", "Each sample was aged by its date. Lengths are those of plain growth at the same ages.")
     try:
@@ -69,6 +71,7 @@ METHOD = Method(
     citation="Pauly (1983, 1984), as applied by Rao (1994), J. mar. biol. Ass. India 36",
     settings=LengthCatchCurveSettings,
     inputs={"lengths": DATED_LENGTHS},
+    not_from_parameters=("t0",),
     fit=fit,
     quantities={
         "Z": "Total mortality",
