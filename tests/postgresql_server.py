@@ -17,10 +17,10 @@ class Server:
             connection.exec_driver_sql("ALTER SYSTEM SET fsync = off")
             connection.exec_driver_sql("SELECT pg_reload_conf()")
 
-    def new_database(self):
+    def new_database(self, template="template1"):
         name = f"test_{next(self.numbers)}"
         with self.engine.connect() as connection:
-            connection.exec_driver_sql(f"CREATE DATABASE {name}")
+            connection.exec_driver_sql(f"CREATE DATABASE {name} TEMPLATE {template}")
         return self.url.set(drivername="postgresql", database=name).render_as_string(hide_password=False)
 
 

@@ -22,6 +22,7 @@ by = ["year"]
 z = { from = "total" }
 m = { from = "natural" }
 """
+GROWTH = "name,value\nlinf,110\nk,0.15\n"
 
 
 def lengths(smallest=100, years=(2001, 2002)):
@@ -34,7 +35,7 @@ def lengths(smallest=100, years=(2001, 2002)):
 def loaded(db, write):
     db.add_stock("cod")
     db.load("lengths", write("lengths.csv", lengths()), stock="cod")
-    db.load("parameters", write("growth.csv", "name,value\nlinf,110\nk,0.15\n"), stock="cod")
+    db.load("parameters", write("growth.csv", GROWTH), stock="cod")
     db.add_plan(write("cod.toml", PLAN))
 
 

@@ -3,18 +3,17 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-from small_stock import lengths, loaded
+from small_stock import lengths
 
 import assess
 
 VERSIONS = 3
 
 
-def test_everything_at_once(any_db, location, write, tmp_path):
+def test_everything_at_once(any_loaded, write, tmp_path):
     """Each replacement changes two files together, so a mixed state shows as unequal counts across the years."""
-    loaded(any_db, write)
-    any_db.load("lengths", write("more.csv", lengths(100, [2003])), stock="cod")
-    any_db.reassess()
+    any_loaded.load("lengths", write("more.csv", lengths(100, [2003])), stock="cod")
+    any_loaded.reassess()
     finished = threading.Event()
 
     def replace(db, first):
@@ -37,7 +36,7 @@ def test_everything_at_once(any_db, location, write, tmp_path):
             assert "failed" not in set(saved.check()["state"])
 
     def alone(work, *arguments):
-        with assess.open(location, create=False) as db:
+        with assess.open(any_loaded.location, create=False) as db:
             work(db, *arguments)
 
     def repeatedly(db, work):
@@ -56,15 +55,15 @@ def test_everything_at_once(any_db, location, write, tmp_path):
         for task in others:
             task.result()
 
-    any_db.reassess()
-    versions = any_db.loads().query("dataset == 'more'")["version"]
+    any_loaded.reassess()
+    versions = any_loaded.loads().query("dataset == 'more'")["version"]
     assert sorted(versions) == list(range(1, 2 * VERSIONS + 2))
-    totals = any_db.runs().query("analysis == 'total'")
+    totals = any_loaded.runs().query("analysis == 'total'")
     assert totals["version"].tolist() == list(range(1, len(totals) + 1))
-    seen = [set(any_db.table(run, "lengths").query("length == 20")["count"]) for run in totals["run"]]
+    seen = [set(any_loaded.table(run, "lengths").query("length == 20")["count"]) for run in totals["run"]]
     assert all(len(counts) == 1 for counts in seen)
     assert len({min(counts) for counts in seen}) == len(seen) > 1
-    assert set(any_db.check()["state"]) == {"ok"}
+    assert set(any_loaded.check()["state"]) == {"ok"}
 
 
 def test_many_can_start_one_database_at_once(location):

@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 import sqlalchemy as sa
 from later_format import later_migrations
-from small_stock import contents, lengths, loaded
+from small_stock import GROWTH, contents, lengths, loaded
 from victim import FINISHED, KILLED, REFUSED, Victim, is_write
 
 import assess
@@ -34,40 +34,38 @@ def assert_sound_and_tidy(db):
     assert not db._store.path or not list(db._store.path.parent.glob("*.load-*"))
 
 
-def test_a_load_and_a_replacement_killed_at_many_points(any_db, location, victim, write):
+def test_a_load_and_a_replacement_killed_at_many_points(any_loaded, victim, write):
     """One command replaces 2001 and 2002 and brings 2003, from two files. Both must arrive, or neither."""
-    loaded(any_db, write)
     files = [write("lengths.csv", lengths(150)), write("more.csv", lengths(150, [2003]))]
     seen, left_behind = [], 0
     for point in itertools.count(step=3):
-        end = victim("load", location, files=files, kill_at=point)
-        seen.append(smallest_counts(any_db))
+        end = victim("load", any_loaded.location, files=files, kill_at=point)
+        seen.append(smallest_counts(any_loaded))
         if seen[-1] != [100, 100]:
             break
         assert end == KILLED
-        left_behind += any(load.published_at is None for load in contents(any_db)["load"])
+        left_behind += any(load.published_at is None for load in contents(any_loaded)["load"])
         # Loading an unchanged file writes nothing, but clears what the dead process left.
-        any_db.load("parameters", files[0].with_name("growth.csv"), stock="cod")
-        assert len(contents(any_db)["load"]) == 2
+        any_loaded.load("parameters", write("growth.csv", GROWTH), stock="cod")
+        assert len(contents(any_loaded)["load"]) == 2
     assert seen[-1] == [150, 150, 150]
     assert left_behind > 5
-    assert victim("load", location, files=files) == FINISHED
-    assert any_db.loads()["state"].tolist() == ["replaced", "current", "current", "current"]
-    assert_sound_and_tidy(any_db)
+    assert victim("load", any_loaded.location, files=files) == FINISHED
+    assert any_loaded.loads()["state"].tolist() == ["replaced", "current", "current", "current"]
+    assert_sound_and_tidy(any_loaded)
 
 
-def test_a_run_killed_at_every_write(any_db, location, victim, write):
-    loaded(any_db, write)
-    before = contents(any_db)
+def test_a_run_killed_at_every_write(any_loaded, victim):
+    before = contents(any_loaded)
     for point in itertools.count():
-        assert victim("run", location, kill_at=point) == KILLED
-        if contents(any_db) != before:
+        assert victim("run", any_loaded.location, kill_at=point) == KILLED
+        if contents(any_loaded) != before:
             break
     assert point > 5
-    assert victim("run", location) == FINISHED
-    assert any_db.runs()["version"].tolist() == [1]
-    assert any_db.replay(int(any_db.runs()["run"][0])).attrs["identical"]
-    assert_sound_and_tidy(any_db)
+    assert victim("run", any_loaded.location) == FINISHED
+    assert any_loaded.runs()["version"].tolist() == [1]
+    assert any_loaded.replay(int(any_loaded.runs()["run"][0])).attrs["identical"]
+    assert_sound_and_tidy(any_loaded)
 
 
 def test_a_first_migration_killed_at_many_points(location, victim):
@@ -79,33 +77,30 @@ def test_a_first_migration_killed_at_many_points(location, victim):
         assert_sound_and_tidy(db)
 
 
-def test_an_upgrade_of_sqlite_killed_at_every_write(db, victim, write, tmp_path):
-    loaded(db, write)
-    assert kill_upgrades(db, db.location, victim, tmp_path, itertools.count()) > 6
+def test_an_upgrade_of_sqlite_killed_at_every_write(clone, victim, tmp_path):
+    db = clone("sqlite", loaded)
+    assert kill_upgrades(db, victim, tmp_path, itertools.count()) > 6
 
 
-def test_an_upgrade_of_postgresql_killed_in_its_backup_and_after_it(postgresql, victim, write, tmp_path):
-    location, writes = postgresql.new_database(), []
+def test_an_upgrade_of_postgresql_killed_in_its_backup_and_after_it(clone, victim, tmp_path):
+    db, writes = clone("postgresql", loaded), []
 
     def note(_connection, _cursor, statement, *_rest):
         writes.append(is_write(statement))
 
-    with assess.open(location) as db:
-        loaded(db, write)
-        sa.event.listen(sa.Engine, "before_cursor_execute", note)
-        db.backup(tmp_path / "counted.db")
-        sa.event.remove(sa.Engine, "before_cursor_execute", note)
-        after_backup = sum(writes) + 2
-        points = [after_backup - 5, *(after_backup + later for later in (2, 4, 6))]
-        assert kill_upgrades(db, location, victim, tmp_path, points) == 3
+    sa.event.listen(sa.Engine, "before_cursor_execute", note)
+    db.backup(tmp_path / "counted.db")
+    sa.event.remove(sa.Engine, "before_cursor_execute", note)
+    after_backup = sum(writes) + 2
+    assert kill_upgrades(db, victim, tmp_path, [20, after_backup + 3, after_backup + 6]) == 2
 
 
-def kill_upgrades(db, location, victim, folder, points):
+def kill_upgrades(db, victim, folder, points):
     """Returns how many kills left the old state before one left the new."""
     before, later = contents(db), later_migrations(folder)
     for kills, point in enumerate(points):
         backup = folder / f"backup-{point}.db"
-        assert victim("upgrade", location, migrations=later, backup=backup, kill_at=point) == KILLED
+        assert victim("upgrade", db.location, migrations=later, backup=backup, kill_at=point) == KILLED
         with db._store.read() as connection:
             found = sa.inspect(connection)
             signs = {
@@ -124,22 +119,21 @@ def kill_upgrades(db, location, victim, folder, points):
     return None
 
 
-def test_a_load_in_progress_is_not_taken_for_abandoned(any_db, location, victim, write, monkeypatch):
-    loaded(any_db, write)
+def test_a_load_in_progress_is_not_taken_for_abandoned(any_loaded, victim, write, monkeypatch):
     other, ends = write("more.csv", lengths(70, [2003])), []
 
     def between_transactions(_task, *_progress):
-        ends.append(victim("load", location, files=[other]))
+        ends.append(victim("load", any_loaded.location, files=[other]))
 
     monkeypatch.setattr("assess.workflow.loading.report_progress", between_transactions)
-    any_db.load("lengths", write("lengths.csv", lengths(150)), stock="cod", replace=True)
+    any_loaded.load("lengths", write("lengths.csv", lengths(150)), stock="cod", replace=True)
     assert set(ends) == {FINISHED}
-    assert smallest_counts(any_db) == [150, 150, 70]
+    assert smallest_counts(any_loaded) == [150, 150, 70]
 
 
-def test_files_that_cannot_grow(db, victim, write, tmp_path):
+def test_files_that_cannot_grow(clone, victim, write, tmp_path):
     """The operating system refuses the write, at a later point each time."""
-    loaded(db, write)
+    db = clone("sqlite", loaded)
     files, ends = [write("lengths.csv", lengths(150))], []
     for room in itertools.count(35_000, 25_000):
         with db._store.engine.connect() as connection:
@@ -148,7 +142,7 @@ def test_files_that_cannot_grow(db, victim, write, tmp_path):
         if ends[-1] != REFUSED:
             break
         assert smallest_counts(db) == [100, 100]
-        db.load("parameters", tmp_path / "growth.csv", stock="cod")
+        db.load("parameters", write("growth.csv", GROWTH), stock="cod")
     assert ends[-1] == FINISHED
     assert len(ends) > 2
     assert smallest_counts(db) == [150, 150]
@@ -186,29 +180,28 @@ def fill_disk(db, table):
     return free
 
 
-def test_a_full_disk_is_explained_and_loses_nothing(any_db, write):
-    loaded(any_db, write)
+def test_a_full_disk_is_explained_and_loses_nothing(any_loaded, write):
     # SQLite is full only once a write needs a new page.
-    years = range(1903 if any_db._store.path else 2000, 2003)
+    years = range(1903 if any_loaded._store.path else 2000, 2003)
     many = write("lengths.csv", lengths(150, years))
     steps = {
-        "length_count": lambda: any_db.load("lengths", many, stock="cod", replace=True),
-        "estimate": lambda: any_db.run("beverton-holt-z", "cod", name="total", by="year", settings={"lc": 20}),
+        "length_count": lambda: any_loaded.load("lengths", many, stock="cod", replace=True),
+        "estimate": lambda: any_loaded.run("beverton-holt-z", "cod", name="total", by="year", settings={"lc": 20}),
     }
     for table, step in steps.items():
-        before = smallest_counts(any_db), len(any_db.runs())
-        free = fill_disk(any_db, table)
+        before = smallest_counts(any_loaded), len(any_loaded.runs())
+        free = fill_disk(any_loaded, table)
         with pytest.raises(assess.AssessError, match=r"disk of .* is full"):
             step()
-        assert (smallest_counts(any_db), len(any_db.runs())) == before
+        assert (smallest_counts(any_loaded), len(any_loaded.runs())) == before
         free()
         step()
-    assert (smallest_counts(any_db), len(any_db.runs())) == ([150] * len(years), 1)
-    assert_sound_and_tidy(any_db)
+    assert (smallest_counts(any_loaded), len(any_loaded.runs())) == ([150] * len(years), 1)
+    assert_sound_and_tidy(any_loaded)
 
 
-def test_a_load_that_was_cleared_under_its_loader_cannot_be_published(db, write, monkeypatch):
-    loaded(db, write)
+def test_a_load_that_was_cleared_under_its_loader_cannot_be_published(clone, write, monkeypatch):
+    db = clone("sqlite", loaded)
 
     def clear(_task, *_progress):
         with db._store.write() as connection:

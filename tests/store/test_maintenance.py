@@ -16,11 +16,10 @@ def faults(db):
     return db.check().query("state == 'failed'")
 
 
-def test_a_backup_made_during_a_write_holds_what_was_committed(any_db, location, write, tmp_path):
-    assessed(any_db, write)
-    before, cli = contents(any_db), Cli(location)
-    with any_db._store.write():
-        any_db.add_stock("uncommitted")
+def test_a_backup_made_during_a_write_holds_what_was_committed(any_assessed, tmp_path):
+    before, cli = contents(any_assessed), Cli(any_assessed.location)
+    with any_assessed._store.write():
+        any_assessed.add_stock("uncommitted")
         cli("db backup", tmp_path / "saved.db")
     assert [path.name for path in tmp_path.glob("saved*")] == ["saved.db"]
     with assess.open(tmp_path / "saved.db", create=False) as saved:
@@ -30,8 +29,9 @@ def test_a_backup_made_during_a_write_holds_what_was_committed(any_db, location,
     assert "no folder" in cli.refused("db backup", tmp_path / "absent" / "saved.db")
 
 
-def test_a_copy_to_postgresql_is_whole_and_goes_on_working(db, cli, postgresql, write):
-    assessed(db, write)
+def test_a_copy_to_postgresql_is_whole_and_goes_on_working(clone, postgresql, write):
+    db = clone("sqlite", assessed)
+    cli = Cli(db.location)
     url = postgresql.new_database()
     assert {"table": "length_count", "rows": 8} in cli.rows("db copy", url)
     with assess.open(url, create=False) as copy:
@@ -63,13 +63,12 @@ DAMAGE = {
 }
 
 
-def test_check_names_each_kind_of_damage(any_db, location, write):
-    assessed(any_db, write)
-    cli = Cli(location)
+def test_check_names_each_kind_of_damage(any_assessed):
+    cli = Cli(any_assessed.location)
     assert {row["state"] for row in cli.rows("db check")} == {"ok"}
-    with any_db._store.write() as connection:
+    with any_assessed._store.write() as connection:
         for table, (statement, _) in DAMAGE.items():
-            on_table = "" if any_db._store.path else f" ON {table}"
+            on_table = "" if any_assessed._store.path else f" ON {table}"
             connection.exec_driver_sql(f"DROP TRIGGER protect_{table}_{statement.split()[0].lower()}{on_table}")
             connection.exec_driver_sql(statement)
     report = cli("db check", status=1).stdout
@@ -78,8 +77,9 @@ def test_check_names_each_kind_of_damage(any_db, location, write):
     assert "protect_run_update is missing" in report
 
 
-def test_check_finds_damage_to_the_file(db, cli, write):
-    assessed(db, write)
+def test_check_finds_damage_to_the_file(clone):
+    db = clone("sqlite", assessed)
+    cli = Cli(db.location)
     with closing(sqlite3.connect(db.location, isolation_level=None)) as raw:
         raw.execute("DELETE FROM analysis WHERE id = 1")
         (frame,) = raw.execute("SELECT data FROM content JOIN load USING (sha256) WHERE id = 1").fetchone()
@@ -100,9 +100,8 @@ def test_check_finds_damage_to_the_file(db, cli, write):
     assert "no backup was made" in cli.refused("db backup").lower()
 
 
-def test_upgrade_backs_up_first_and_keeps_every_row(any_db, location, write, tmp_path, monkeypatch):
-    assessed(any_db, write)
-    before, cli, later = contents(any_db), Cli(location), later_migrations(tmp_path)
+def test_upgrade_backs_up_first_and_keeps_every_row(any_assessed, tmp_path, monkeypatch):
+    before, cli, later = contents(any_assessed), Cli(any_assessed.location), later_migrations(tmp_path)
     monkeypatch.chdir(tmp_path)
     assert "Nothing changed" in cli("db upgrade").stderr
     with monkeypatch.context() as release:
@@ -110,7 +109,7 @@ def test_upgrade_backs_up_first_and_keeps_every_row(any_db, location, write, tmp
         assert "assess db upgrade" in cli.refused("loads")
         assert "no folder" in cli.refused("db upgrade --backup", tmp_path / "absent" / "saved.db")
         assert "upgraded to format 9999" in cli("db upgrade").stderr
-        assert contents(any_db) == before
+        assert contents(any_assessed) == before
         assert {row["state"] for row in cli.rows("db check")} == {"ok"}
     assert "newer version of assess" in cli.refused("db upgrade")
     (backup,) = tmp_path.glob("*-backup-*")

@@ -2,7 +2,7 @@
 
 import pytest
 import sqlalchemy as sa
-from small_stock import assessed, contents
+from small_stock import contents
 
 from assess.store.protection import observation_tables, trigger_states
 from assess.store.schema import metadata
@@ -44,13 +44,12 @@ ONLY_ON = {
 }
 
 
-def test_sql_cannot_change_the_record(any_db, write):
-    assessed(any_db, write)
-    store, before = any_db._store, contents(any_db)
+def test_sql_cannot_change_the_record(any_assessed):
+    store, before = any_assessed._store, contents(any_assessed)
     for statement in STATEMENTS + ONLY_ON[store.engine.dialect.name]:
         with pytest.raises(sa.exc.IntegrityError, match="cannot be changed"), store.write() as connection:
             connection.exec_driver_sql(statement)
-    assert contents(any_db) == before
+    assert contents(any_assessed) == before
 
 
 def test_every_table_that_a_load_fills_is_protected(any_db):
