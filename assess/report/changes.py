@@ -73,7 +73,9 @@ def change_between(connection: sa.Connection, old_id: int, new_id: int, *, refit
     moves = []
     for key in keys:
         parts = (
-            [share.change for share in shares_of(key, stages)][1:] if stages and key in before and key in after else []
+            [share.change for share in shares_of(key, key, stages)][1:]
+            if stages and key in before and key in after
+            else []
         )
         moves.append(Move(key, before.get(key), after.get(key), parts))
     return Change(old.run, new.run, moves, len(differing), causes, bool(stages), obstacle)
