@@ -106,7 +106,13 @@ def _resolved(job: Job, group: Group, fresh: Mapping[str, Any], upstream: Mappin
     """The fresh settings are resolved as a run would resolve them. The others keep their values and errors."""
     if group.problem or not fresh:
         return group
-    definition = Definition(job.method, job.by, settings=group.values | dict(fresh))
-    resolved = Sources(method_named(job.method), definition, (), upstream, job.length_unit).group(group.year, group.sex)
-    kept = {name: setting for name, setting in group.settings.items() if name not in fresh}
+    method = method_named(job.method)
+    kept = {
+        name: setting
+        for name, setting in group.settings.items()
+        if name not in fresh and not (setting.source == "parameter" and method.parameter_yields_to.get(name) in fresh)
+    }
+    given = {name: setting.value for name, setting in kept.items()} | dict(fresh)
+    sources = Sources(method, Definition(job.method, job.by, settings=given), (), upstream, job.length_unit)
+    resolved = sources.group(group.year, group.sex)
     return replace(resolved, settings={**resolved.settings, **kept})

@@ -92,6 +92,15 @@ def test_each_setting_is_varied_alone_and_upstream_ones_reach_the_run(linked, cl
     assert (rows[1]["base"], rows[1]["relative"]) == (60, pytest.approx(1 / 3))
 
 
+def test_a_parameter_gives_way_to_a_varied_setting_as_it_would_in_a_run(toy, write):
+    toy.install(SERIES, parameter_yields_to={"level": "scale"})
+    toy.load({2001: 10})
+    toy.db.load("parameters", write("level.csv", "name,value\nlevel,7\n"), stock="toy")
+    rows = toy.db.sensitivity(toy.run("series"), {"scale": [2]})
+    assert (rows["base"][0], rows["value"][0]) == (17, 20)
+    assert toy.db.show(toy.run("series", scale=2))["value"][0] == 20
+
+
 def test_a_value_that_cannot_be_fitted_stops_no_other(linked, cli):
     assert "limit=5 gave no estimate" in cli("sensitivity --vary limit=[5,500]", linked).stderr
     assert [row["value"] for row in cli.rows("sensitivity --year 2001 --vary limit=[5,500]", linked)] == [None, 60]
