@@ -211,6 +211,10 @@ def _load_row(load: Load, state: str) -> tuple[object, ...]:
     return *what, sum(load.row_counts.values()), load.sha256, load.user_name, load.published_at
 
 
+def load_fields(load: Load, state: str) -> dict[str, Any]:
+    return dict(zip(_LOAD_COLUMNS, _load_row(load, state), strict=True))
+
+
 def report_loads(outcomes: Sequence[Published], dry_run: bool) -> pd.DataFrame:
     rows = []
     for outcome in outcomes:

@@ -79,7 +79,7 @@ class Results(Connected):
         """Every run, failures too."""
         with self._store.read() as connection:
             of_stock = analysis_table.c.stock_id == get_stock(connection, stock).id if stock else sa.true()
-            return _run_rows(connection, runs.runs_where(connection, of_stock))
+            return run_rows(connection, runs.runs_where(connection, of_stock))
 
     def show(self, run: int, part: str = "estimates") -> pd.DataFrame:
         """One part of a run: estimates, run, settings, diagnostics, tables or software."""
@@ -90,7 +90,7 @@ class Results(Connected):
             if part == "estimates":
                 return estimate_rows(connection, found)
             if part == "run":
-                return _run_rows(connection, [found])
+                return run_rows(connection, [found])
             if part == "diagnostics":
                 rows = [tuple(row.values()) for row in runs.diagnostics_of(connection, found.id)]
                 return typed_frame(rows, _GROUP | dict.fromkeys(("level", "code", "message"), "text"))
@@ -171,7 +171,7 @@ def replay_rows(replayed: provenance.Replay) -> pd.DataFrame:
     return rows
 
 
-def _run_rows(connection: sa.Connection, found: list[Run]) -> pd.DataFrame:
+def run_rows(connection: sa.Connection, found: list[Run]) -> pd.DataFrame:
     accepted = runs.accepted_run_ids(connection)
     rows = [(*_identity(r), r.status, r.id in accepted, r.user_name, r.finished_at, r.error) for r in found]
     return typed_frame(rows, _RUN | _RUN_STATE)

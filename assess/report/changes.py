@@ -1,5 +1,6 @@
 """What changed between two runs, and why."""
 
+import threading
 from dataclasses import dataclass, field
 
 import sqlalchemy as sa
@@ -14,6 +15,8 @@ from assess.workflow.records import Key, read_record, values_of
 
 MOST_REFIT_SECONDS = 10.0
 """Judged by how long the two runs took. Beyond it, the causes are listed without their shares."""
+_REFITTING = threading.Lock()
+"""The site answers in several threads, and compiled fitting code is not safe in two at once."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,8 @@ def change_between(connection: sa.Connection, old_id: int, new_id: int, *, refit
         causes = [_cause(step.cause, step.name, step.detail) for step in steps]
         quick = max(old.run.seconds, new.run.seconds) * (len(steps) + 1) <= MOST_REFIT_SECONDS
         if refit and quick and any(key in before and key in after for key in keys):
-            stages = stages_between(old, new)
+            with _REFITTING:
+                stages = stages_between(old, new)
             causes = [_cause(stage.cause, stage.name, stage.detail) for stage in stages[1:]]
         elif old.run.method == new.run.method and old.run.method_version != new.run.method_version:
             causes.append(f"Method version: {old.run.method_version} → {new.run.method_version}")

@@ -65,7 +65,10 @@ class Store:
         self.url = database_url(location)
         self.path = Path(self.url.database or "") if self.url.get_backend_name() == "sqlite" else None
         arguments = {"timeout": 60} if self.path else {"connect_timeout": 15}
-        self.engine = sa.create_engine(self.url, connect_args=arguments, hide_parameters=True, pool_pre_ping=True)
+        # Reads nest, so threads that waited for a capped pool could each hold what the others need.
+        self.engine = sa.create_engine(
+            self.url, connect_args=arguments, hide_parameters=True, pool_pre_ping=True, max_overflow=-1
+        )
         self._writer_lock: AbstractContextManager[Any] = nullcontext()
         self._open = threading.local()
         if self.path:

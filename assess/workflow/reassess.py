@@ -51,9 +51,9 @@ class _Stale:
     reason: str
 
 
-def review(store: Store, stock_code: str | None) -> list[Standing]:
+def review(store: Store, stock_codes: str | Sequence[str] | None) -> list[Standing]:
     """Every active analysis, in dependency order, against one state of the data. Nothing is run or written."""
-    stocks, _ = _stock_reviews(store, stock_code)
+    stocks, _ = _stock_reviews(store, stock_codes)
     for done, stock in enumerate(stocks):
         report_progress("Checking", done, len(stocks))
         while stale := stock.next_stale():
@@ -98,11 +98,12 @@ def _ready_to_fit(
             unfinished.remove(stock)
 
 
-def _stock_reviews(store: Store, stock_code: str | None) -> tuple[list["_StockReview"], KnownFingerprints]:
+def _stock_reviews(store: Store, codes: str | Sequence[str] | None) -> tuple[list["_StockReview"], KnownFingerprints]:
+    named = [codes] if codes and isinstance(codes, str) else codes
     with store.read() as connection:
-        stocks = [get_stock(connection, stock_code)] if stock_code else all_stocks(connection)
+        stocks = [get_stock(connection, code) for code in named] if named else all_stocks(connection)
         as_of, fingerprints = latest_change(connection), KnownFingerprints(connection)
-        latest = _latest_runs(connection, analysis.c.stock_id == stocks[0].id if stock_code else sa.true())
+        latest = _latest_runs(connection, analysis.c.stock_id.in_([s.id for s in stocks]) if named else sa.true())
         reviews = [
             _StockReview(Snapshot(store, stock, as_of), analyses_of(connection, stock.id), latest, fingerprints)
             for stock in stocks

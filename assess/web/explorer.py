@@ -1,0 +1,83 @@
+"""A choice of rows from a stock's history. It lives in the address, so a page, its figure and its CSV agree."""
+
+import csv
+import io
+from typing import Annotated, Any, Literal
+
+import pandas as pd
+from pydantic import BeforeValidator, ConfigDict, Field
+
+from assess.api import Database
+from assess.report.wording import QUANTITY_NAMES, one_spelling
+from assess.tables import plain_records
+from assess.text import inert_in_spreadsheet
+from assess.web.shapes import Shape
+
+_BLANK_IS_NONE = BeforeValidator(lambda value: None if value == "" else value)
+"""A form sends its empty boxes too."""
+_Year = Annotated[Annotated[int, Field(ge=0, le=9999)] | None, _BLANK_IS_NONE]
+
+
+class Choice(Shape):
+    # A mistyped filter must not pass for no filter.
+    model_config = ConfigDict(extra="forbid")
+
+    stock: str = Field(min_length=1)
+    """The stock's code."""
+    quantity: Annotated[str | None, _BLANK_IS_NONE] = None
+    """Only this quantity, such as Z."""
+    method: list[str] = Field(default_factory=list)
+    """Only these methods; repeatable. An imported assessment that names no method goes by its own name."""
+    versions: Literal["latest", "all", "accepted"] = "latest"
+    """latest, all or accepted. The last leaves out imported assessments."""
+    first_year: _Year = None
+    """Only this year and later ones."""
+    last_year: _Year = None
+    """Only this year and earlier ones."""
+    as_of: Annotated[str | None, _BLANK_IS_NONE] = None
+    """As things stood at this load or date."""
+    labelled: bool = False
+    """Whether to include a quantity's parts, such as length classes."""
+
+    @property
+    def query(self) -> dict[str, Any]:
+        return self.model_dump(include=set(Choice.model_fields), exclude_defaults=True)
+
+    def available(self, database: Database) -> pd.DataFrame:
+        """Before the quantity, methods and years are chosen."""
+        every, accepted = self.versions == "all", self.versions == "accepted"
+        rows = database.history(self.stock, all_versions=every, accepted=accepted, as_of=self.as_of)
+        return rows if self.labelled else rows[rows["label"].isna()]
+
+    def of_quantity(self, rows: pd.DataFrame) -> pd.DataFrame:
+        return rows[rows["quantity"].map(one_spelling) == one_spelling(self.quantity)] if self.quantity else rows
+
+    def chosen(self, available: pd.DataFrame) -> pd.DataFrame:
+        rows = self.of_quantity(available)
+        if self.method:
+            rows = rows[methods_of(rows).isin(self.method)]
+        if self.first_year is not None or self.last_year is not None:
+            last = 9999 if self.last_year is None else self.last_year
+            rows = rows[rows["year"].astype(float).between(self.first_year or 0, last)]
+        return rows
+
+    def rows(self, database: Database) -> pd.DataFrame:
+        return self.chosen(self.available(database))
+
+
+def methods_of(rows: pd.DataFrame) -> "pd.Series[str]":
+    return rows["method"].where(rows["method"].notna(), rows["analysis"])
+
+
+def quantities_in(rows: pd.DataFrame) -> list[str]:
+    """The leading ones first."""
+    held = {one_spelling(name) for name in rows["quantity"]}
+    return [name for name in QUANTITY_NAMES if name in held] + sorted(held - QUANTITY_NAMES.keys(), key=str.casefold)
+
+
+def as_csv(rows: pd.DataFrame) -> bytes:
+    text = io.StringIO()
+    lines = [list(rows.columns), *(row.values() for row in plain_records(rows))]
+    csv.writer(text).writerows([inert_in_spreadsheet(cell) for cell in line] for line in lines)
+    # Excel reads UTF-8 only after a byte-order mark.
+    return text.getvalue().encode("utf-8-sig")

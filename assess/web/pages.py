@@ -1,0 +1,141 @@
+"""The pages."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request
+from fastapi.responses import HTMLResponse, RedirectResponse, Response
+from pydantic import Field
+
+from assess.report.across_years import MOST_PANELS, panel_title, panels_in, summary_panels
+from assess.report.changes import change_between
+from assess.report.document import report_html
+from assess.report.kobe import kobe_title
+from assess.report.overview import Overview
+from assess.report.panels import split
+from assess.report.run_details import details_of
+from assess.report.series import headlines, in_common_units
+from assess.store import runs
+from assess.store.schema.results import run as run_table
+from assess.tables import plain_records
+from assess.web import listings
+from assess.web.explorer import Choice, methods_of, quantities_in
+from assess.web.site import LAST_PAGE, OfSite, Paging, address
+
+router = APIRouter(include_in_schema=False)
+PageNumber = Annotated[int, Query(ge=1, le=LAST_PAGE)]
+STOCKS_A_PAGE, ROWS_A_PAGE = 25, 100
+
+
+class ChoiceOnPage(Choice):
+    page: int = Field(1, ge=1, le=LAST_PAGE)
+
+
+@router.get("/")
+def stocks(request: Request, site: OfSite, q: str = "", page: PageNumber = 1) -> HTMLResponse:
+    return site.render(request, "stocks.html", q=q, page=listings.stock_page(site, Paging(page, STOCKS_A_PAGE), q))
+
+
+@router.get("/stocks/{code:path}")
+def stock(request: Request, site: OfSite, code: str) -> HTMLResponse:
+    with site.store.read() as connection:
+        overview = Overview(site.store, connection, code)
+        return site.render(
+            request,
+            "stock.html",
+            overview=overview,
+            panels=[(panel_title(panel), panel[0]["quantity"]) for panel in summary_panels(overview.headlines)],
+            kobe=[kobe_title(size) for size, _ in overview.status.tracks],
+            revisions=overview.revisions(refit=False),
+        )
+
+
+@router.get("/report")
+def report(site: OfSite, stock: str) -> HTMLResponse:
+    return HTMLResponse(report_html(site.store, stock))
+
+
+@router.get("/history")
+def history(request: Request, site: OfSite, choice: Annotated[ChoiceOnPage, Query()]) -> Response:
+    available = choice.available(site.database)
+    quantities = quantities_in(available)
+    if quantities and not choice.quantity:
+        return RedirectResponse(address("/history", **choice.query, quantity=quantities[0]))
+    rows = choice.chosen(available)
+    panels = panels_in(in_common_units(headlines(rows)))
+    return site.render(
+        request,
+        "history.html",
+        choice=choice,
+        quantities=list(dict.fromkeys([*quantities, *filter(None, [choice.quantity])])),
+        methods=sorted({*methods_of(choice.of_quantity(available)), *choice.method}),
+        panels=[panel_title(panel) for panel in panels[:MOST_PANELS]],
+        undrawn=max(0, len(panels) - MOST_PANELS),
+        page=Paging(choice.page, ROWS_A_PAGE).of(plain_records(rows)),
+    )
+
+
+@router.get("/runs")
+def run_list(request: Request, site: OfSite, stock: str | None = None, page: PageNumber = 1) -> HTMLResponse:
+    found = listings.run_page(site, Paging(page, ROWS_A_PAGE), stock)
+    return site.render(request, "runs.html", stock=stock, page=found)
+
+
+@router.get("/runs/{number}")
+def run(request: Request, site: OfSite, number: int, page: PageNumber = 1) -> HTMLResponse:
+    with site.store.read() as connection:
+        found = details_of(connection, runs.get_run(connection, number))
+        versions = runs.runs_where(connection, run_table.c.analysis_id == found.run.analysis_id)
+        accepted = runs.accepted_run_ids(connection)
+    return site.render(
+        request,
+        "run.html",
+        found=found,
+        versions=versions,
+        accepted=accepted,
+        trace=split(site.database.trace(number), "run"),
+        page=Paging(page, ROWS_A_PAGE).of(sorted(found.estimates, key=lambda row: row["label"] is not None)),
+    )
+
+
+@router.get("/compare")
+def compare(request: Request, site: OfSite, old: int, new: int, page: PageNumber = 1) -> HTMLResponse:
+    with site.store.read() as connection:
+        change = change_between(connection, old, new, refit=True)
+    differences = Paging(page, ROWS_A_PAGE).of(plain_records(site.database.diff(old, new)))
+    return site.render(request, "compare.html", change=change, page=differences)
+
+
+@router.get("/loads")
+def loads(request: Request, site: OfSite, q: str = "", page: PageNumber = 1) -> HTMLResponse:
+    return site.render(request, "loads.html", q=q, page=listings.load_page(site, Paging(page, ROWS_A_PAGE), q))
+
+
+@router.get("/loads/{number}")
+def load(request: Request, site: OfSite, number: int, page: PageNumber = 1) -> HTMLResponse:
+    return site.render(
+        request,
+        "load.html",
+        load=listings.load_details(site, number),
+        rejects=Paging(1, ROWS_A_PAGE).of(plain_records(site.database.rejects(number))),
+        page=listings.run_page(site, Paging(page, ROWS_A_PAGE), load=number),
+    )
+
+
+@router.get("/schedules")
+def schedules(request: Request, site: OfSite, name: str | None = None, page: PageNumber = 1) -> HTMLResponse:
+    log = listings.firing_page(site, Paging(page, ROWS_A_PAGE), name)
+    return site.render(
+        request, "schedules.html", schedules=plain_records(site.database.schedules()), name=name, page=log
+    )
+
+
+@router.get("/firings/{number}")
+def firing(request: Request, site: OfSite, number: int, page: PageNumber = 1) -> HTMLResponse:
+    entries = Paging(page, ROWS_A_PAGE).of(plain_records(site.database.digest(number)))
+    return site.render(request, "firing.html", number=number, page=entries)
+
+
+@router.get("/api")
+def api_guide(request: Request, site: OfSite) -> HTMLResponse:
+    """The usual viewer for OpenAPI is a download from another site, so this page stands in for it."""
+    return site.render(request, "api.html", paths=request.app.openapi()["paths"])
