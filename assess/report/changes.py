@@ -10,7 +10,7 @@ from assess.report.panels import leading, split
 from assess.report.wording import told_apart
 from assess.store.runs import Run
 from assess.workflow.bridge import steps_between
-from assess.workflow.explanation import shares_of, stages_between
+from assess.workflow.explanation import shared_estimates, shares_of, stages_between
 from assess.workflow.records import Key, read_record, values_of
 
 MOST_REFIT_SECONDS = 10.0
@@ -21,7 +21,8 @@ _REFITTING = threading.Lock()
 
 @dataclass(frozen=True)
 class Move:
-    key: Key
+    title: str
+    unit: str | None
     before: float | None
     after: float | None
     parts: list[float | None] = field(default_factory=list)
@@ -54,7 +55,10 @@ class Change:
 
 def change_between(connection: sa.Connection, old_id: int, new_id: int, *, refit: bool) -> Change:
     old, new = read_record(connection, old_id), read_record(connection, new_id)
-    before, after = values_of(old.outcome), values_of(new.outcome)
+    shared = shared_estimates(old, new)
+    later = {was: key for key, was in shared.items()}
+    before = {later.get(key, key): value for key, value in values_of(old.outcome).items()}
+    after = values_of(new.outcome)
     differing = [key for key in before | after if before.get(key) != after.get(key)]
     # A revised year is shown even if a new year follows it, and a vanished estimate always is.
     kinds = split([key._asdict() | {"kind": (key in before, key in after)} for key in differing], "kind")
@@ -66,7 +70,7 @@ def change_between(connection: sa.Connection, old_id: int, new_id: int, *, refit
         steps = steps_between(old, new)
         causes = [_cause(step.cause, step.name, step.detail) for step in steps]
         quick = max(old.run.seconds, new.run.seconds) * (len(steps) + 1) <= MOST_REFIT_SECONDS
-        if refit and quick and any(key in before and key in after for key in keys):
+        if refit and quick and any(key in shared for key in keys):
             with _REFITTING:
                 stages = stages_between(old, new)
             causes = [_cause(stage.cause, stage.name, stage.detail) for stage in stages[1:]]
@@ -76,12 +80,10 @@ def change_between(connection: sa.Connection, old_id: int, new_id: int, *, refit
         obstacle = str(error)
     moves = []
     for key in keys:
-        parts = (
-            [share.change for share in shares_of(key, key, stages)][1:]
-            if stages and key in before and key in after
-            else []
-        )
-        moves.append(Move(key, before.get(key), after.get(key), parts))
+        was = shared.get(key, key)
+        parts = [share.change for share in shares_of(key, was, stages)][1:] if stages and key in shared else []
+        title = key.title if was == key else f"{key.title}, against {was.year}"
+        moves.append(Move(title, key.unit, before.get(key), after.get(key), parts))
     return Change(old.run, new.run, moves, len(differing), causes, bool(stages), obstacle)
 
 

@@ -37,7 +37,7 @@ def serve():
 
 
 def fill(database, folder):
-    """cod has two versions of its lengths and a schedule, plaice has reference points, and a third has awkward names."""
+    """cod has two versions of its lengths and a schedule, plaice has reference points, and a third has odd names."""
 
     def write(name, text):
         (folder / name).write_text(text.lstrip("\n"), encoding="utf-8")

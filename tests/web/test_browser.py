@@ -28,7 +28,7 @@ def browser():
 class Reader:
     def __init__(self, page):
         self.page, self.faults, self.requests = page, [], []
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(60_000)
         page.on("dialog", lambda dialog: (self.faults.append("a script ran"), dialog.dismiss()))
         page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         page.on("request", lambda request: self.requests.append(request.url))

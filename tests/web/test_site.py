@@ -102,7 +102,8 @@ def test_pages_of_the_api_add_up_to_the_history(site, filled):
         ("quantity=Z&last_year=2000", [(None, 1999)]),
         ("quantity=Z&method=Øresund", [(None, 1999)]),
         ("quantity=F&versions=accepted", [(3, 2001), (3, 2002)]),
-        ("quantity=Z&as_of=4&method=beverton-holt-z", [(2, 2001), (2, 2002)]),
+        ("quantity=Z&as_of=3", [(None, 1999)]),
+        ("quantity=Z&method=beverton-holt-z", [(4, 2001)]),
         ("quantity=none", []),
     ],
 )
