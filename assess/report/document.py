@@ -1,6 +1,7 @@
 """Writes a stock's report: one HTML file that needs nothing else."""
 
 import base64
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
@@ -73,6 +74,11 @@ def _picture(title: str, draw: Callable[[], Figure]) -> Picture:
         return Picture(title, f"data:image/svg+xml;base64,{base64.b64encode(drawn_as(draw, 'svg')).decode()}")
     except AssessError as error:
         return Picture(title, None, str(error))
+    except Exception as error:
+        # An old run's tables may not suit today's drawing code, and one figure must not cost the whole report.
+        problem = f"It could not be drawn ({type(error).__name__}: {error})."
+        logging.getLogger("assess").warning("%s is missing from the report. %s", title, problem)
+        return Picture(title, None, problem)
 
 
 @cache

@@ -18,8 +18,10 @@ from assess.workflow.scheduling.reference_points import (
 
 SIZE, FISHING = "Stock size", "Fishing pressure"
 _ASPECTS = {"SSB": SIZE, "biomass": SIZE, "F": FISHING, "E": FISHING}
-_TARGETS = ("bmsy", "msybtrigger", "b35", "bmanagement", "bpa")
-_TARGETS += ("fmsy", "emsy", "f35", "ftarget", "fmanagement", "fpa", "f01", "e01", "fmax", "emax")
+_TARGETS = (
+    *("bmsy", "msybtrigger", "b35", "bmanagement", "bpa"),
+    *("fmsy", "emsy", "f35", "ftarget", "fmanagement", "fpa", "f01", "e01", "fmax", "emax"),
+)
 """Of those that an estimate has, the first is used."""
 _LIMITS = ("blim", "flim")
 
@@ -134,7 +136,7 @@ def status_of(headlines: Sequence[Row], parameters: Sequence[ReferencePoint]) ->
     # A source's own ratio carries the uncertainty of its reference point too, so it is preferred.
     chosen = {(g.aspect, g.source, g.latest["sex"], _bare(g.name)): g for g in sorted(every, key=lambda g: g.is_ratio)}
     gauges = sorted(chosen.values(), key=lambda g: (g.aspect != SIZE, -(g.latest["year"] or 0)))
-    verdicts = [_verdict(own) for aspect in (SIZE, FISHING) if (own := [g for g in gauges if g.aspect == aspect])]
+    verdicts = [_verdict(alike) for aspect in (SIZE, FISHING) if (alike := [g for g in gauges if g.aspect == aspect])]
     return Status(verdicts, gauges, list(_tracks(every)), list(dict.fromkeys(cautions)))
 
 
@@ -156,6 +158,11 @@ def _gauges(
 ) -> Iterator[Gauge]:
     """Against one target and one limit, each from the first offer that has one."""
     last = series[-1]
+    if last["value"] == 0 and _ASPECTS.get(last["quantity"]) == SIZE and not source.run:
+        cautions.append(
+            f"The last {last['quantity']} of {source.title} is 0, which may mean missing. It is not judged."
+        )
+        return
     if limited := quantity_limited_by(name := last["quantity"].partition("/")[2]):
         yield Gauge(_ASPECTS[limited], source, series, name, 1.0, None)
         return

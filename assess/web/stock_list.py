@@ -27,11 +27,13 @@ class StockList:
         """By code: a row, and all that it was worked out from. Staleness can take a reading of the stock's data."""
 
     def matching(self, search: str) -> list[Stock]:
-        """Those whose code, species or other codes hold every word."""
+        """Those whose code, species or other codes hold every word. Those that have analyses come first."""
         with self._store.read() as connection:
             stocks, others = all_stocks(connection), dict[int, str]()
             for alias, stock_id in connection.execute(sa.select(stock_alias.c.alias, stock_alias.c.stock_id)):
                 others[stock_id] = f"{others.get(stock_id, '')} {alias}"
+            analysed = set(connection.scalars(sa.select(analysis.c.stock_id).distinct()))
+        stocks.sort(key=lambda stock: stock.id not in analysed)
         words = search.casefold().split()
         texts = (f"{stock.code} {stock.species or ''} {others.get(stock.id, '')}".casefold() for stock in stocks)
         return [stock for stock, text in zip(stocks, texts, strict=True) if all(word in text for word in words)]

@@ -118,6 +118,13 @@ def test_markup_stays_text(db, write, report):
     assert MARKUP in page.figures()["Figure of longevity"]
 
 
+def test_a_figure_that_cannot_be_drawn_is_said_to_be_missing(db, report, monkeypatch):
+    monkeypatch.setattr(document, "run_figure", lambda *_: {}["curve"])
+    db.add_stock("cod")
+    exploited(db, 1.0)
+    assert "Figure of exploitation is missing. It could not be drawn (KeyError: 'curve')" in report("cod").text
+
+
 def test_refusals_leave_an_earlier_report_alone(db, cli, tmp_path, report):
     db.add_stock("cod")
     assert "has not been assessed" in report("cod").text

@@ -84,6 +84,12 @@ def test_an_old_assessments_points_do_not_judge_a_new_one():
     assert [[found["value"] for found in alike] for alike in latest_estimates([*old, new])] == [[0.5]]
 
 
+def test_an_imported_stock_size_of_zero_is_not_taken_for_a_collapse():
+    status = status_of([row("SSB", 0, "t", run=None), row("Blim", 2, "t", run=None)], [])
+    assert status.verdicts == []
+    assert "may mean missing" in status.cautions[0]
+
+
 def test_masses_share_a_unit():
     rows = in_common_units([row("SSB", 2500, "kg", lower=2000), row("SSB", 3, "kt"), row("SSB", 7, None)])
     assert [(r["value"], r["lower"], r["unit"]) for r in rows] == [(2.5, 2, "t"), (3000, None, "t"), (7, None, None)]

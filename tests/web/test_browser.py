@@ -8,6 +8,7 @@ from html_pages import MARKUP
 from playwright.sync_api import sync_playwright
 
 WIDTHS = {"desktop": 1280, "phone": 375}
+NOTHING_IS_CUT_OFF = "[...document.querySelectorAll('html, .scroll')].every(box => box.scrollWidth <= box.clientWidth)"
 IMAGES_LOAD = """() => Promise.all([...document.images].map(image => {
     image.loading = "eager";
     return image.decode().then(() => image.naturalWidth > 0, () => false);
@@ -38,7 +39,7 @@ class Reader:
         self.page.get_by_text(words).first.wait_for()
         self.page.wait_for_load_state()
         assert all(self.page.evaluate(IMAGES_LOAD)), self.page.url
-        assert self.page.evaluate("document.documentElement.scrollWidth <= innerWidth"), self.page.url
+        assert self.page.evaluate(NOTHING_IS_CUT_OFF), self.page.url
         assert self.faults == []
 
     def follows(self, link, words):

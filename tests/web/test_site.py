@@ -117,7 +117,7 @@ def test_the_explorer_its_csv_and_its_json_agree(site, query, expected):
 
 
 def test_a_name_that_is_a_formula_is_inert_in_csv(site):
-    assert ",'=1+1," in site.get("/history.csv", params={"stock": items(site, "/api/stocks")[0]["stock"]}).text
+    assert ",'=1+1," in site.get("/history.csv", params={"stock": items(site, "/api/stocks?q=img")[0]["stock"]}).text
 
 
 def test_a_load_shows_what_it_changed(site):
