@@ -139,9 +139,10 @@ class Data(Connected):
         """The options that a load was given, and the warnings and defaults that it printed."""
         with self._store.read() as connection:
             found = loads.get_load(connection, load)
+            warnings = loads.warnings_of(connection, found.id)
         rows = [("option", f"{name} = {value}") for name, value in found.options.items()]
         rows += [("rows", f"{table}: {count}") for table, count in found.row_counts.items()]
-        rows += [("note", note) for note in found.notes]
+        rows += [("note", note) for note in (*found.notes, *(WARNING + warning for warning in warnings))]
         rows += [("retraction", found.retraction_reason)] if found.retraction_reason else []
         return typed_frame(rows, {"part": "text", "text": "text"})
 

@@ -15,7 +15,7 @@ from assess.store.connection import user_name, utc_now
 from assess.store.protection import inserts_unchecked
 from assess.store.queries import with_current_loads
 from assess.store.schema import metadata
-from assess.store.schema.catalog import content, dataset, load, rejected_row
+from assess.store.schema.catalog import content, dataset, load, load_warning, rejected_row
 from assess.store.schema.results import run_table
 from assess.store.schema.surveys import haul, length_count, survey
 
@@ -100,6 +100,16 @@ def get_load(connection: sa.Connection, load_id: int) -> Load:
 def rejected_rows(connection: sa.Connection, load_id: int) -> Sequence[sa.Row[Any]]:
     columns = [rejected_row.c[name] for name in ("line", "column_name", "value", "reason")]
     return connection.execute(sa.select(*columns).filter_by(load_id=load_id).order_by(rejected_row.c.id)).all()
+
+
+def save_warnings(connection: sa.Connection, load_id: int, messages: Sequence[str]) -> None:
+    if rows := [{"load_id": load_id, "position": at, "message": message} for at, message in enumerate(messages)]:
+        connection.execute(load_warning.insert(), rows)
+
+
+def warnings_of(connection: sa.Connection, load_id: int) -> list[str]:
+    statement = sa.select(load_warning.c.message).filter_by(load_id=load_id).order_by(load_warning.c.position)
+    return list(connection.scalars(statement))
 
 
 def begin_load(connection: sa.Connection, file_name: str, sha256: str, options: Mapping[str, Any], claim: int) -> int:

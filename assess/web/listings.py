@@ -48,15 +48,17 @@ def load_page(site: Site, paging: Paging, search: str) -> Page:
     for word in search.casefold().split():
         found = [f for f in found if word in f"{f.file_name} {f.dataset} {f.kind} {f.scope} {f.sha256}".casefold()]
     page = paging.of(found)
-    return replace(page, rows=[LoadRow(**_load_row(load, current)) for load in page.rows])
+    with site.store.read() as connection:
+        return replace(page, rows=[LoadRow(**_load_row(connection, load, current)) for load in page.rows])
 
 
-def _warnings(load: Load) -> list[str]:
-    return [note.removeprefix(WARNING) for note in load.notes if note.startswith(WARNING)]
+def _warnings(connection: sa.Connection, load: Load) -> list[str]:
+    of_the_file = [note.removeprefix(WARNING) for note in load.notes if note.startswith(WARNING)]
+    return of_the_file + loads.warnings_of(connection, load.id)
 
 
-def _load_row(load: Load, current: set[int]) -> dict[str, Any]:
-    return load_fields(load, load_state(load, current)) | {"warning_count": len(_warnings(load))}
+def _load_row(connection: sa.Connection, load: Load, current: set[int]) -> dict[str, Any]:
+    return load_fields(load, load_state(load, current)) | {"warning_count": len(_warnings(connection, load))}
 
 
 def load_details(site: Site, load_id: int) -> LoadDetails:
@@ -66,8 +68,8 @@ def load_details(site: Site, load_id: int) -> LoadDetails:
         same = (dataset.c.kind == load.kind, dataset.c.scope == load.scope, dataset.c.name == load.dataset)
         earlier = next((other for other in loads.published_loads(connection, *same) if other.id in before), None)
         return LoadDetails(
-            **_load_row(load, loads.current_load_ids(connection)),
-            warnings=_warnings(load),
+            **_load_row(connection, load, loads.current_load_ids(connection)),
+            warnings=_warnings(connection, load),
             notes=[note for note in load.notes if not note.startswith(WARNING)],
             options=load.options,
             row_counts=load.row_counts,

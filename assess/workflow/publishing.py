@@ -16,6 +16,7 @@ from assess.store import loads
 from assess.store.loads import Load
 from assess.store.schema.biology import parameter
 from assess.store.schema.catalog import dataset, load
+from assess.workflow.scheduling.reference_points import quantity_limited_by
 
 
 @dataclass(frozen=True)
@@ -52,13 +53,15 @@ def publish(
 def _checked(connection: sa.Connection, new: Load) -> list[str]:
     audit = kind_named(new.kind).audit
     unknown = _unknown_parameters(connection, new) if new.kind == "parameters" else []
-    return _repeats(connection, new) + (audit(connection, new) if audit else []) + unknown
+    warnings = _repeats(connection, new) + (audit(connection, new) if audit else []) + unknown
+    loads.save_warnings(connection, new.id, warnings)
+    return warnings
 
 
 def _unknown_parameters(connection: sa.Connection, new: Load) -> list[str]:
     """A misnamed parameter would leave a default in force. Importing the methods is slow, so it comes last."""
     names = connection.scalars(sa.select(parameter.c.name).where(parameter.c.load_id == new.id))
-    if not (unusual := {name for name in names if setting_unit(name, "mm") is None}):
+    if not (unusual := {name for name in names if setting_unit(name, "mm") is None and not quantity_limited_by(name)}):
         return []
     settings = {name for method in all_methods().values() for name in method.settings.model_fields}
     return [

@@ -105,6 +105,15 @@ def create() -> None:
     op.create_index("ix_load_retracted_at", "load", ["retracted_at"])
     op.create_index("ix_load_sha256", "load", ["sha256"])
     op.create_table(
+        "load_warning",
+        sa.Column("load_id", sa.Integer(), nullable=False, comment="The load"),
+        sa.Column("position", sa.Integer(), autoincrement=False, nullable=False, comment="Order within the load"),
+        sa.Column("message", sa.Text(), nullable=False, comment="The finding, in words"),
+        sa.ForeignKeyConstraint(["load_id"], ["load.id"], name="fk_load_warning_load_id"),
+        sa.PrimaryKeyConstraint("load_id", "position", name="pk_load_warning"),
+        comment="What was found on setting a new load beside the data in force, such as repeated rows",
+    )
+    op.create_table(
         "rejected_row",
         sa.Column(
             "id",

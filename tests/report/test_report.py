@@ -30,9 +30,9 @@ def exploited(db, z, m=0.25):
     return int(db.run("exploitation", "cod", settings={"z": z, "m": m})["run"].iloc[0])
 
 
-def test_a_report_is_whole_and_needs_nothing_else(any_db, write, tmp_path):
-    small_stock.assessed(any_db, write)
-    any_db.report("cod", tmp_path / "cod.html")
+def test_a_report_is_whole_and_needs_nothing_else(db, write, tmp_path):
+    small_stock.assessed(db, write)
+    db.report("cod", tmp_path / "cod.html")
     page = Page((tmp_path / "cod.html").read_text(encoding="utf-8"))
     assert page.values("id", "section") == ["status", "data", "years", "changes", "analyses", "provenance"]
     assert {link[1:] for link in page.values("href")} <= set(page.values("id"))

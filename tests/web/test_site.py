@@ -13,8 +13,10 @@ from html_pages import MARKUP, Page, words_in
 from reference import ROOT
 
 from assess.store import loads
+from assess.store.schema.catalog import stock
 from assess.tables import plain_records
 from assess.web import stock_list
+from assess.web.site import address
 
 
 def page(client, path, status=200):
@@ -27,6 +29,10 @@ def items(client, path):
     response = client.get(path)
     assert response.status_code == 200, response.text
     return response.json()["items"]
+
+
+def for_the_odd_stock(client, path):
+    return address(path, stock=items(client, "/api/stocks?q=img")[0]["stock"])
 
 
 def test_every_link_leads_somewhere_and_nothing_is_written(site, filled):
@@ -73,9 +79,9 @@ def test_the_list_has_status_and_follows_staleness(db, write, serve):
 
 
 def test_a_thousand_stocks_cost_only_a_page(db, serve, monkeypatch):
-    with db._store.write():
-        for number in range(1000):
-            db.add_stock(f"s{number:03}", species="Gadus morhua" if number % 400 == 0 else None)
+    stocks = [{"code": f"s{number:03}", "species": None if number % 400 else "Gadus morhua"} for number in range(1000)]
+    with db._store.write() as connection:
+        connection.execute(stock.insert().values(length_unit="cm", season_start=1), stocks)
     worked_out, row = [], stock_list._row
     monkeypatch.setattr(stock_list, "_row", lambda *given: worked_out.append(1) or row(*given))
     client = serve(db)
@@ -117,7 +123,7 @@ def test_the_explorer_its_csv_and_its_json_agree(site, query, expected):
 
 
 def test_a_name_that_is_a_formula_is_inert_in_csv(site):
-    assert ",'=1+1," in site.get("/history.csv", params={"stock": items(site, "/api/stocks?q=img")[0]["stock"]}).text
+    assert ",'=1+1," in site.get(for_the_odd_stock(site, "/history.csv")).text
 
 
 def test_a_load_shows_what_it_changed(site):
@@ -130,14 +136,18 @@ def test_a_load_shows_its_warnings_and_skipped_rows(db, write, serve):
     db.add_stock("cod", length_unit="mm")
     rows = "year,length_from,length_to,count\n2001,20,30,5\n2001,30,40,<i>\n"
     db.load("lengths", write("untidy.csv", rows), stock="cod", skip_bad_rows=True)
-    assert page(serve(db), "/loads/1").rows[1][:3] == ["3", "count", "<i>"]
+    db.load("parameters", write("typo.csv", "name,value\nfmsy,1\nzebra,2\n"), stock="cod")
+    client = serve(db)
+    assert page(client, "/loads/1").rows[1][:3] == ["3", "count", "<i>"]
+    assert "warning No method has a setting 'zebra'" in page(client, "/loads/2").text
+    assert items(client, "/api/loads?q=typo")[0]["warning_count"] == 1
 
 
 def test_figures_and_the_report(site):
     assert "F/Fmsy" in words_in(site.get("/figures/kobe.svg?stock=plaice").content)
     assert site.get("/history.pdf?stock=cod&quantity=Z").content.startswith(b"%PDF")
-    assert site.get("/runs/2/figure.png").content.startswith(b"\x89PNG")
-    assert "Kobe plot of ICES 2021 (Advice)" in page(site, "/report?stock=plaice").figures()
+    assert site.get("/runs/1/figure.png").content.startswith(b"\x89PNG")
+    assert "Figure of cushing-m" in page(site, for_the_odd_stock(site, "/report")).figures()
 
 
 @pytest.mark.parametrize(

@@ -83,6 +83,14 @@ load = table(
     sqlite_autoincrement=True,
 )
 
+load_warning = table(
+    "load_warning",
+    "What was found on setting a new load beside the data in force, such as repeated rows",
+    link("load", "The load", primary_key=True),
+    required("position", sa.Integer, "Order within the load", primary_key=True, autoincrement=False),
+    required("message", sa.Text, "The finding, in words"),
+)
+
 rejected_row = table(
     "rejected_row",
     "Faults in rows that a load was told to skip",
