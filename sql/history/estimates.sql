@@ -49,7 +49,7 @@ estimates AS (
 SELECT run, stock, analysis, method, version, quantity, year, sex, label, value, se, lower, upper, unit, status, accepted, load,
        purpose, description, reported_unit, alias
 FROM estimates
-WHERE (CAST(:quantity AS TEXT) IS NULL OR quantity = :quantity)
+WHERE (CAST(:quantity AS TEXT) IS NULL OR lower(quantity) = lower(:quantity))
   AND (CAST(:method AS TEXT) IS NULL OR method = :method)
   AND (CAST(:analysis AS TEXT) IS NULL OR analysis = :analysis)
   AND (CAST(:year AS INTEGER) IS NULL OR year = :year)
