@@ -18,7 +18,6 @@ DIMENSIONS: dict[str, str | None] = {
     "Lc": "length",
     "t0": "time",
     "tmax": "time",
-    "FMSY": "rate",
     "F35": "rate",
     "B35": None,
     "Fmax": "rate",
@@ -26,7 +25,6 @@ DIMENSIONS: dict[str, str | None] = {
     "B/BMSY": "ratio",
     "F/FMSY": "ratio",
     "N": None,
-    "BMSY": None,
     "CPUE": None,
     "SSB": None,
     "MSY": None,
@@ -36,10 +34,8 @@ DIMENSIONS: dict[str, str | None] = {
     "recruitment": None,
     "landings": None,
     "discards": None,
-    "B/Bmsy": "ratio",
-    "F/Fmsy": "ratio",
-    **dict.fromkeys(("Flim", "Fpa", "Fmsy", "Ftarget", "Fmanagement"), None),
-    **dict.fromkeys(("Blim", "Bpa", "Bmsy", "MSYBtrigger", "Bmanagement"), None),
+    **dict.fromkeys(("Flim", "Fpa", "FMSY", "Ftarget", "Fmanagement"), None),
+    **dict.fromkeys(("Blim", "Bpa", "BMSY", "MSYBtrigger", "Bmanagement"), None),
     **dict.fromkeys(DESCRIBED, None),
 }
 _BY_LOWER_CASE = {name.lower(): name for name in DIMENSIONS}

@@ -10,7 +10,7 @@ fishstock,AssessmentYear,Purpose,Year,SSB,low_SSB,high_SSB,stockSizeDescription,
 {stock},2021,Bench,2020,99000,,,SSB,tonnes,0.01,,,F
 """
 POINTS = """
-fishstock,AssessmentYear,Fmsy,Flim,Blim,MSYBtrigger
+fishstock,AssessmentYear,FMSY,Flim,Blim,MSYBtrigger
 {stock},2021,0.2,0.6,30000,50000
 """
 

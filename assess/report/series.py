@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from assess.report.panels import Row
-from assess.report.wording import QUANTITY_NAMES, one_spelling
+from assess.report.wording import QUANTITY_NAMES
 from assess.tables import plain_records
 from assess.units import find_unit, unit_named
 
@@ -39,7 +39,7 @@ def source_of(row: Row) -> Source:
 def headlines(history: pd.DataFrame) -> list[Row]:
     """Without the labelled parts of a quantity, or the results of fits that did not converge."""
     rows = plain_records(history[history["label"].isna() & (history["status"] != "unconverged")])
-    return [row | {"quantity": one_spelling(row["quantity"])} for row in rows]
+    return rows
 
 
 def in_common_units(rows: list[Row]) -> list[Row]:

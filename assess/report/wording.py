@@ -8,13 +8,13 @@ QUANTITY_NAMES = {
     "SSB": "Spawning biomass",
     "biomass": "Biomass",
     "N": "Numbers",
-    "B/Bmsy": "Biomass relative to Bmsy",
+    "B/BMSY": "Biomass relative to BMSY",
     "stock_size": "Stock size",
     "CPUE": "Catch per unit of effort",
     "index": "Abundance index",
     "SPR": "Spawning potential ratio",
     "F": "Fishing mortality",
-    "F/Fmsy": "Fishing mortality relative to Fmsy",
+    "F/FMSY": "Fishing mortality relative to FMSY",
     "fishing_pressure": "Fishing pressure",
     "E": "Exploitation rate",
     "Z": "Total mortality",
@@ -27,15 +27,10 @@ QUANTITY_NAMES = {
     "K": "Growth coefficient",
 }
 """The quantities that a summary shows, in the order in which it shows them."""
-_SPELLINGS = {"B/BMSY": "B/Bmsy", "F/FMSY": "F/Fmsy"}
-
-
-def one_spelling(quantity: str) -> str:
-    return _SPELLINGS.get(quantity, quantity)
 
 
 def quantity_title(quantity: str) -> str:
-    name = QUANTITY_NAMES.get(one_spelling(quantity))
+    name = QUANTITY_NAMES.get(quantity)
     if name is None:
         return quantity
     return f"{name} ({quantity})" if len(quantity) < 5 and "/" not in quantity else name

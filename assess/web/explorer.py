@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import BeforeValidator, ConfigDict, Field
 
 from assess.api import Database
-from assess.report.wording import QUANTITY_NAMES, one_spelling
+from assess.report.wording import QUANTITY_NAMES
 from assess.tables import plain_records
 from assess.text import inert_in_spreadsheet
 from assess.web.shapes import Shape
@@ -50,7 +50,7 @@ class Choice(Shape):
         return rows if self.labelled else rows[rows["label"].isna()]
 
     def of_quantity(self, rows: pd.DataFrame) -> pd.DataFrame:
-        return rows[rows["quantity"].map(one_spelling) == one_spelling(self.quantity)] if self.quantity else rows
+        return rows[rows["quantity"].str.lower() == self.quantity.lower()] if self.quantity else rows
 
     def chosen(self, available: pd.DataFrame) -> pd.DataFrame:
         rows = self.of_quantity(available)
@@ -71,7 +71,7 @@ def methods_of(rows: pd.DataFrame) -> "pd.Series[str]":
 
 def quantities_in(rows: pd.DataFrame) -> list[str]:
     """The leading ones first."""
-    held = {one_spelling(name) for name in rows["quantity"]}
+    held = set(rows["quantity"])
     return [name for name in QUANTITY_NAMES if name in held] + sorted(held - QUANTITY_NAMES.keys(), key=str.casefold)
 
 

@@ -94,7 +94,7 @@ def test_reference_points_that_disagree_are_told_apart(db, write):
     db.load("sag", write("points.csv", text))
     found = db.history("cod")
     assert found[["quantity", "label", "value"]].fillna("").to_numpy().tolist() == [
-        ["Fmsy", "", 0.3],
+        ["FMSY", "", 0.3],
         ["Blim", "assessment 1", 100],
         ["Blim", "assessment 2", 110],
     ]

@@ -78,15 +78,15 @@ def test_options_for_tables_apply_to_a_summary_alone(cli, db, write, tmp_path):
 
 def test_a_summary_gives_last_estimates_and_reference_points(cli, db, write):
     said = cli("load stocksmart", write("summary.csv", SUMMARY)).stderr
-    assert all(words in said for words in ("(1008)", "Bmsy is stored with no unit", "taken as missing", "no estimate"))
+    assert all(words in said for words in ("(1008)", "BMSY is stored with no unit", "taken as missing", "no estimate"))
     found = [[row[name] for name in ("quantity", "year", "label", "value", "unit")] for row in cli.rows("history")]
     assert found == [
         ["SSB", 2008, None, 2e5, "kg"],
-        ["Bmsy", None, None, 1e5, "kg"],
-        ["B/Bmsy", 2008, None, 2, "1"],
+        ["BMSY", None, None, 1e5, "kg"],
+        ["B/BMSY", 2008, None, 2, "1"],
         ["SSB", None, "month 1", 1.5e5, "kg"],
-        ["Bmsy", None, "month 1", 0.1, None],
-        ["B/Bmsy", None, "month 1", 1.5, "1"],
+        ["BMSY", None, "month 1", 0.1, None],
+        ["B/BMSY", None, "month 1", 1.5, "1"],
     ]
     assert set(db.history()["purpose"]) == {"Full Update", "Benchmark; Remand"}
 
@@ -130,12 +130,12 @@ def test_a_multiplier_scales_any_unit_on_either_side(power, base, separator):
         (stock_size, "Spawning biomass", "kg/tow", "stock_size"),
         (stock_size, "Spawning Output, Eggs", "Number", "stock_size"),
         (stock_size, "Biomass of Mature Males", "mt", "biomass"),
-        (stock_size, "B/Bmsy", "tonnes", "B/Bmsy"),
+        (stock_size, "B/Bmsy", "tonnes", "B/BMSY"),
         (fishing_pressure, "Annual F", "Rate", "F"),
         (fishing_pressure, "F", "ratio", "fishing_pressure"),
         (fishing_pressure, "Harvest rate", "per year", "fishing_pressure"),
         (fishing_pressure, "Average F", "1-SPR", "fishing_pressure"),
-        (fishing_pressure, "Fishing Pressure: F/FMSY", "NA (ratio)", "F/Fmsy"),
+        (fishing_pressure, "Fishing Pressure: F/FMSY", "NA (ratio)", "F/FMSY"),
     ],
 )
 def test_a_series_words_name_its_quantity(meaning, description, unit, quantity):

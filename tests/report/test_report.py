@@ -53,7 +53,7 @@ def test_status_and_kobe_plot_from_the_latest_advice(db, write, report):
     page = report("plaice")
     assert "Stock size in 2020 was below its reference point, MSYBtrigger." in page.text
     assert "45,000 t, against 50,000 t" in page.text
-    assert "Fishing pressure in 2020 was above its reference point, Fmsy." in page.text
+    assert "Fishing pressure in 2020 was above its reference point, FMSY." in page.text
     assert "SSB/MSYBtrigger" in page.figures()["Kobe plot of ICES 2021 (Advice)"]
 
 

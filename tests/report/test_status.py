@@ -39,8 +39,8 @@ def test_the_latest_year_is_judged_with_its_uncertainty(estimate, tone, brief, w
 
 
 def test_methods_that_disagree_are_said_to():
-    verdict = fishing(row("F/Fmsy", 1.2, "1"), row("F/Fmsy", 0.8, "1", run=2), row("F/Fmsy", 0.7, "1", run=3))
-    assert verdict.sentence == "Estimates disagree: 1 of 3 put fishing pressure above its reference point, Fmsy."
+    verdict = fishing(row("F/FMSY", 1.2, "1"), row("F/FMSY", 0.8, "1", run=2), row("F/FMSY", 0.7, "1", run=3))
+    assert verdict.sentence == "Estimates disagree: 1 of 3 put fishing pressure above its reference point, FMSY."
 
 
 def test_a_point_is_the_runs_own_else_the_stocks_else_the_most_cautious_of_other_analyses():
@@ -77,7 +77,7 @@ def test_a_breached_limit_outranks_the_target():
 
 
 def test_an_old_assessments_points_do_not_judge_a_new_one():
-    old = [row("Fmsy", 0.2, run=None, version=2019), row("F", 0.1, run=None, version=2019, year=2018)]
+    old = [row("FMSY", 0.2, run=None, version=2019), row("F", 0.1, run=None, version=2019, year=2018)]
     new = row("F", 0.5, run=None, version=2021, year=2020)
     assert fishing(*old).tone == "good"
     assert fishing(*old, new) is None

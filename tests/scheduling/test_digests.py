@@ -141,14 +141,14 @@ def crossings(old, new, *points):
 
 
 def test_a_new_final_year_is_compared_with_the_old_one():
-    old = [estimate("B/Bmsy", 0.7, 2019, "1"), estimate("B/Bmsy", 1.1, 2020, "1")]
-    new = [*old, estimate("B/Bmsy", 0.8, 2021, "1"), estimate("B/Bmsy", 0.9, 2022, "1")]
-    assert crossings(old, new) == ["B/Bmsy 2022 is below 1: 0.9, from 1.1 in 2020"]
+    old = [estimate("B/BMSY", 0.7, 2019, "1"), estimate("B/BMSY", 1.1, 2020, "1")]
+    new = [*old, estimate("B/BMSY", 0.8, 2021, "1"), estimate("B/BMSY", 0.9, 2022, "1")]
+    assert crossings(old, new) == ["B/BMSY 2022 is below 1: 0.9, from 1.1 in 2020"]
 
 
 def test_a_runs_own_reference_point_may_be_what_moves():
-    old, new = ([estimate("F", 0.3, 2020), estimate("Fmsy", fmsy)] for fmsy in (0.4, 0.2))
-    assert crossings(old, new) == ["F 2020 is above Fmsy of this analysis (0.2): 0.3, from 0.3"]
+    old, new = ([estimate("F", 0.3, 2020), estimate("FMSY", fmsy)] for fmsy in (0.4, 0.2))
+    assert crossings(old, new) == ["F 2020 is above FMSY of this analysis (0.2): 0.3, from 0.3"]
 
 
 def test_reference_points_are_converted_and_keep_to_their_own_kind():
@@ -172,14 +172,14 @@ def test_ices_reference_points_take_the_unit_of_their_series(lab, write, pressur
     with lab.db._store.read() as connection:
         snapshot = Snapshot(lab.db._store, get_stock(connection, "cod"), latest_change(connection))
     points = {point.title: point for point in loaded_points(snapshot)}
-    assert points.keys() == {"Fmsy of ICES 2020", "Blim of ICES 2020"}
-    assert points["Fmsy of ICES 2020"].unit == unit
+    assert points.keys() == {"FMSY of ICES 2020", "Blim of ICES 2020"}
+    assert points["FMSY of ICES 2020"].unit == unit
     assert points["Blim of ICES 2020"].value_in("kg") == 800_000
 
 
 @given(st.floats(0, 2), st.floats(0, 2), st.floats(0.1, 1))
 def test_a_crossing_is_a_change_of_side_however_small_the_move(old, new, limit):
-    point = ReferencePoint("Fmsy", "F", limit, "1/year", "advice")
+    point = ReferencePoint("FMSY", "F", limit, "1/year", "advice")
     found = crossings([estimate("F", old)], [estimate("F", new)], point)
     assert len(found) == (min(old, new) <= limit < max(old, new))
 

@@ -144,7 +144,7 @@ def test_a_load_shows_its_warnings_and_skipped_rows(db, write, serve):
 
 
 def test_figures_and_the_report(site):
-    assert "F/Fmsy" in words_in(site.get("/figures/kobe.svg?stock=plaice").content)
+    assert "F/FMSY" in words_in(site.get("/figures/kobe.svg?stock=plaice").content)
     assert site.get("/history.pdf?stock=cod&quantity=Z").content.startswith(b"%PDF")
     assert site.get("/runs/1/figure.png").content.startswith(b"\x89PNG")
     assert "Figure of cushing-m" in page(site, for_the_odd_stock(site, "/report")).figures()

@@ -20,7 +20,7 @@ def _words(text: str | None) -> str:
 def stock_size(description: str | None, reported_unit: str | None) -> tuple[str, Scale]:
     words, scale = _words(description), scale_of(reported_unit)
     if re.fullmatch(r"(?:b|total biomass) ?/ ?bmsy", words):
-        return "B/Bmsy", Scale("1")
+        return "B/BMSY", Scale("1")
     if not _NOT_ABSOLUTE.search(words):
         mass = (scale.unit or "").split(" ")[0] == "kg"
         if _SPAWNING.search(words) and (mass or scale.unit is None):
@@ -35,7 +35,7 @@ def stock_size(description: str | None, reported_unit: str | None) -> tuple[str,
 def fishing_pressure(description: str | None, reported_unit: str | None) -> tuple[str, Scale]:
     words, unit_words, scale = _words(description), _words(reported_unit), scale_of(reported_unit)
     if re.fullmatch(r"f ?/ ?fmsy", words):
-        return "F/Fmsy", Scale("1")
+        return "F/FMSY", Scale("1")
     both = f"{words}; {unit_words}"
     if _F.search(both) and not _NOT_F.search(both):
         if scale.unit == "1/year":

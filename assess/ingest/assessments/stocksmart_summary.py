@@ -12,8 +12,8 @@ from assess.ingest.tidy import Built
 
 ASSESSMENT = "Stock SMART summary"
 _POINTS = {
-    "f": {"flimit": "Flim", "fmsy": "Fmsy", "ftarget": "Ftarget"},
-    "b": {"blimit": "Blim", "bmsy": "Bmsy"},
+    "f": {"flimit": "Flim", "fmsy": "FMSY", "ftarget": "Ftarget"},
+    "b": {"blimit": "Blim", "bmsy": "BMSY"},
 }
 _MISSING_MARKERS = (-999, -9999)
 _MOST_MISMATCH = 3

@@ -54,7 +54,7 @@ def _move(old: Estimate, new: Estimate, threshold: float) -> str | None:
 
 
 def _limits(estimate: Estimate, points: Sequence[ReferencePoint]) -> dict[str, float]:
-    """By title. A ratio to a reference point, such as B/Bmsy, is judged against 1."""
+    """By title. A ratio to a reference point, such as B/BMSY, is judged against 1."""
     if quantity_limited_by(estimate["quantity"].partition("/")[2]):
         return {"1": 1.0}
     limits = [(point.title, point.value_in(estimate["unit"])) for point in points if point.applies_to(estimate)]
