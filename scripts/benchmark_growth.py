@@ -23,7 +23,7 @@ from typing import NamedTuple
 import numpy as np
 
 HERE = Path(__file__).parent
-sys.path[:0] = [str(HERE.parent), str(HERE.parent / "tests")]
+sys.path[:0] = [str(HERE.parent), str(HERE.parent / "tests" / "support")]
 
 from growth_support import peer_samples, plain_rn  # noqa: E402
 

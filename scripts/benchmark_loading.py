@@ -80,7 +80,7 @@ def in_new_process(function, *arguments):
 
 
 def postgresql_server(cleanup):
-    sys.path.append(str(Path(__file__).parent.parent / "tests"))
+    sys.path.append(str(Path(__file__).parent.parent / "tests" / "support"))
     from postgresql_server import throwaway_server
 
     return cleanup.enter_context(throwaway_server())

@@ -13,10 +13,10 @@ from assess.errors import AssessError
 from assess.methods.manual import method_table, setting_table
 from assess.tables import typed_frame
 from assess.workflow.definition import define
+from assess.workflow.fitting.workers import Capacity
 from assess.workflow.plans import add_plan, retire_analysis
 from assess.workflow.reassess import Standing, reassess, review
 from assess.workflow.runner import run_by_hand
-from assess.workflow.workers import Capacity
 
 STANDING_COLUMNS = {"stock": "text", "analysis": "text", "method": "text", "state": "text"}
 STANDING_COLUMNS |= {"run": "int", "version": "int", "reason": "text"}

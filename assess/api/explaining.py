@@ -10,12 +10,12 @@ from assess.api.base import Connected, log
 from assess.errors import AssessError, choices
 from assess.tables import typed_frame
 from assess.workflow.definition import standard_sex
-from assess.workflow.differences import differences
-from assess.workflow.explanation import shared_estimates, shares_of, stages_between
+from assess.workflow.explaining.differences import differences
+from assess.workflow.explaining.explanation import shared_estimates, shares_of, stages_between
+from assess.workflow.explaining.refitting import Refitter
+from assess.workflow.explaining.retrospective import comparisons, peels_of
+from assess.workflow.explaining.sensitivity import trials_of
 from assess.workflow.records import Key, Record, read_record, values_of
-from assess.workflow.refitting import Refitter
-from assess.workflow.retrospective import comparisons, peels_of
-from assess.workflow.sensitivity import trials_of
 
 _KEY = {"quantity": "text", "year": "int", "sex": "text", "label": "text", "unit": "text"}
 _DIFFERENCE = dict.fromkeys(("part", "name", "item", "field", "change", "before", "after"), "text")

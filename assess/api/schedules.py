@@ -14,9 +14,9 @@ from assess.errors import AssessError, choices
 from assess.store.loads import LARGEST_ID
 from assess.store.schema.schedules import firing, schedule
 from assess.tables import typed_frame
+from assess.workflow.fitting.workers import Capacity
 from assess.workflow.scheduling import firings, schedules
 from assess.workflow.scheduling.digest import entries_of, summary_of
-from assess.workflow.workers import Capacity
 
 POLL_SECONDS = 5.0
 

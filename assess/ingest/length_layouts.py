@@ -14,7 +14,7 @@ from assess.errors import AssessError
 from assess.ingest.columns import read_header
 from assess.ingest.dates import ORDERS, standard_date
 from assess.ingest.fields import MISSING_NUMBER, Field
-from assess.ingest.grid import Grid, StoredNumber
+from assess.ingest.formats.grid import Grid, StoredNumber
 from assess.ingest.kind import ReadOptions
 from assess.ingest.length_classes import class_bounds
 from assess.ingest.numbers import is_number, standard_number

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterable
 
-from assess.ingest.grid import StoredNumber
+from assess.ingest.formats.grid import StoredNumber
 
 MARKS = (".", ",")
 _SPACES = r"[ '\u2019]"

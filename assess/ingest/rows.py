@@ -12,7 +12,7 @@ from assess.errors import AssessError, choices
 from assess.ingest.columns import check_field_names, match_columns
 from assess.ingest.conventions import Respelling, Written, date_spellings, number_spellings
 from assess.ingest.fields import MISSING_NUMBER, TEXT, BadCell, CellType, Field
-from assess.ingest.grid import StoredNumber
+from assess.ingest.formats.grid import StoredNumber
 from assess.ingest.header_units import header_units
 from assess.ingest.kind import Request
 from assess.ingest.problems import WARNING, BadFile, Problem

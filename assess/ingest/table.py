@@ -13,7 +13,7 @@ import pandas as pd
 from assess.errors import AssessError
 from assess.ingest.columns import known_names, position_of, read_header
 from assess.ingest.fields import Field
-from assess.ingest.grid import Grid
+from assess.ingest.formats.grid import Grid
 from assess.ingest.kind import ReadOptions
 from assess.ingest.numbers import is_number, standard_number
 from assess.ingest.problems import WARNING, Problem

@@ -10,12 +10,12 @@ import pyarrow as pa
 
 from assess.errors import AssessError
 from assess.ingest.fields import Field
-from assess.ingest.grid import Grid
+from assess.ingest.formats.grid import Grid
+from assess.ingest.formats.source import read_grids, several_sheets
 from assess.ingest.kind import Kind, Reading, ReadOptions, Request, Totals
 from assess.ingest.plausibility import warn_of_any_table
 from assess.ingest.problems import BadFile, Problem, rejects_table, skipped_note
 from assess.ingest.rows import Rows
-from assess.ingest.source import read_grids, several_sheets
 from assess.ingest.table import Cells, find_table, holds_fields
 from assess.store.loads import Identity
 from assess.tables import plain_values

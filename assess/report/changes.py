@@ -9,8 +9,8 @@ from assess.errors import AssessError
 from assess.report.panels import leading, split
 from assess.report.wording import told_apart
 from assess.store.runs import Run
-from assess.workflow.bridge import steps_between
-from assess.workflow.explanation import shared_estimates, shares_of, stages_between
+from assess.workflow.explaining.bridge import steps_between
+from assess.workflow.explaining.explanation import shared_estimates, shares_of, stages_between
 from assess.workflow.records import Key, read_record, values_of
 
 MOST_REFIT_SECONDS = 10.0

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from assess.report.panels import MOST_PANELS, PLAIN_STYLE, Row, estimate_title, leading, panel_grid, split, unit_label
-from assess.workflow.row_changes import shown
+from assess.workflow.explaining.row_changes import shown
 
 
 def retrospective_figure(every_year: pd.DataFrame) -> Figure:

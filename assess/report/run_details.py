@@ -10,8 +10,8 @@ from assess.methods.registry import all_methods
 from assess.report.panels import Row, split
 from assess.store import runs
 from assess.store.runs import Run
+from assess.workflow.explaining.row_changes import shown
 from assess.workflow.job import Job
-from assess.workflow.row_changes import shown
 
 
 @dataclass(frozen=True)

@@ -38,8 +38,7 @@ def source_of(row: Row) -> Source:
 
 def headlines(history: pd.DataFrame) -> list[Row]:
     """Without the labelled parts of a quantity, or the results of fits that did not converge."""
-    rows = plain_records(history[history["label"].isna() & (history["status"] != "unconverged")])
-    return rows
+    return plain_records(history[history["label"].isna() & (history["status"] != "unconverged")])
 
 
 def in_common_units(rows: list[Row]) -> list[Row]:

@@ -23,12 +23,12 @@ from assess.store.schema.results import analysis, run
 from assess.store.stocks import all_stocks, get_stock
 from assess.workflow.definition import Definition
 from assess.workflow.fingerprints import KnownFingerprints
-from assess.workflow.fitting_process import Fitted, crashed
+from assess.workflow.fitting.fitting_process import Fitted, crashed
+from assess.workflow.fitting.workers import Workers
 from assess.workflow.plans import in_dependency_order
 from assess.workflow.prepare import Prepared, Preparer
 from assess.workflow.runner import Ran, record, standing_run
 from assess.workflow.staleness import why_stale
-from assess.workflow.workers import Workers
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from table_files import FORMATS, TYPED_FORMATS, delimited
 
 from assess import AssessError
 from assess.ingest.dates import EXCEL_EPOCH, standard_date
-from assess.ingest.delimited import text_grid
+from assess.ingest.formats.delimited import text_grid
 from assess.ingest.numbers import shown_mark, standard_number
 
 DAYS = st.dates(date(1950, 1, 1), date(2024, 12, 31))

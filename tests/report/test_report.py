@@ -8,8 +8,8 @@ from html_pages import MARKUP, Page
 from past_assessments import load_past_assessments
 
 from assess.report import document
+from assess.workflow.fitting.workers import Capacity, Workers
 from assess.workflow.report_files import report_name
-from assess.workflow.workers import Capacity, Workers
 
 
 @pytest.fixture

@@ -8,8 +8,8 @@ import pytest
 from tally import TALLY, Gate, Lab
 
 from assess.methods.registry import all_methods
+from assess.workflow.fitting.workers import Capacity, Workers
 from assess.workflow.scheduling import delivery, firings, schedules
-from assess.workflow.workers import Capacity, Workers
 
 
 @pytest.fixture(autouse=True)

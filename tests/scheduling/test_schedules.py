@@ -13,11 +13,11 @@ from tally import Lab, gone, lengths_csv, states, wait_for
 import assess
 from assess.api import schedules as api
 from assess.store.schema.schedules import firing
+from assess.workflow.fitting.workers import Capacity, Workers
 from assess.workflow.scheduling import firings
-from assess.workflow.workers import Capacity, Workers
 
 ASSESS = "from assess.cli import main; main()"
-FITTING_ITSELF = "from assess.workflow import workers as w; w.Capacity.workers = lambda *_: w.Workers(); "
+FITTING_ITSELF = "from assess.workflow.fitting import workers as w; w.Capacity.workers = lambda *_: w.Workers(); "
 
 
 def fired(db):

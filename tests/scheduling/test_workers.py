@@ -10,7 +10,7 @@ import pytest
 from tally import Lab, drawing_on, gone, states, wait_for
 
 import assess
-from assess.workflow import cluster, workers
+from assess.workflow.fitting import cluster, workers
 from assess.workflow.prepare import Preparer
 from assess.workflow.reassess import reassess
 

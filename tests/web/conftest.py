@@ -11,7 +11,7 @@ from past_assessments import load_past_assessments
 import assess
 from assess.web.access import Access
 from assess.web.server import listen, server_for
-from assess.workflow.workers import Capacity, Workers
+from assess.workflow.fitting.workers import Capacity, Workers
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from toy_stock import SERIES
 
 from assess.report.waterfall import waterfall_figure
 from assess.tables import encode_table
-from assess.workflow.row_changes import row_changes
+from assess.workflow.explaining.row_changes import row_changes
 
 FIRST = {2001: 10, 2002: 20}
 SECOND = {2001: 10, 2002: 26, 2003: 54}

@@ -6,8 +6,8 @@ import pytest
 from toy_stock import AVERAGE, SERIES
 
 from assess.report.refits import retrospective_figure, sensitivity_figure
+from assess.workflow.explaining.retrospective import Peel, comparisons
 from assess.workflow.records import Key
-from assess.workflow.retrospective import Peel, comparisons
 
 COUNTS = {2001: 10, 2002: 20, 2003: 60, 2004: 110}
 

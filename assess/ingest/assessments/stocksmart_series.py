@@ -9,7 +9,7 @@ from assess.ingest.assessments.meanings import fishing_pressure, stock_size
 from assess.ingest.assessments.series import WORDS, Meaning, interpreted, plainly
 from assess.ingest.columns import plain_name
 from assess.ingest.fields import NUMBER, YEAR, BadCell, CellType
-from assess.ingest.grid import Grid
+from assess.ingest.formats.grid import Grid
 from assess.ingest.problems import BadFile, Problem
 
 ASSESSMENT = "Stock SMART"

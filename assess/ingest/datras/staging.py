@@ -15,10 +15,10 @@ from assess.errors import AssessError
 from assess.ingest.datras.layout import RECORDS, Column
 from assess.ingest.datras.resaved import resaved_members
 from assess.ingest.datras.sections import Block, blocks, has_header, is_exchange
+from assess.ingest.formats.source import open_members
 from assess.ingest.kind import ReadOptions
 from assess.ingest.prefetch import prefetched
 from assess.ingest.problems import PROBLEMS_SHOWN, BadFile, Problem, rejects_table, skipped_note
-from assess.ingest.source import open_members
 from assess.progress import report_progress
 from assess.store.queries import sql_text
 

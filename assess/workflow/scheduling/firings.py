@@ -18,6 +18,7 @@ from assess.store.connection import Store, utc_now
 from assess.store.loads import latest_change
 from assess.store.schema.results import run
 from assess.store.schema.schedules import firing, schedule
+from assess.workflow.fitting.workers import Capacity
 from assess.workflow.reassess import Standing, reassess, review
 from assess.workflow.report_files import is_report_name, report_name
 from assess.workflow.scheduling import delivery
@@ -25,7 +26,6 @@ from assess.workflow.scheduling.digest import Entry, has_failures, save_entries,
 from assess.workflow.scheduling.findings import findings
 from assess.workflow.scheduling.inbox import load_inbox
 from assess.workflow.scheduling.schedules import UNFINISHED, Schedule, all_schedules
-from assess.workflow.workers import Capacity
 
 MOST_TAKEOVERS = 3
 """A firing that kills every scheduler that takes it up must not keep the other schedules waiting for ever."""

@@ -14,10 +14,10 @@ from assess.store.connection import Store, user_name, utc_now
 from assess.store.schema.catalog import stock
 from assess.store.schema.schedules import firing, schedule
 from assess.store.stocks import get_stock
+from assess.workflow.fitting.workers import check_timeout
 from assess.workflow.report_files import is_report_name
 from assess.workflow.scheduling.cron import next_time
 from assess.workflow.scheduling.webhook import check_webhook
-from assess.workflow.workers import check_timeout
 
 UNFINISHED = ("running", "interrupted")
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 REFERENCE_DATA = Path(os.environ.get("ASSESS_REFERENCE_DATA", ROOT.parent / "shared"))
 
 

@@ -13,8 +13,8 @@ from assess.inputs.snapshot import Input
 from assess.methods.registry import method_named
 from assess.progress import report_progress
 from assess.tables import decode_table, encode_table
+from assess.workflow.explaining.refitting import Change, Refitter, relative_difference
 from assess.workflow.records import Key, Record
-from assess.workflow.refitting import Change, Refitter, relative_difference
 
 
 @dataclass(frozen=True)

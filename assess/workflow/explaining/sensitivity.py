@@ -9,9 +9,9 @@ from assess.errors import AssessError, choices
 from assess.methods.registry import method_named
 from assess.progress import report_progress
 from assess.workflow.definition import define, is_link
+from assess.workflow.explaining.refitting import Change, Refitter, relative_difference
+from assess.workflow.explaining.row_changes import shown
 from assess.workflow.records import Key, Record
-from assess.workflow.refitting import Change, Refitter, relative_difference
-from assess.workflow.row_changes import shown
 
 
 @dataclass(frozen=True)

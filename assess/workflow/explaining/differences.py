@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from assess.workflow.draws import SETTING_DRAWS
+from assess.workflow.explaining.row_changes import row_changes, shown
 from assess.workflow.job import Group
 from assess.workflow.records import Record, by_key
-from assess.workflow.row_changes import row_changes, shown
 
 
 class Difference(NamedTuple):

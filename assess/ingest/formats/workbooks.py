@@ -13,7 +13,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from assess.errors import AssessError
 from assess.ingest import limits
-from assess.ingest.grid import Grid, StoredNumber, clean
+from assess.ingest.formats.grid import Grid, StoredNumber, clean
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _ERROR_CELL = re.compile(rb'<c r="(\w+)"[^>]*\bt="e"')

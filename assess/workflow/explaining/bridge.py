@@ -9,10 +9,10 @@ from assess.errors import AssessError
 from assess.inputs.snapshot import Input
 from assess.methods.registry import method_named
 from assess.tables import decode_table, encode_table
-from assess.workflow.differences import selection_of
+from assess.workflow.explaining.differences import selection_of
+from assess.workflow.explaining.row_changes import row_changes, shown, summary_of
 from assess.workflow.job import Job, Setting
 from assess.workflow.records import Record
-from assess.workflow.row_changes import row_changes, shown, summary_of
 
 _UNSET = Setting(None, "default")
 

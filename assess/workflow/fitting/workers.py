@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from assess.errors import AssessError
 from assess.workflow.fingerprints import code_hash
-from assess.workflow.fitting_process import Fitted, FittingProcesses
+from assess.workflow.fitting.fitting_process import Fitted, FittingProcesses
 from assess.workflow.job import Job, execute
 from assess.workflow.runner import software
 
@@ -38,7 +38,7 @@ class Capacity:
         if timeout is not None:
             check_timeout(timeout)
         if self.cluster:
-            from assess.workflow.cluster import ClusterWorkers
+            from assess.workflow.fitting.cluster import ClusterWorkers
 
             return ClusterWorkers(self.cluster, timeout)
         return LocalWorkers(self.jobs, timeout) if self.jobs > 1 or timeout else Workers()

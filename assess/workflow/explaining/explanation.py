@@ -8,7 +8,7 @@ from typing import NamedTuple
 from assess.errors import AssessError
 from assess.methods.registry import method_named
 from assess.progress import report_progress
-from assess.workflow.bridge import steps_between
+from assess.workflow.explaining.bridge import steps_between
 from assess.workflow.job import Job, Outcome, execute
 from assess.workflow.records import Key, Record, values_of
 from assess.workflow.runner import software

@@ -21,7 +21,7 @@ def upgrade():
 
 
 def later_migrations(folder):
-    copy = shutil.copytree(Path(__file__).parent.parent / "migrations", folder / "migrations")
+    copy = shutil.copytree(Path(__file__).parents[2] / "migrations", folder / "migrations")
     latest = max(path.name for path in (copy / "versions").glob("[0-9]*.py")).split("_")[0]
     (copy / "versions" / "9999_later.py").write_text(REVISION.format(latest=latest))
     return copy

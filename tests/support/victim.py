@@ -20,7 +20,7 @@ _ENDS = {0: FINISHED, 3: REFUSED, 4: CRASHED}
 
 class Victim:
     def __init__(self):
-        environment = os.environ | {"PYTHONPATH": str(Path(__file__).parent.parent)}
+        environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         self.process = subprocess.Popen([sys.executable, __file__], env=environment, **pipes)
 

@@ -7,8 +7,8 @@ from collections import Counter
 from itertools import islice
 
 from assess.ingest import limits
-from assess.ingest.decoding import decode
-from assess.ingest.grid import Grid, clean
+from assess.ingest.formats.decoding import decode
+from assess.ingest.formats.grid import Grid, clean
 from assess.ingest.problems import BadFile, Problem
 
 # A tie goes to the first, since commas also occur within numbers.

@@ -1,0 +1,1 @@
+"""Opens a file of any format, and reduces it to byte streams or grids of text."""

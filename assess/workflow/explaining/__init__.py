@@ -1,0 +1,1 @@
+"""Comparing and refitting stored runs: diff, explain, retrospectives and sensitivity."""

@@ -1,0 +1,1 @@
+"""Where jobs are fitted: here, in child processes, or on a cluster."""
