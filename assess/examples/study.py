@@ -34,7 +34,10 @@ class Study:
     """A CSV of analysis, quantity, year, sex, label, published and note."""
 
 
-def run_studies(database: "Database", only: str | None = None) -> pd.DataFrame:
+def run_studies(
+    database: "Database", only: str | None = None, finished: Callable[[str], None] = lambda _stock: None
+) -> pd.DataFrame:
+    """`finished` is told of each stock once its last study is done."""
     studies = {study.name: study for study in declared_in("assess.examples", Study)}
     if only and only not in studies:
         raise AssessError(f"There is no study {only!r}. {choices(only, studies)}")
@@ -47,6 +50,8 @@ def run_studies(database: "Database", only: str | None = None) -> pd.DataFrame:
             study.install(database)
             database.reassess(study.stock)
         rows += _compared(database, study)
+        if all(later.stock != study.stock for later in chosen[done + 1 :]):
+            finished(study.stock)
     return typed_frame(rows, _COLUMNS)
 
 
