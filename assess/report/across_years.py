@@ -36,7 +36,7 @@ def save_history_figure(history: pd.DataFrame, path: Path, *, keep_units: bool) 
     if len(panels) > MOST_PANELS:
         advice = "Only %d of %d panels are drawn. Choose with --stock, --quantity or --sex."
         logging.getLogger("assess").warning(advice, MOST_PANELS, len(panels))
-    save_figure(history_figure(panels[:MOST_PANELS]), path)
+    save_figure(history_figure(panels[:MOST_PANELS], titled=True), path)
 
 
 def panels_in(estimates: Sequence[Row]) -> list[list[Row]]:
@@ -73,7 +73,10 @@ def colours_of(panels: Sequence[Sequence[Row]]) -> dict[str, tuple[str, str]]:
     return {method: style for (method, _), style in zip(methods.most_common(), styles, strict=False)}
 
 
-def history_figure(panels: Sequence[list[Row]], colours: Mapping[str, tuple[str, str]] | None = None) -> Figure:
+def history_figure(
+    panels: Sequence[list[Row]], colours: Mapping[str, tuple[str, str]] | None = None, *, titled: bool = False
+) -> Figure:
+    """`titled` names the stock, for a figure that will stand alone."""
     colours = colours_of(panels) if colours is None else colours
     columns = min(len(panels), 2)
     rows = math.ceil(len(panels) / columns)
@@ -83,7 +86,7 @@ def history_figure(panels: Sequence[list[Row]], colours: Mapping[str, tuple[str,
     stocks = {panel[0]["stock"] for panel in panels}
     with mpl.rc_context(PLAIN_STYLE):
         figure = Figure(figsize=(5.4 * columns, min(height, 30) * rows), layout="constrained")
-        if len(stocks) == 1 and len(panels) > 1:
+        if len(stocks) == 1 and titled:
             figure.suptitle(textwrap.fill(panels[0][0]["stock"], 90), fontweight="bold")
         for position, panel in enumerate(panels, 1):
             axes, first = figure.add_subplot(rows, columns, position), panel[0]

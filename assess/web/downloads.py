@@ -50,7 +50,8 @@ def history_csv(site: OfSite, choice: Annotated[Choice, Query()]) -> Response:
 def history(site: OfSite, suffix: FigureFormat, choice: Annotated[ChoiceOfPanel, Query()]) -> Response:
     panels = panels_in(in_common_units(headlines(choice.rows(site.database))))[:MOST_PANELS]
     one = _one_of(panels, choice.panel or 0)
-    return _figure(lambda: history_figure(panels if choice.panel is None else [one], colours_of(panels)), suffix)
+    whole = choice.panel is None
+    return _figure(lambda: history_figure(panels if whole else [one], colours_of(panels), titled=whole), suffix)
 
 
 @router.get("/figures/years.{suffix}")
