@@ -46,7 +46,7 @@ def main(task="", *arguments):
         return status
     if task == "test":
         install("test")
-        return run("python", "-m", "pytest", "-q", "-n", "auto", "--maxprocesses", "4", *arguments)
+        return run("python", "-m", "pytest", "-q", "-n", "auto", "--maxprocesses=4", "--dist=worksteal", *arguments)
     if task == "lint":
         install("test,lint")
         return run("ruff", "check") or run("ruff", "format", "--check") or run("lint-imports") or run("mypy")

@@ -30,7 +30,7 @@ from assess.views.view import Scope
 from assess.workflow.history import history, results_until
 from assess.workflow.provenance import load_state
 from assess.workflow.reassess import Standing, review
-from assess.workflow.scheduling.reference_points import parameter_points
+from assess.workflow.reference_points import parameter_points
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from assess.quantities import DESCRIBED
 from assess.report.panels import Row, split
 from assess.report.series import Source, source_of
 from assess.report.wording import QUANTITY_NAMES, interval, quantity_title, rounded, told_apart, unit_words
-from assess.workflow.scheduling.reference_points import (
+from assess.workflow.reference_points import (
     ReferencePoint,
     points_among,
     points_of_assessment,

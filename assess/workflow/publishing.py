@@ -16,7 +16,7 @@ from assess.store import loads
 from assess.store.loads import Load
 from assess.store.schema.biology import parameter
 from assess.store.schema.catalog import dataset, load
-from assess.workflow.scheduling.reference_points import quantity_limited_by
+from assess.workflow.reference_points import quantity_limited_by
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from assess.report.series import in_common_units
 from assess.report.status import FISHING, SIZE, latest_estimates, status_of
 from assess.report.wording import rounded, told_apart
-from assess.workflow.scheduling.reference_points import ReferencePoint
+from assess.workflow.reference_points import ReferencePoint
 
 
 def row(quantity, value, unit="1/year", run=1, **more):

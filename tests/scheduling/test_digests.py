@@ -10,8 +10,8 @@ from assess.inputs.snapshot import Snapshot
 from assess.store.loads import latest_change
 from assess.store.stocks import get_stock
 from assess.workflow.fitting.workers import Capacity, Workers
+from assess.workflow.reference_points import ReferencePoint, loaded_points
 from assess.workflow.scheduling.movements import movements
-from assess.workflow.scheduling.reference_points import ReferencePoint, loaded_points
 
 pytestmark = pytest.mark.usefixtures("fitting_here")
 

@@ -14,9 +14,9 @@ from assess.store.runs import Run
 from assess.store.schema.results import run
 from assess.store.stocks import get_stock
 from assess.workflow.reassess import Standing
+from assess.workflow.reference_points import PER_RECRUIT, ReferencePoint, loaded_points, points_among
 from assess.workflow.scheduling.digest import Entry
 from assess.workflow.scheduling.movements import movements
-from assess.workflow.scheduling.reference_points import PER_RECRUIT, ReferencePoint, loaded_points, points_among
 
 
 def findings(store: Store, standings: Sequence[Standing], threshold: float, runs_before: int) -> list[Entry]:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from assess.text import readable_number
+from assess.workflow.reference_points import Estimate, ReferencePoint, points_among, quantity_limited_by
 from assess.workflow.scheduling.digest import Entry
-from assess.workflow.scheduling.reference_points import Estimate, ReferencePoint, points_among, quantity_limited_by
 
 _Headlines = dict[tuple[str, int | None, str | None], Estimate]
 
