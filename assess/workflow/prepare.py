@@ -191,10 +191,23 @@ def _group_keys(
 
 
 def _keys_of_settings(method: Method[Any], definition: Definition, sources: Sources) -> list[dict[str, Any]]:
-    """With no data to go by: the years and sexes for which some setting has its own value."""
+    """With no data to go by: the years and sexes for which some setting has its own value.
+
+    Every group of a linked analysis is among them, even an unsexed or a failed one, so that none vanishes unseen.
+    """
     rows = [row for name in method.settings.model_fields for row in sources.candidates(name)]
+    linked = [(upstream, vars(group)) for upstream in sources.upstream.values() for group in upstream.groups]
+    rows += [group for _, group in linked]
+    own = {part: {row[part] for row in rows} - {None} for part in definition.by}
+    if "sex" in own and any(upstream.is_unsexed(group) for upstream, group in linked):
+        own["sex"].add(None)
     asked: dict[str, set[Any]] = {"year": set(definition.years), "sex": {definition.sex} - {None}}
-    found = {part: asked[part] or {row[part] for row in rows} - {None} or {None} for part in definition.by}
+    found = {part: asked[part] or own[part] or {None} for part in definition.by}
     keys = [dict(zip(found, values, strict=True)) for values in product(*found.values())]
-    held = [{"year": row["year"], "sex": row["sex"]} for row in rows]
-    return [key for key in keys if key in held] or keys
+    # An analysis by both year and sex knows which pairs exist.
+    pairs = [
+        {"year": group["year"], "sex": group["sex"]}
+        for upstream, group in linked
+        if group["year"] is not None and (group["sex"] or upstream.is_unsexed(group))
+    ]
+    return [key for key in keys if key in pairs] or keys
