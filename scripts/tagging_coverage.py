@@ -4,10 +4,18 @@ python scripts/tagging_coverage.py [--trials 1000] [--seed 1] [METHOD ...]
 """
 
 import argparse
+import sys
 from collections import defaultdict
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
+
+ROOT = Path(__file__).parent.parent
+sys.path[:0] = [str(ROOT), str(ROOT / "tests" / "support")]
+
+# ruff: noqa: E402
+from tagging_simulator import Fishery, TrueGrowth, closed_samples, growth_pairs, recapture_table
 
 from assess.estimators.core import NotEstimable, Value
 from assess.estimators.tagging import two_experiment
@@ -20,7 +28,6 @@ from assess.estimators.tagging.paulik_preseason import fit_preseason
 from assess.estimators.tagging.paulik_regression import fit_regression
 from assess.estimators.tagging.paulik_survival import fit_survival
 from assess.estimators.tagging.ricker import two_release
-from assess.estimators.tagging.simulate import Fishery, TrueGrowth, closed_samples, growth_pairs, recapture_table
 from assess.estimators.tagging.tag_return import fit_tag_return
 
 # A lagoon like Caillou Lake, in days from the opening of the season.

@@ -1,6 +1,7 @@
 """What every estimator shares: its array type, its way to give up, and a value with its uncertainty."""
 
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 CONFIDENCE = 0.95
+NORMAL_QUANTILE = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
+"""Half the width of an interval, in standard errors."""
 DAYS_PER_YEAR = 365.0
 
 

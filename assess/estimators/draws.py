@@ -1,11 +1,8 @@
 """From an estimate with an interval to draws, and back."""
 
 import numpy as np
-from scipy.special import ndtri
 
-from assess.estimators.core import CONFIDENCE, Floats, Value
-
-_INTERVAL_DEVIATE = float(ndtri((1 + CONFIDENCE) / 2))
+from assess.estimators.core import CONFIDENCE, NORMAL_QUANTILE, Floats, Value
 
 
 def value_at(estimate: Value, deviate: float) -> float:
@@ -16,7 +13,7 @@ def value_at(estimate: Value, deviate: float) -> float:
     value, lower, upper = estimate.value, estimate.lower, estimate.upper
     if lower is None or upper is None or not lower <= value <= upper or not np.isfinite(upper - lower):
         return value + deviate * (estimate.se or 0.0)
-    end, share = upper if deviate > 0 else lower, abs(deviate) / _INTERVAL_DEVIATE
+    end, share = upper if deviate > 0 else lower, abs(deviate) / NORMAL_QUANTILE
     if lower > 0 and upper - value > 1.01 * (value - lower):
         return float(value * (end / value) ** share)
     return value + share * (end - value)

@@ -1,9 +1,9 @@
 """A small invented stock that shares no class, year or parameter with the golden king crab."""
 
 import numpy as np
+from stock_simulator import Sampling, StockTruth, simulate_stock
 
 from assess.estimators.length_structured.data import LengthClasses, TagReleases
-from assess.estimators.length_structured.stock_simulator import Sampling, StockTruth, simulate_stock
 from assess.estimators.length_structured.tag_simulator import TagTruth
 
 CURVES = {

@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from assess.estimators.core import Floats, NotEstimable
+from assess.estimators.core import NORMAL_QUANTILE, Floats, NotEstimable
 
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -20,6 +20,8 @@ CatchKind = Literal["retained", "total", "discarded"]
 Likelihood = Literal["multinomial", "poisson", "lognormal"]
 
 FEWEST_CLASSES = 3
+CRITICAL_RISE = NORMAL_QUANTILE**2 / 2
+"""In the negative log-likelihood, at each end of a profile's interval."""
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,12 @@ from dataclasses import dataclass
 
 import casadi as ca
 import numpy as np
-from scipy.special import ndtri
 
-from assess.estimators.core import CONFIDENCE, Floats, Value
+from assess.estimators.core import NORMAL_QUANTILE, Floats, Value
 from assess.estimators.length_structured.data import Flags
 from assess.estimators.length_structured.optimiser import Point, approach, polish
 from assess.estimators.length_structured.problem import Problem
 
-NORMAL_QUANTILE = float(ndtri((1 + CONFIDENCE) / 2))
 CONVERGED_GRADIENT = 1e-4
 NEAR_BOUND = 1e-6
 # On a ridge the smallest eigenvalue is zero only up to rounding, and may come out just positive.

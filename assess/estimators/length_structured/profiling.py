@@ -7,11 +7,10 @@ import numpy as np
 from scipy import optimize
 
 from assess.estimators.core import Floats, NotEstimable
-from assess.estimators.length_structured.data import Caution, Flags
-from assess.estimators.length_structured.fitting import CONVERGED_GRADIENT, NORMAL_QUANTILE, Fit, fit
+from assess.estimators.length_structured.data import CRITICAL_RISE, Caution, Flags
+from assess.estimators.length_structured.fitting import CONVERGED_GRADIENT, Fit, fit
 from assess.estimators.length_structured.optimiser import Point, polish
 
-CRITICAL_RISE = NORMAL_QUANTILE**2 / 2
 GRID_POINTS = 15
 GRID_STANDARD_ERRORS = 3.5
 LOCAL_OPTIMUM_FALL = 1e-3

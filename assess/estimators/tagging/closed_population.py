@@ -5,9 +5,8 @@ from typing import Literal
 import numpy as np
 from scipy.special import gammaincinv
 
-from assess.estimators.core import CONFIDENCE, Floats, NotEstimable, Value
+from assess.estimators.core import CONFIDENCE, NORMAL_QUANTILE, Floats, NotEstimable, Value
 from assess.estimators.regression import t_interval
-from assess.estimators.tagging.uncertainty import NORMAL_QUANTILE
 
 
 def petersen(

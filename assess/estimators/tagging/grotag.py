@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from assess.estimators.core import Floats, Value
+from assess.estimators.core import NORMAL_QUANTILE, Floats, Value
 from assess.estimators.tagging.increments import (
     Growth,
     Pairs,
@@ -19,7 +19,7 @@ from assess.estimators.tagging.increments import (
     expected_increment,
     linf_estimate,
 )
-from assess.estimators.tagging.uncertainty import NORMAL_QUANTILE, delta_method, maximise, normal_interval
+from assess.estimators.tagging.uncertainty import delta_method, maximise, normal_interval
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,9 @@ from itertools import combinations_with_replacement
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
-from scipy.special import ndtri
 
-from assess.estimators.core import CONFIDENCE, Floats, NotEstimable, Value
+from assess.estimators.core import NORMAL_QUANTILE, Floats, NotEstimable, Value
 
-NORMAL_QUANTILE = float(ndtri((1 + CONFIDENCE) / 2))
 Scalar = Callable[[Floats], float]
 
 

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from assess.estimators.length_structured.data import CRITICAL_RISE
 from assess.methods.contract import Panel, Plot
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import SubFigure
 
-CRITICAL_RISE = 1.9207
 HIGHEST_RISE = 10.0
 
 

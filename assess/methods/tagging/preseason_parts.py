@@ -9,7 +9,7 @@ import pandas as pd
 from pydantic import Field, model_validator
 from scipy.special import chdtrc
 
-from assess.estimators.core import NotEstimable
+from assess.estimators.core import NORMAL_QUANTILE, NotEstimable
 from assess.estimators.tagging.paulik_preseason import Preseason, fit_preseason
 from assess.inputs.tag_tables import Tags, days_before
 from assess.methods.contract import RATIO, Case, Panel, Result
@@ -107,7 +107,7 @@ def draw_preseason(figure: "SubFigure", panel: Panel) -> None:
     left, *right = figure.subplots(1, 1 + ("areas" in panel.tables), squeeze=False)[0]
     rows = panel.tables["releases"].sort_values("days_before")
     share = rows["recaptured"] / rows["released"]
-    error = 1.96 * np.sqrt(share * (1 - share) / rows["released"])
+    error = NORMAL_QUANTILE * np.sqrt(share * (1 - share) / rows["released"])
     left.errorbar(rows["days_before"], 100 * share, 100 * error, fmt="o", label="Observed, with 95% interval")
     if "expected" in rows:
         days = np.linspace(0, rows["days_before"].max(), 100)

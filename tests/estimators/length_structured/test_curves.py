@@ -5,13 +5,13 @@ import simulated_crab as simulated
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
+from stock_simulator import simulate_growth_tags
 
 from assess.estimators.core import NotEstimable
 from assess.estimators.length_structured import curves
 from assess.estimators.length_structured.data import GrowthTags, LengthClasses
 from assess.estimators.length_structured.parameters import Controls
 from assess.estimators.length_structured.size_transition import size_transition
-from assess.estimators.length_structured.stock_simulator import simulate_growth_tags
 from assess.estimators.length_structured.tag_simulator import capture_curves
 
 GEAR = simulated.CURVES["sel_l50"], simulated.CURVES["sel_width"]

@@ -3,12 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import simulated_crab as simulated
+from stock_simulator import Sampling
 
 from assess.estimators.core import NotEstimable
 from assess.estimators.length_structured.integrated import integrated_assessment
 from assess.estimators.length_structured.parameters import Controls
 from assess.estimators.length_structured.population import Assumptions
-from assess.estimators.length_structured.stock_simulator import Sampling
 from assess.estimators.length_structured.tag_simulator import capture_curves
 
 KNOWN_M = Controls(fixed={"m": simulated.M})

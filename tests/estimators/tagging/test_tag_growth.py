@@ -5,13 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from reference import peer, reference_rows
+from tagging_simulator import TrueGrowth, growth_pairs
 
 from assess.estimators.core import NotEstimable
 from assess.estimators.tagging.fabens import fit_fabens
 from assess.estimators.tagging.grotag import Model, fit_grotag
 from assess.estimators.tagging.gulland_holt import fit_gulland_holt
 from assess.estimators.tagging.increments import Pairs
-from assess.estimators.tagging.simulate import TrueGrowth, growth_pairs
 
 FITS = [fit_fabens, fit_gulland_holt, lambda pairs: fit_grotag(pairs, Model(30, 60, variability=False))]
 

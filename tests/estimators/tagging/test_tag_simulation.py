@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 import pytest
 from scipy.stats import binom
+from tagging_simulator import Fishery, recapture_times
 
-from assess.estimators.tagging.simulate import Fishery, recapture_times
 from scripts.tagging_coverage import TRIALS, study
 
 APPROXIMATE = ("two-experiment-m", "gulland-holt")

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 from command_line import headline
 from reference import peer, reference_rows
+from tagging_simulator import Fishery, TrueGrowth, growth_pairs, recapture_times
 
 import assess
 from assess.errors import AssessError
-from assess.estimators.tagging.simulate import Fishery, TrueGrowth, growth_pairs, recapture_times
 from assess.tables import plain_records
 
 OPENING = pd.Timestamp("2020-06-01")
