@@ -1,7 +1,7 @@
 """Fisheries data and stock assessments in one database.
 
-The public interface is `open`, the `Database` that it returns, `upgrade`, `replay` and `AssessError`. Modules below
-this one are internal.
+The public interface is `open`, the methods of the `Database` that it returns, `upgrade`, `replay` and `AssessError`.
+Modules below this one are internal.
 """
 
 import os
@@ -18,29 +18,34 @@ if TYPE_CHECKING:
 __all__ = ["AssessError", "Database", "open", "replay", "upgrade"]
 
 
-def open(database: str | Path | None = None, *, create: bool = True) -> "Database":
-    """Opens a SQLite file or a PostgreSQL URL; by default ASSESS_DB, else ./assess.db."""
+def open(location: str | Path | None = None, *, create: bool = True) -> "Database":
+    """Opens a SQLite file or a PostgreSQL URL; by default ASSESS_DB, else ./assess.db.
+
+    A database that is not there is created, unless `create` is false.
+    """
     from assess.api import Database
+    from assess.store.migrate import open_store
 
-    return Database(_location(database), create=create)
+    return Database(open_store(_or_default(location), create=create))
 
 
-def upgrade(database: str | Path | None = None, *, backup: str | Path | None = None) -> Path | None:
+def upgrade(location: str | Path | None = None, *, backup: str | Path | None = None) -> Path | None:
     """Backs a database up and brings it to this version's format. Returns the backup, or None if none was needed."""
     from assess.api.maintenance import upgrade_database
 
-    return upgrade_database(_location(database), backup)
+    return upgrade_database(_or_default(location), backup)
 
 
-def replay(bundle: str | Path) -> "pd.DataFrame":
-    """Computes the runs in a bundle again, with no database. `attrs["identical"]` is the verdict."""
-    from assess.api.bundles import replay_bundle
+def replay(file: str | Path) -> "pd.DataFrame":
+    """As `Database.replay`, for every run in a bundle. It needs no database."""
+    from assess.workflow.bundles import read_bundle
+    from assess.workflow.replay import replay_runs
 
-    return replay_bundle(Path(bundle))
+    return replay_runs(read_bundle(Path(file)))
 
 
-def _location(database: str | Path | None) -> str | Path:
-    return database or os.environ.get("ASSESS_DB") or "assess.db"
+def _or_default(location: str | Path | None) -> str | Path:
+    return location or os.environ.get("ASSESS_DB") or "assess.db"
 
 
 def __getattr__(name: str) -> Any:

@@ -51,7 +51,7 @@ def replicate(database, stock, truth, resamples):
 
     best = run("elefan", "best", resamples=resamples)
     # What estimate=median reports, without resampling again.
-    median = database.table(int(best["run"].iloc[0]), "draws").groupby("quantity")["value"].median()[["Linf", "K"]]
+    median = database.show(int(best["run"].iloc[0]), table="draws").groupby("quantity")["value"].median()[["Linf", "K"]]
     return pd.concat(
         [
             best,

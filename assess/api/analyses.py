@@ -8,18 +8,17 @@ from typing import Any
 import pandas as pd
 
 from assess.api.base import Connected, log
-from assess.api.results import estimate_rows, log_diagnostics
+from assess.api.messages import log_diagnostics, log_reassessment
 from assess.errors import AssessError
 from assess.methods.manual import method_table, setting_table
 from assess.tables import typed_frame
 from assess.workflow.definition import define
 from assess.workflow.fitting.workers import Capacity
+from assess.workflow.outdated import upstream_warnings
 from assess.workflow.plans import add_plan, retire_analysis
-from assess.workflow.reassess import Standing, reassess, review
+from assess.workflow.reassess import reassess, review, standing_rows
+from assess.workflow.run_rows import estimate_rows
 from assess.workflow.runner import run_by_hand
-
-STANDING_COLUMNS = {"stock": "text", "analysis": "text", "method": "text", "state": "text"}
-STANDING_COLUMNS |= {"run": "int", "version": "int", "reason": "text"}
 
 
 class Analyses(Connected):
@@ -39,11 +38,14 @@ class Analyses(Connected):
         settings: Mapping[str, Any] | None = None,
         seed: int | None = None,
     ) -> pd.DataFrame:
-        """Runs a method and returns its estimates. A run that fails is stored, and then raises AssessError."""
+        """Runs a method as the analysis `name`, and returns its estimates. `settings` is the command's `--set`.
+
+        A run that fails is stored, and then raises AssessError.
+        """
         definition = define(method, by=by, year=year, sex=sex, settings=settings, seed=seed)
         ran = run_by_hand(self._store, stock, name or method, definition)
         run = ran.run
-        for warning in (*ran.warnings, *self._outdated(stock, definition.upstream)):
+        for warning in (*ran.warnings, *upstream_warnings(self._store, stock, definition.upstream)):
             log.warning(warning)
         with self._store.read() as connection:
             if run.status not in ("failed", "crashed"):
@@ -53,15 +55,6 @@ class Analyses(Connected):
             if not run.succeeded:
                 raise AssessError(f"Run {run.id} ({run.analysis}) failed. {run.error}")
             return estimate_rows(connection, run)
-
-    def _outdated(self, stock: str, upstream: set[str]) -> list[str]:
-        states = {standing.analysis: standing.state for standing in review(self._store, stock)} if upstream else {}
-        return [
-            f"This run draws on the last result of {name}, which may not match the present data: {name} is "
-            f"{states.get(name, 'retired')}. See `assess status`, and run `assess reassess`."
-            for name in sorted(upstream)
-            if states.get(name) != "current"
-        ]
 
     def add_plan(self, file: str | Path) -> pd.DataFrame:
         """Stores a plan's analyses. `reassess` runs them."""
@@ -86,22 +79,5 @@ class Analyses(Connected):
         """
         with closing(Capacity(jobs, cluster).workers(timeout)) as workers:
             standings = reassess(self._store, stock, workers)
-        return self._report_reassessment(standings)
-
-    def _report_reassessment(self, standings: Sequence[Standing]) -> pd.DataFrame:
-        with self._store.read() as connection:
-            for standing in standings:
-                if standing.run and standing.state == "updated":
-                    log_diagnostics(connection, standing.run, f"{standing.stock} {standing.analysis}", notes=False)
-        states = [standing.state for standing in standings]
-        counts = [f"{states.count(state)} {state}" for state in dict.fromkeys(states)]
-        log.info("Analyses: %s.", ", ".join(counts) or "none; add some with `assess plan add`")
+        log_reassessment(self._store, standings)
         return standing_rows([standing for standing in standings if standing.state != "current"])
-
-
-def standing_rows(standings: Sequence[Standing]) -> pd.DataFrame:
-    rows = [
-        (s.stock, s.analysis, s.method, s.state, s.run and s.run.id, s.run and s.run.version, s.reason)
-        for s in standings
-    ]
-    return typed_frame(rows, STANDING_COLUMNS)

@@ -1,17 +1,18 @@
 """What the parts of the Python interface share."""
 
 import logging
-from pathlib import Path
 from typing import Self
 
-from assess.store.migrate import open_store
+from assess.store.connection import Store
 
 log = logging.getLogger("assess")
 
 
 class Connected:
-    def __init__(self, location: str | Path, *, create: bool = True) -> None:
-        self._store = open_store(location, create=create)
+    def __init__(self, store: Store) -> None:
+        if not isinstance(store, Store):
+            raise TypeError("Use assess.open to get a Database.")
+        self._store = store
 
     def __repr__(self) -> str:
         return f"<assess database {self._store.name}>"
@@ -28,4 +29,5 @@ class Connected:
         return self._store.name
 
     def close(self) -> None:
+        """Lets go of the database, as the end of a `with` block does."""
         self._store.close()

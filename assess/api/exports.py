@@ -20,7 +20,7 @@ from assess.workflow.definition import standard_sex
 
 
 class Exports(Connected):
-    def sql(self, query: str, *, stock: str | None = None, as_of: AsOf = None) -> pd.DataFrame:
+    def sql(self, query: str, stock: str | None = None, *, as_of: AsOf = None) -> pd.DataFrame:
         """Runs one DuckDB query on the views, which `FROM views` lists. It cannot write, or reach files or networks."""
         with self._store.read() as connection:
             return as_frame(run_sql(scope_of(connection, stock, as_of), query))

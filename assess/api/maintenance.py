@@ -1,58 +1,42 @@
 """Backing up, checking, copying and upgrading the database."""
 
-from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
 import pandas as pd
-import sqlalchemy as sa
 
 from assess.api.base import Connected, log
 from assess.errors import AssessError
-from assess.files import new_file
-from assess.store import backups, runs
+from assess.store import backups
 from assess.store.checks import STORE_CHECKS, findings
 from assess.store.connection import Store
-from assess.store.copying import copy_database
+from assess.store.copying import copy_to
 from assess.store.migrate import known_formats
 from assess.tables import typed_frame
-from assess.workflow.provenance import stored_job
+from assess.workflow.provenance import check_fingerprints
 
 
 class Maintenance(Connected):
-    def backup(self, file: str | Path | None = None) -> Path:
+    def backup(self, *, output: str | Path | None = None) -> Path:
         """Writes one state of the database to a new SQLite file, while others go on using it. Returns the file."""
-        if "://" in str(file):
+        if "://" in str(output):
             raise AssessError("A backup is a file. To fill another database, use `assess db copy`.")
-        saved = backups.back_up(self._store, Path(file) if file else None)
+        saved = backups.back_up(self._store, Path(output) if output else None)
         log.info("The backup is %s.", saved)
         return saved
 
     def check(self) -> pd.DataFrame:
         """Verifies the database and every stored hash. A row's state is ok, note or failed."""
-        checks = STORE_CHECKS | {"fingerprints": (_fingerprints, "runs match their fingerprints")}
+        checks = STORE_CHECKS | {"fingerprints": (check_fingerprints, "runs match their fingerprints")}
         rows = [(found.check, found.state, found.detail) for found in findings(self._store, checks)]
         return typed_frame(rows, dict.fromkeys(("check", "state", "detail"), "text"))
 
     def copy(self, target: str | Path) -> pd.DataFrame:
         """Copies everything to an empty PostgreSQL database, or a new SQLite file. Returns each table's rows."""
         with closing(Store(target)) as store:
-            if store.path:
-                with new_file(store.path) as draft, closing(Store(draft)) as copy:
-                    counts = copy_database(self._store, copy)
-            else:
-                counts = copy_database(self._store, store)
+            counts = copy_to(self._store, store)
         log.info("Copied to %s. Use it with --db or ASSESS_DB.", store.name)
         return typed_frame(counts.items(), {"table": "text", "rows": "int"})
-
-
-def _fingerprints(connection: sa.Connection) -> Iterator[str | None]:
-    for run in runs.runs_where(connection):
-        try:
-            matches = stored_job(connection, run.id).fingerprint() == run.fingerprint
-        except AssessError:
-            matches = False
-        yield None if matches else f"The settings and inputs of run {run.id} do not give its fingerprint."
 
 
 def upgrade_database(location: str | Path, backup: str | Path | None) -> Path | None:

@@ -39,8 +39,8 @@ def add_stock(
         species=species,
         aphia=aphia,
         tsn=tsn,
-        surveys=survey or (),
-        areas=area or (),
+        survey=survey or (),
+        area=area or (),
         length_unit=length_unit,
         length_type=length_type,
         season_start=season_start,
@@ -58,7 +58,7 @@ def alias(
 ) -> None:
     """Give a stock other codes, so that its history runs through a change of code."""
     database = session.open()
-    database.alias(code, *others, remove=remove)
+    database.alias_stock(code, *others, remove=remove)
     stocks = database.stocks()
     session.table(stocks[stocks["stock"].isin([code, *others])])
 
@@ -121,7 +121,7 @@ def load(
         class_width=class_width,
         length_type=length_type,
         survey=survey,
-        constants=pairs(constant, "--constant"),
+        constant=pairs(constant, "--constant"),
         where=_accepted_values(where),
         recode=_codes(recode),
         sheet=sheet,
@@ -189,12 +189,7 @@ def loads(
     """List the loads."""
     if load is None and rejects:
         raise typer.BadParameter("name the load, as in `assess loads 3 --rejects`.", param_hint="--rejects")
-    if load is None:
-        session.table(session.open().loads(), hide=("sha256",))
-    elif rejects:
-        session.table(session.open().rejects(load))
-    else:
-        session.table(session.open().load_notes(load))
+    session.table(session.open().loads(load, rejects=rejects), hide=("sha256",) if load is None else ())
 
 
 @command("retract")

@@ -14,10 +14,10 @@ db_commands = group("db", "Back up, check, copy and upgrade the database.")
 @command("backup", db_commands)
 def backup(
     session: Session,
-    file: Annotated[str | None, typer.Argument(metavar="[FILE]", help="Default: a name with the date.")] = None,
+    output: Annotated[str | None, typer.Option(metavar="FILE", help="Default: a name with the date.")] = None,
 ) -> None:
     """Write the database to a new SQLite file. Others can go on using it."""
-    session.open().backup(file)
+    session.open().backup(output=output)
 
 
 @command("check", db_commands)

@@ -74,17 +74,17 @@ def show(
         raise typer.BadParameter("it needs --plot FILE too.", param_hint="--figure")
     database = session.open()
     if plot:
-        database.plot(run, plot, figure=figure)
+        database.plot(run, output=plot, figure=figure)
         session.say(f"Saved {plot}.")
     if table:
-        session.table(database.table(run, table))
+        session.table(database.show(run, part=part, table=table))
     elif part or session.format is not Format.table:
-        session.table(database.show(run, part or "estimates"))
-        for found in database.show(run, "diagnostics").itertuples() if part is None else ():
+        session.table(database.show(run, part=part))
+        for found in database.show(run, part="diagnostics").itertuples() if part is None else ():
             session.say(f"{found.level} {found.code}: {found.message}")
     elif not plot:
         for name in ("run", "settings", "estimates", "diagnostics"):
-            if len(rows := database.show(run, name)):
+            if len(rows := database.show(run, part=name)):
                 session.prose(name.capitalize() if name == "run" else f"\n{name.capitalize()}")
                 session.table(rows, hide=("run", "stock", "analysis", "method", "version") * (name == "estimates"))
 
@@ -102,8 +102,8 @@ def replay(
     """Compute a run again from what it stored, and compare. Exits 1 if anything differs."""
     rows = session.open().replay(int(run)) if run.isdecimal() else assess.replay(run)
     subject = f"run {run}" if run.isdecimal() else f"the results in {run}"
-    session.table(rows, hide=("se", "lower", "upper"))
-    if not rows.attrs["identical"]:
+    session.table(rows, hide=("se", "lower", "upper", *(("run", "analysis") if run.isdecimal() else ())))
+    if not rows["identical"].all():
         raise AssessError(f"The replay differs from {subject}.")
     session.say(f"The replay is identical to {subject}.")
 
@@ -115,7 +115,7 @@ def bundle(
     output: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: run-RUN.zip.")] = None,
 ) -> None:
     """Write a run and all that it rests on to one RO-Crate file, which `assess replay FILE` reproduces."""
-    session.open().bundle(run, output)
+    session.open().bundle(run, output=output)
 
 
 @command("accept")

@@ -21,13 +21,14 @@ EXAMPLE = 'name = "my-survey"\n\n[[file]]\npath = "lengths.csv"\nkind = "lengths
 
 _Values = Annotated[list[str], BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
 # A file's keys are the arguments of `Database.load`.
-_OPTION_OF_KEY = {"map": "mapping", "where": "filters", "recode": "recodes"}
+_OPTION_OF_KEY = {"map": "mapping", "constant": "constants", "where": "filters", "recode": "recodes"}
 _FILE_TYPES = {name: hint for name, hint in get_type_hints(ReadOptions).items() if name not in _OPTION_OF_KEY.values()}
 _FILE_TYPES |= dict.fromkeys(("path", "kind", "dataset"), str)
-_FILE_TYPES |= {"map": dict[str, str], "where": dict[str, _Values], "recode": dict[str, dict[str, str]]}
+_FILE_TYPES |= {"map": dict[str, str], "constant": dict[str, str]}
+_FILE_TYPES |= {"where": dict[str, _Values], "recode": dict[str, dict[str, str]]}
 _STOCK_TYPES: dict[str, Any] = dict.fromkeys(("species", "length_unit", "length_type"), str)
 _STOCK_TYPES |= dict.fromkeys(("aphia", "tsn", "season_start"), int)
-_STOCK_TYPES |= dict.fromkeys(("surveys", "areas", "aliases"), _Values)
+_STOCK_TYPES |= dict.fromkeys(("survey", "area", "aliases"), _Values)
 _TOP_TYPES = {"name": str, "stock": str, "stocks": dict[str, dict[str, Any]], "file": list[dict[str, Any]]}
 
 
@@ -110,7 +111,7 @@ def _typed(table: Mapping[str, Any], types: Mapping[str, Any]) -> dict[str, Any]
 
 def _stock(code: str, table: dict[str, Any]) -> Stock:
     aphia, tsn = completed_codes(table.get("species"), table.pop("aphia", None), table.pop("tsn", None))
-    surveys, areas = (tuple(sorted(set(table.pop(key, ())))) for key in ("surveys", "areas"))
+    surveys, areas = (tuple(sorted(set(table.pop(key, ())))) for key in ("survey", "area"))
     return Stock(code, aphia_id=aphia, tsn=tsn, surveys=surveys, areas=areas, **table)
 
 

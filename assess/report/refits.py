@@ -12,13 +12,13 @@ from assess.report.panels import MOST_PANELS, PLAIN_STYLE, Row, estimate_title, 
 from assess.workflow.explaining.row_changes import shown
 
 
-def retrospective_figure(every_year: pd.DataFrame) -> Figure:
+def retrospective_figure(every_year: pd.DataFrame, title: str) -> Figure:
     """Draws the rows of `Database.retro(all_years=True)`. Series come before estimates that have no year."""
     series = split(every_year.assign(dated=every_year["year"].notna()), "quantity", "sex", "label", "dated")
     series = [rows for rows in series if rows[0]["label"] is None] or series
     series = sorted(series, key=lambda rows: not rows[0]["dated"])[:MOST_PANELS]
     with mpl.rc_context(PLAIN_STYLE):
-        figure, panels = panel_grid(len(series), every_year.attrs.get("title", ""), (5.5, 3.2))
+        figure, panels = panel_grid(len(series), title, (5.5, 3.2))
         for axes, rows in zip(panels, series, strict=True):
             _draw_peels(axes, rows)
         handles = {
@@ -47,11 +47,11 @@ def _draw_peels(axes: Axes, rows: list[Row]) -> None:
     axes.set_xlabel("Year" if across == "year" else "Last year of data")
 
 
-def sensitivity_figure(trials: pd.DataFrame) -> Figure:
+def sensitivity_figure(trials: pd.DataFrame, title: str) -> Figure:
     """Draws the rows of `Database.sensitivity`: each trial as a point, joined to the run's own estimate."""
     chosen = leading(split(trials, "quantity", "year", "sex", "label", "unit"))
     with mpl.rc_context(PLAIN_STYLE):
-        figure, panels = panel_grid(len(chosen), trials.attrs.get("title", ""), (5.5, 1.3 + 0.3 * len(chosen[0])))
+        figure, panels = panel_grid(len(chosen), title, (5.5, 1.3 + 0.3 * len(chosen[0])))
         for axes, rows in zip(panels, chosen, strict=True):
             _draw_trials(axes, rows)
     return figure

@@ -13,15 +13,18 @@ from assess.text import readable_number
 _RISE, _FALL, _RUN = "#0072B2", "#D55E00", "#333333"
 
 
-def waterfall_figure(explanation: pd.DataFrame) -> Figure:
-    """Draws the rows that `Database.explain` returns, with a panel for each of the leading estimates."""
+def waterfall_figure(explanation: pd.DataFrame, title: str, end: str) -> Figure:
+    """Draws the rows that `Database.explain` returns, with a panel for each of the leading estimates.
+
+    `end` names the run that the steps arrive at.
+    """
     estimates = split(explanation, "quantity", "year", "sex", "label", "unit")
     chosen = leading([steps for steps in estimates if any(row["change"] for row in steps)] or estimates)
     with mpl.rc_context(PLAIN_STYLE):
         size = (6.0, 1.3 + 0.42 * len(chosen[0]))
-        figure, panels = panel_grid(len(chosen), explanation.attrs.get("title", ""), size)
+        figure, panels = panel_grid(len(chosen), title, size)
         for axes, steps in zip(panels, chosen, strict=True):
-            _draw(axes, steps, explanation.attrs.get("end", "end"))
+            _draw(axes, steps, end)
     return figure
 
 

@@ -1,11 +1,13 @@
 """Copies a whole database, from either engine to either."""
 
 from collections.abc import Sequence
+from contextlib import closing
 from typing import Any
 
 import sqlalchemy as sa
 
 from assess.errors import AssessError
+from assess.files import new_file
 from assess.progress import report_progress
 from assess.store.connection import Store
 from assess.store.migrate import format_in, migrate
@@ -13,6 +15,14 @@ from assess.store.protection import inserts_unchecked
 
 _ROWS_AT_ONCE = 10_000
 _FILE_PARTS_AT_ONCE = 4
+
+
+def copy_to(source: Store, target: Store) -> dict[str, int]:
+    """As `copy_database`, but a SQLite target appears only when it is complete."""
+    if target.path is None:
+        return copy_database(source, target)
+    with new_file(target.path) as draft, closing(Store(draft)) as copy:
+        return copy_database(source, copy)
 
 
 def copy_database(source: Store, target: Store) -> dict[str, int]:

@@ -109,25 +109,25 @@ def runs(
 @router.get("/runs/{run}", response_model=shapes.RunRow)
 def one_run(site: OfSite, run: int) -> Any:
     """One run."""
-    return plain_records(site.database.show(run, "run"))[0]
+    return plain_records(site.database.show(run, part="run"))[0]
 
 
 @router.get("/runs/{run}/estimates", response_model=Paged[shapes.EstimateRow])
 def estimates(site: OfSite, pages: Pages, run: int) -> Any:
     """A run's estimates."""
-    return pages.table(site.database.show(run, "estimates"))
+    return pages.table(site.database.show(run, part="estimates"))
 
 
 @router.get("/runs/{run}/settings", response_model=Paged[shapes.SettingRow])
 def settings(site: OfSite, pages: Pages, run: int) -> Any:
     """A run's settings, and where each came from."""
-    return pages.table(site.database.show(run, "settings"))
+    return pages.table(site.database.show(run, part="settings"))
 
 
 @router.get("/runs/{run}/diagnostics", response_model=Paged[shapes.DiagnosticRow])
 def diagnostics(site: OfSite, pages: Pages, run: int) -> Any:
     """A run's notes, warnings and errors."""
-    return pages.table(site.database.show(run, "diagnostics"))
+    return pages.table(site.database.show(run, part="diagnostics"))
 
 
 @router.get("/runs/{run}/trace", response_model=Paged[shapes.TraceRow])
@@ -157,7 +157,7 @@ def one_load(site: OfSite, load: int) -> shapes.LoadDetails:
 @router.get("/loads/{load}/rejects", response_model=Paged[shapes.RejectRow])
 def rejects(site: OfSite, pages: Pages, load: int) -> Any:
     """The faults in the rows that a load skipped."""
-    return pages.table(site.database.rejects(load))
+    return pages.table(site.database.loads(load, rejects=True))
 
 
 @router.get("/schedules", response_model=Paged[shapes.ScheduleRow])
@@ -177,4 +177,4 @@ def firings(
 @router.get("/firings/{firing}/digest", response_model=Paged[shapes.DigestRow])
 def digest(site: OfSite, pages: Pages, firing: int) -> Any:
     """What a firing loaded, reran and found."""
-    return pages.table(site.database.digest(firing))
+    return pages.table(site.database.schedule_digest(firing))

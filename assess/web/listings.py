@@ -6,8 +6,6 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from assess.api.data import load_fields
-from assess.api.results import run_rows
 from assess.ingest.problems import WARNING
 from assess.store import loads, runs
 from assess.store.loads import Load
@@ -18,8 +16,10 @@ from assess.store.stocks import get_stock
 from assess.tables import plain_records
 from assess.web.shapes import LoadDetails, LoadRow
 from assess.web.site import Page, Paging, Site
+from assess.workflow.load_rows import load_fields
 from assess.workflow.provenance import load_state
 from assess.workflow.publishing import changes_by_year
+from assess.workflow.run_rows import run_rows
 
 
 def stock_page(site: Site, paging: Paging, search: str) -> Page:

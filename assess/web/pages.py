@@ -116,7 +116,7 @@ def load(request: Request, site: OfSite, number: int, page: PageNumber = 1) -> H
         request,
         "load.html",
         load=listings.load_details(site, number),
-        rejects=Paging(1, ROWS_A_PAGE).of(plain_records(site.database.rejects(number))),
+        rejects=Paging(1, ROWS_A_PAGE).of(plain_records(site.database.loads(number, rejects=True))),
         page=listings.run_page(site, Paging(page, ROWS_A_PAGE), load=number),
     )
 
@@ -131,7 +131,7 @@ def schedules(request: Request, site: OfSite, name: str | None = None, page: Pag
 
 @router.get("/firings/{number}")
 def firing(request: Request, site: OfSite, number: int, page: PageNumber = 1) -> HTMLResponse:
-    entries = Paging(page, ROWS_A_PAGE).of(plain_records(site.database.digest(number)))
+    entries = Paging(page, ROWS_A_PAGE).of(plain_records(site.database.schedule_digest(number)))
     return site.render(request, "firing.html", number=number, page=entries)
 
 

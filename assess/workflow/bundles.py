@@ -4,7 +4,7 @@ import json
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -18,22 +18,12 @@ from assess.text import inert_in_spreadsheet
 from assess.workflow.crate import METADATA, crate_of, run_file, table_file
 from assess.workflow.job import Job, Outcome
 from assess.workflow.records import Record
+from assess.workflow.replay import Replayable
 
 FORMAT = 1
 INDEX = "bundle.json"
 _MOST_BYTES = 2**31
 _FAULTS = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, LookupError, TypeError, ValueError)
-
-
-@dataclass(frozen=True)
-class Bundled:
-    """One run of a bundle."""
-
-    id: int
-    analysis: str
-    job: Job
-    outcome: Outcome
-    software: dict[str, str]
 
 
 def write_bundle(record: Record, path: Path) -> None:
@@ -76,7 +66,7 @@ def _files_of(record: Record) -> Iterator[tuple[str, bytes]]:
             yield table_file(run.id, role, name), content
 
 
-def read_bundle(path: Path) -> list[Bundled]:
+def read_bundle(path: Path) -> list[Replayable]:
     """Its runs, each after those that it draws on. Nothing is unpacked to disk, and every hash is checked."""
     if not path.is_file():
         raise AssessError(f"There is no file {path}. Give a run's number, or a file that `assess bundle` wrote.")
@@ -106,10 +96,10 @@ def _verified_files(archive: zipfile.ZipFile, path: Path) -> dict[str, bytes]:
     return files
 
 
-def _bundled(files: Mapping[str, bytes], run_id: int, path: Path) -> Bundled:
+def _bundled(files: Mapping[str, bytes], run_id: int, path: Path) -> Replayable:
     stored: dict[str, Any] = json.loads(files[run_file(run_id)])
     job = Job.from_json(stored["job"], {name: files[table_file(run_id, "inputs", name)] for name in stored["inputs"]})
     if job.fingerprint() != stored["fingerprint"]:
         raise AssessError(f"The settings and inputs of run {run_id} in {path} do not give its fingerprint.")
     outcome = Outcome(stored["status"], stored["error"], stored["estimates"])
-    return Bundled(run_id, stored["analysis"], job, outcome, stored["software"])
+    return Replayable(run_id, stored["analysis"], job, outcome, stored["software"])

@@ -1,12 +1,13 @@
 """Estimates across years, versions and methods."""
 
+import logging
 from datetime import datetime
 
 import pandas as pd
 import sqlalchemy as sa
 
 from assess.errors import AssessError
-from assess.imported import without_superseded
+from assess.imported import find_jumps, without_superseded
 from assess.quantities import DESCRIBED, standard_quantity
 from assess.store.loads import LARGEST_ID
 from assess.store.moments import AsOf, moment_of
@@ -17,6 +18,8 @@ from assess.units import find_unit, unit_named
 from assess.workflow.definition import standard_sex
 
 _END_OF_TIME = datetime.fromisoformat("9999-01-01")
+
+log = logging.getLogger("assess")
 
 
 def history(
@@ -76,6 +79,14 @@ def in_unit(rows: pd.DataFrame, name: str) -> pd.DataFrame:
             rows.loc[where, ["value", "se", "lower", "upper"]] /= target.size / unit.size
             rows.loc[where, "unit"] = target.name
     return rows
+
+
+def with_jumps_flagged(rows: pd.DataFrame) -> pd.DataFrame:
+    flags = pd.Series([None] * len(rows), index=rows.index, dtype=object)
+    for jump in find_jumps(rows):
+        log.warning(jump.message)
+        flags[jump.rows] = jump.flag
+    return rows.assign(flag=flags)
 
 
 def pivoted(rows: pd.DataFrame, across: str) -> pd.DataFrame:

@@ -1,16 +1,13 @@
-"""Follows a run back to its files, and computes it again."""
+"""Follows a run back to its files."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import sqlalchemy as sa
 
-from assess.methods.registry import method_named
+from assess.errors import AssessError
 from assess.store import loads, runs
-from assess.store.runs import Run
-from assess.workflow.job import Job, Outcome, execute
-from assess.workflow.runner import software
+from assess.workflow.job import Job
 
 TRACE_COLUMNS = {"run": "int", "depth": "int", "role": "text", "id": "int", "name": "text", "version": "int"}
 TRACE_COLUMNS |= {"file": "text", "sha256": "text", "state": "text", "user": "text", "time": "time"}
@@ -44,44 +41,11 @@ def trace(connection: sa.Connection, run_id: int) -> Iterator[tuple[Any, ...]]:
                 queue.append((upstream_id, depth + 1))
 
 
-@dataclass(frozen=True)
-class Replay:
-    identical: bool
-    rows: list[dict[str, Any]]
-    """Each estimate, with `value` as stored and `replayed` as computed again."""
-    remarks: list[str]
-
-
-def replay(connection: sa.Connection, run: Run) -> Replay:
-    job = stored_job(connection, run.id)
-    stored = Outcome(run.status, run.error, runs.estimates_of(connection, run.id))
-    return compare_with_refit(job, stored, runs.details_of(connection, run.id)["software"])
-
-
-def compare_with_refit(job: Job, stored: Outcome, stored_software: dict[str, str]) -> Replay:
-    again = execute(job)
-    old, new = _by_key(stored), _by_key(again)
-    rows = [
-        {
-            **(old.get(key) or new[key] | dict.fromkeys(("value", "se", "lower", "upper"))),
-            "replayed": new.get(key, {}).get("value"),
-            "identical": old.get(key) == new.get(key),
-        }
-        for key in old | new
-    ]
-    identical = stored.status == again.status and all(row["identical"] for row in rows)
-    remarks = []
-    if (version := method_named(job.method).version) != job.method_version:
-        remarks.append(f"The run used version {job.method_version} of {job.method}; the replay used version {version}.")
-    if not identical:
-        remarks += [again.error] if again.error else []
-        remarks += [
-            f"{name} was {was} and is {software().get(name)}."
-            for name, was in stored_software.items()
-            if software().get(name) != was
-        ]
-    return Replay(identical, rows, remarks)
-
-
-def _by_key(outcome: Outcome) -> dict[tuple[Any, ...], dict[str, Any]]:
-    return {(row["quantity"], row["year"], row["sex"], row["label"]): row for row in outcome.estimates}
+def check_fingerprints(connection: sa.Connection) -> Iterator[str | None]:
+    """For `assess db check`: yields a fault or None for each run."""
+    for run in runs.runs_where(connection):
+        try:
+            matches = stored_job(connection, run.id).fingerprint() == run.fingerprint
+        except AssessError:
+            matches = False
+        yield None if matches else f"The settings and inputs of run {run.id} do not give its fingerprint."

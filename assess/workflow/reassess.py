@@ -9,6 +9,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import cached_property
 
+import pandas as pd
 import sqlalchemy as sa
 
 from assess.errors import AssessError
@@ -21,6 +22,7 @@ from assess.store.loads import latest_change
 from assess.store.runs import Run
 from assess.store.schema.results import analysis, run
 from assess.store.stocks import all_stocks, get_stock
+from assess.tables import typed_frame
 from assess.workflow.definition import Definition
 from assess.workflow.fingerprints import KnownFingerprints
 from assess.workflow.fitting.fitting_process import Fitted, crashed
@@ -29,6 +31,9 @@ from assess.workflow.plans import in_dependency_order
 from assess.workflow.prepare import Prepared, Preparer
 from assess.workflow.runner import Ran, record, standing_run
 from assess.workflow.staleness import why_stale
+
+STANDING_COLUMNS = {"stock": "text", "analysis": "text", "method": "text", "state": "text"}
+STANDING_COLUMNS |= {"run": "int", "version": "int", "reason": "text"}
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,15 @@ class _Stale:
     name: str
     prepared: Prepared
     reason: str
+
+
+def standing_row(standing: Standing) -> tuple[object, ...]:
+    last = (standing.run.id, standing.run.version) if standing.run else (None, None)
+    return standing.stock, standing.analysis, standing.method, standing.state, *last, standing.reason
+
+
+def standing_rows(standings: Sequence[Standing]) -> pd.DataFrame:
+    return typed_frame(map(standing_row, standings), STANDING_COLUMNS)
 
 
 def review(store: Store, stock_codes: str | Sequence[str] | None) -> list[Standing]:

@@ -178,7 +178,7 @@ def test_a_manifest_gives_constants_filters_and_codes(db, write):
         kind = "lengths"
         stock = "hake"
         map = { sex = "Sx" }
-        constants = { year = 2004 }
+        constant = { year = 2004 }
         where = { Sp = 7 }
         recode = { sex = { 1 = "male", 2 = "female" } }
     """

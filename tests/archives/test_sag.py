@@ -107,14 +107,14 @@ def test_a_file_with_no_values_is_refused(cli, write):
 
 def test_an_alias_joins_two_histories_and_can_be_undone(any_db, write):
     any_db.load("sag", summary(write, "a", row(), row("cod-new", 2017, ssb=110)))
-    any_db.alias("cod-new", "cod-old")
+    any_db.alias_stock("cod-new", "cod-old")
     any_db.load("sag", summary(write, "b", row(assessed=2015, ssb=90)))
     for code in ("cod-new", "cod-old", None):
         found = any_db.history(code, quantity="SSB", unit="t")
         assert (list(found["value"]), set(found["stock"])) == ([90, 100, 110], {"cod-new"})
     assert len(any_db.data("estimates", "cod-new")) == 6
     assert any_db.stocks()[["stock", "aliases"]].to_numpy().tolist() == [["cod-new", "cod-old"]]
-    any_db.alias("cod-new", "cod-old", remove=True)
+    any_db.alias_stock("cod-new", "cod-old", remove=True)
     assert list(any_db.history("cod-old", quantity="SSB")["version"]) == [2015, 2016]
 
 
@@ -175,7 +175,7 @@ def test_a_change_of_unit_is_no_jump(db, write):
 def test_north_sea_cod_in_2013_through_its_change_of_code(db):
     folder = reference_path("archives/history_ices_sag")
     db.load("sag", *sorted(folder.glob("*/*.csv")))
-    db.alias("cod.27.47d20", "cod-347d")
+    db.alias_stock("cod.27.47d20", "cod-347d")
     found = db.history("cod.27.47d20", year=2013, unit="t").set_index("version")
     ssb, f = (found[found["quantity"] == name]["value"].to_dict() for name in ("SSB", "F"))
     assert ssb == {2014: 57989, 2015: 118184, 2016: 116891, 2017: 107152, 2018: 99494}

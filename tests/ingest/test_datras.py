@@ -53,7 +53,7 @@ def test_raising_follows_the_data_type(load, data_type, raised):
 def test_only_valid_hauls_and_species_records_count(load, db):
     records = [hh(), hh(HaulNo=2, HaulVal="I"), hh(HaulNo=3, DataType=-9), hl(), hl(HaulNo=2), hl(HaulNo=3)]
     assert load(*records, hl(SpecVal=0, LngtClass=31), hl(SpecCode=126437)) == [[30, 4]]
-    assert "2 hauls are not valid" in " ".join(db.load_notes(1)["text"])
+    assert "2 hauls are not valid" in " ".join(db.loads(1)["text"])
 
 
 def test_length_codes_species_codes_and_repeats(load, db):

@@ -74,7 +74,7 @@ def test_bad_rows_are_skipped_only_when_asked_and_kept_with_the_load(any_db, wri
         any_db.load("lengths", write("a.csv", BAD), stock="cod")
     (load,) = any_db.load("lengths", write("a.csv", BAD), stock="cod", skip_bad_rows=True)["load"]
     assert any_db.data("lengths", "cod")["count"].tolist() == [5, 2]
-    rejects = any_db.rejects(load)
+    rejects = any_db.loads(load, rejects=True)
     assert rejects[["line", "column", "value"]].to_numpy().tolist() == [
         [3, "length", "abc"],
         [4, "", "2020 | 21"],
@@ -106,7 +106,7 @@ def test_datras_skips_bad_rows_and_the_lengths_of_a_bad_haul(cod, write):
     cod.load("datras", write("a.csv", exchange(*hauls, *lengths, ca(), ca(IndWgt=-1))), skip_bad_rows=True)
     assert cod.data("lengths", "cod")[["length", "count"]].to_numpy().tolist() == [[31, 4]]
     assert len(cod.data("fish", "cod")) == 1
-    rejects = cod.rejects(1)
+    rejects = cod.loads(1, rejects=True)
     assert dict(zip(rejects["line"], rejects["column"], strict=True)) == {
         3: "Day",
         5: "HLNoAtLngt",

@@ -23,7 +23,7 @@ def fire(clock):
     def fire_and_read(db):
         clock.advance(days=1)
         db.run_due()
-        return db.digest(db.schedule_log()["firing"].iloc[0])
+        return db.schedule_digest(db.schedule_log()["firing"].iloc[0])
 
     return fire_and_read
 

@@ -129,7 +129,7 @@ def test_a_live_schedulers_firing_is_left_alone_and_a_dead_ones_is_taken_over(
         ("sole", "base"): "updated"
     }
     assert db.schedule_log()[["status", "takeovers"]].to_numpy().tolist() == [["succeeded", 1]]
-    events = db.digest(1)[["event", "stock"]].to_numpy().tolist()
+    events = db.schedule_digest(1)[["event", "stock"]].to_numpy().tolist()
     assert events == [["warning", None], ["loaded", "cod"], ["rerun", "cod"], ["rerun", "sole"]]
     assert [row[:3] for row in any_lab.results()] == [["cod", "base", 1], ["sole", "base", 1]]
 

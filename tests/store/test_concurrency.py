@@ -31,7 +31,7 @@ def test_everything_at_once(any_loaded, write, tmp_path):
         assert (len(z), z["value"].nunique(), z["run"].nunique()) == (3, 1, 1)
 
     def back_up(db):
-        with assess.open(db.backup(tmp_path / "saved.db"), create=False) as saved:
+        with assess.open(db.backup(output=tmp_path / "saved.db"), create=False) as saved:
             read(saved)
             assert "failed" not in set(saved.check()["state"])
 
@@ -60,7 +60,7 @@ def test_everything_at_once(any_loaded, write, tmp_path):
     assert sorted(versions) == list(range(1, 2 * VERSIONS + 2))
     totals = any_loaded.runs().query("analysis == 'total'")
     assert totals["version"].tolist() == list(range(1, len(totals) + 1))
-    seen = [set(any_loaded.table(run, "lengths").query("length == 20")["count"]) for run in totals["run"]]
+    seen = [set(any_loaded.show(run, table="lengths").query("length == 20")["count"]) for run in totals["run"]]
     assert all(len(counts) == 1 for counts in seen)
     assert len({min(counts) for counts in seen}) == len(seen) > 1
     assert set(any_loaded.check()["state"]) == {"ok"}

@@ -64,7 +64,7 @@ def test_a_run_killed_at_every_write(any_loaded, victim):
     assert point > 5
     assert victim("run", any_loaded.location) == FINISHED
     assert any_loaded.runs()["version"].tolist() == [1]
-    assert any_loaded.replay(int(any_loaded.runs()["run"][0])).attrs["identical"]
+    assert any_loaded.replay(int(any_loaded.runs()["run"][0]))["identical"].all()
     assert_sound_and_tidy(any_loaded)
 
 
@@ -89,7 +89,7 @@ def test_an_upgrade_of_postgresql_killed_in_its_backup_and_after_it(clone, victi
         writes.append(is_write(statement))
 
     sa.event.listen(sa.Engine, "before_cursor_execute", note)
-    db.backup(tmp_path / "counted.db")
+    db.backup(output=tmp_path / "counted.db")
     sa.event.remove(sa.Engine, "before_cursor_execute", note)
     after_backup = sum(writes) + 2
     assert kill_upgrades(db, victim, tmp_path, [20, after_backup + 3, after_backup + 6]) == 2

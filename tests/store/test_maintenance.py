@@ -20,13 +20,13 @@ def test_a_backup_made_during_a_write_holds_what_was_committed(any_assessed, tmp
     before, cli = contents(any_assessed), Cli(any_assessed.location)
     with any_assessed._store.write():
         any_assessed.add_stock("uncommitted")
-        cli("db backup", tmp_path / "saved.db")
+        cli("db backup --output", tmp_path / "saved.db")
     assert [path.name for path in tmp_path.glob("saved*")] == ["saved.db"]
     with assess.open(tmp_path / "saved.db", create=False) as saved:
         assert contents(saved) == before
         assert faults(saved).empty
-    assert "exists already" in cli.refused("db backup", tmp_path / "saved.db")
-    assert "no folder" in cli.refused("db backup", tmp_path / "absent" / "saved.db")
+    assert "exists already" in cli.refused("db backup --output", tmp_path / "saved.db")
+    assert "no folder" in cli.refused("db backup --output", tmp_path / "absent" / "saved.db")
 
 
 def test_a_copy_to_postgresql_is_whole_and_goes_on_working(clone, postgresql, write):

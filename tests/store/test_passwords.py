@@ -28,7 +28,7 @@ def test_ordinary_work_never_shows_it(url, write, tmp_path, caplog):
     caplog.set_level(logging.DEBUG)
     with assess.open(text(url)) as db:
         assessed(db, write)
-        with zipfile.ZipFile(db.bundle(3, tmp_path / "run.zip")) as bundle:
+        with zipfile.ZipFile(db.bundle(3, output=tmp_path / "run.zip")) as bundle:
             seen = [repr(db), db.location, contents(db), [bundle.read(name) for name in bundle.namelist()]]
     seen += [Cli(text(url))(command).output for command in ("init", "trace 3", "db upgrade")]
     assert "***" in db.location

@@ -30,7 +30,7 @@ class Fishery:
     @property
     def diagnostics(self):
         """The last run's messages, by code."""
-        return self.db.show(self.run_id, "diagnostics").groupby("code")["message"].agg(" ".join).to_dict()
+        return self.db.show(self.run_id, part="diagnostics").groupby("code")["message"].agg(" ".join).to_dict()
 
     def drawn(self, figure=None):
         """Whether every axes of the last run's figure shows something."""

@@ -82,7 +82,7 @@ def _work(work, location, kill_at=None, room=None, files=(), migrations=None, ba
         elif work == "run":
             db.run("beverton-holt-z", "cod", name="total", by="year", settings={"lc": 20})
         elif work == "backup":
-            db.backup(backup)
+            db.backup(output=backup)
 
 
 def _warm_up():

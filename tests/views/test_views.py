@@ -77,7 +77,7 @@ def test_the_results_views_follow_the_history(db, write):
     for age in (10, 12):
         db.run("cushing-m", "hake", settings={"tmax": age})
     db.load("sag", write("a.csv", "fishstock,AssessmentYear,Year,F\nhke-old,2015,2014,0.4\n"))
-    db.alias("hake", "hke-old")
+    db.alias_stock("hake", "hke-old")
     assert list(db.sql("FROM history")["value"]) == list(db.history()["value"])
     assert list(db.sql("SELECT DISTINCT version FROM all_versions ORDER BY 1")["version"]) == [1, 2, 2015]
     assert db.sql("SELECT stock, alias, value FROM estimates").to_numpy().tolist() == [["hake", "hke-old", 0.4]]

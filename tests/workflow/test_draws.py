@@ -62,7 +62,7 @@ def run(cli, monkeypatch):
 
 
 def draws_of(db, rows, quantity="a"):
-    table = db.table(rows[0]["run"], "draws")
+    table = db.show(rows[0]["run"], table="draws")
     return table.loc[table["quantity"] == quantity, "value"].to_numpy()
 
 

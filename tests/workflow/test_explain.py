@@ -65,7 +65,7 @@ def test_the_table_states_the_order_and_what_it_leaves_out(two_assessments, cli)
 
 
 def test_the_waterfall_runs_from_one_estimate_to_the_other(two_assessments, db, tmp_path):
-    (axes,) = waterfall_figure(db.explain(*two_assessments, plot=tmp_path / "why.svg")).axes
+    (axes,) = waterfall_figure(db.explain(*two_assessments, plot=tmp_path / "why.svg"), "", "end").axes
     assert axes.get_title() == "N 2002"
     assert [(bar.get_x(), bar.get_width()) for bar in axes.patches] == [(35, 6), (41, 0), (41, 26), (67, 15)]
     assert (tmp_path / "why.svg").read_text().startswith("<?xml")

@@ -107,12 +107,14 @@ def test_a_value_that_cannot_be_fitted_stops_no_other(linked, cli):
 
 
 def test_figures(linked, db, tmp_path):
-    series, total = retrospective_figure(db.retro(linked, peels=2, all_years=True, plot=tmp_path / "retro.svg")).axes
+    series, total = retrospective_figure(
+        db.retro(linked, peels=2, all_years=True, plot=tmp_path / "retro.svg"), ""
+    ).axes
     assert series.get_title() == "N, Mohn's rho -0.341"
     assert [list(line.get_ydata()) for line in series.lines] == [[60, 70, 110, 160], [40, 50, 90], [25, 35]]
     assert total.get_xlabel() == "Last year of data"
     trials = db.sensitivity(linked, {"limit": [5], "scale": [2]}, quantity="N", plot=tmp_path / "vary.svg")
-    (axes,) = sensitivity_figure(trials).axes
+    (axes,) = sensitivity_figure(trials, "").axes
     assert [text.get_text() for text in axes.texts] == ["no estimate", "+68.8%"]
     assert len(list(tmp_path.glob("*.svg"))) == 2
 

@@ -78,7 +78,7 @@ def test_history_holds_imported_estimates_and_looks_back(any_db, write):
 
 
 def test_each_setting_records_its_source(cod):
-    settings = cod.show(z_run(cod, by="sex", settings={"lc": {"male": 21, "female": 22}})["run"][0], "settings")
+    settings = cod.show(z_run(cod, by="sex", settings={"lc": {"male": 21, "female": 22}})["run"][0], part="settings")
     male = {row.setting: (row.value, row.source) for row in settings[settings["sex"] == "male"].itertuples()}
     assert (male["linf"], male["lc"], male["m"]) == (("50.0", "parameter"), ("21.0", "given"), (None, "default"))
 
@@ -98,7 +98,7 @@ def test_a_group_that_fails_stops_no_other(cod, write):
     cod.load("lengths", write("giants.csv", f"{HEADER}\n2022,M,70,5\n2022,M,71,1\n"), stock="cod")
     rows = z_run(cod)
     assert set(rows["year"]) == {2020, 2021}
-    errors = cod.show(rows["run"][0], "diagnostics").query("level == 'error'")
+    errors = cod.show(rows["run"][0], part="diagnostics").query("level == 'error'")
     assert errors[["year", "sex", "code"]].values.tolist() == [[2022, "male", "mean-out-of-range"]]
 
 
@@ -137,7 +137,7 @@ def test_nothing_is_built_on_a_result_that_failed(cod, write):
     assert cod.reassess()["state"].tolist() == ["failed", "blocked"]
     cod.reassess()
     assert len(cod.runs()) == 3
-    assert cod.replay(1).attrs["identical"]
+    assert cod.replay(1)["identical"].all()
 
 
 def test_a_plans_next_version_changes_and_retires_analyses(cod, write):
@@ -175,7 +175,7 @@ def test_a_corrected_method_is_stale_and_its_old_runs_do_not_replay(cod, monkeyp
     )
     monkeypatch.setitem(all_methods(), method.name, corrected)
     assert cod.status()["reason"].tolist() == [f"method version changed from {method.version} to 99"]
-    assert not cod.replay(1).attrs["identical"]
+    assert not cod.replay(1)["identical"].all()
 
 
 def test_a_crash_is_stored_and_tried_again(cod, write, monkeypatch):

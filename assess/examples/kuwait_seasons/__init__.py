@@ -34,7 +34,7 @@ def install(database: "Database") -> None:
 def _tell_of_outliers(database: "Database") -> None:
     runs = database.runs(STOCK)
     run = int(runs["run"][runs["analysis"] == "catchability"].max())
-    diagnostics, log = database.show(run, "diagnostics"), logging.getLogger("assess")
+    diagnostics, log = database.show(run, part="diagnostics"), logging.getLogger("assess")
     with quietly(logging.INFO):
         for message in diagnostics["message"][diagnostics["code"] == "outlier"]:
             log.info("  Run %d, on the table as printed, flags an outlier: %s", run, message)

@@ -92,7 +92,7 @@ def test_a_monthly_report_is_spread_over_shorter_intervals(prawn):
     with pytest.raises(AssessError, match="interval_days"):
         prawn.run("leslie")
     prawn.run("leslie", interval_days=10)
-    assert prawn.db.table(prawn.run_id, "periods")["catch"].tolist() == [600, 400, 200]
+    assert prawn.db.show(prawn.run_id, table="periods")["catch"].tolist() == [600, 400, 200]
     assert "fleets-added" in prawn.diagnostics
 
 
@@ -130,7 +130,7 @@ def test_lengths_are_raised_by_weight_and_an_unsampled_month_is_reported(any_db,
 def test_any_length_method_can_use_raised_lengths(prawn):
     expected = kakinada_scheme(prawn)
     prawn.run("length-cohort", linf=178, k=1.7, m=2.4, raise_to="landings")
-    assert prawn.db.table(prawn.run_id, "classes")["count"].tolist() == list(expected.values())
+    assert prawn.db.show(prawn.run_id, table="classes")["count"].tolist() == list(expected.values())
     assert "2000-03" in " ".join(prawn.diagnostics.values())
     assert "effort.csv" in prawn.db.trace(prawn.run_id).to_string()
     with pytest.raises(AssessError, match="landings or effort"):

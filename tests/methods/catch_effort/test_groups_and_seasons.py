@@ -17,7 +17,7 @@ def test_exploitation_has_every_group_of_its_z(prawn):
     prawn.run("beverton-holt-z", by="year,sex", **GROWTH)
     found = prawn.run("exploitation", by="year,sex", z={"from": "beverton-holt-z"}, m=1)
     assert [found["F", 2000, "male"], found["F", 2000, "female"], found["F", 2000]] == pytest.approx([1, 2, 3])
-    failed = prawn.db.show(prawn.run_id, "diagnostics").query("level == 'error'")
+    failed = prawn.db.show(prawn.run_id, part="diagnostics").query("level == 'error'")
     assert failed[["year", "sex"]].to_numpy().tolist() == [[2001, "male"]]
 
     prawn.run("beverton-holt-z", by="year", year=2000, **GROWTH)

@@ -27,7 +27,9 @@ def test_the_demo_flags_the_misprint_and_ends_with_two_versions(empty_database, 
         for _ in range(2):
             db.demo("kuwait-seasons")
         q = db.history(quantity="q", all_versions=True).sort_values(["version", "label"])
-        flagged = [db.show(run, "diagnostics").query("code == 'outlier'")["year"].tolist() for run in q["run"].unique()]
+        flagged = [
+            db.show(run, part="diagnostics").query("code == 'outlier'")["year"].tolist() for run in q["run"].unique()
+        ]
     assert (q["value"] * 1e5).tolist() == pytest.approx(FIRST + PRINTED + FIRST + CORRECTED, abs=1e-3)
     assert ((q["lower"] < q["value"]) & (q["value"] < q["upper"])).all()
     assert flagged == [[1995], []]
@@ -52,7 +54,7 @@ def test_each_setting_has_its_effect(kuwait):
 
     usual = september(m_alternatives=[1.8])
     assert pd.isna(kuwait.row("q")["lower"])
-    sensitivity = kuwait.db.table(kuwait.run_id, "sensitivity").groupby("case")["q"].first()
+    sensitivity = kuwait.db.show(kuwait.run_id, table="sensitivity").groupby("case")["q"].first()
     assert sensitivity["m=1.8"] == september(m=1.8) > usual
     assert sensitivity["w=9"] == september(w=9) != usual
     assert september(fit_recruitment=True) == pytest.approx(10.534e-5, rel=1e-4)
@@ -67,5 +69,5 @@ def test_a_missing_interval_is_a_closure_and_a_season_without_an_index_is_report
     prawn.load("effort", **effort.drop([8, 9]))
     prawn.load("index", **index[:6])
     prawn.run("seasonal-catchability", m=2.9, resamples=0)
-    assert db.table(prawn.run_id, "catch")["effort"][7:11].tolist() == [252.5, 0, 0, 329.3]
+    assert db.show(prawn.run_id, table="catch")["effort"][7:11].tolist() == [252.5, 0, 0, 329.3]
     assert "season of 1995 is not estimable" in prawn.diagnostics["too-few-points"]

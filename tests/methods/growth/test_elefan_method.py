@@ -37,7 +37,7 @@ def test_growth_carries_its_draws_to_exploitation(cli, db, write, tmp_path):
     m = cli.rows(f"run empirical-m --stock fish --set use=then-growth {links['linf']} {links['k']}")
     rows = cli.rows("""run exploitation --stock fish --set 'z={from="length-catch-curve"}' --set m=0.8""")
 
-    drawn = db.table(growth[0]["run"], "draws").pivot(index="draw", columns="quantity", values="value")
+    drawn = db.show(growth[0]["run"], table="draws").pivot(index="draw", columns="quantity", values="value")
     assert headline(growth, "K")["value"] == pytest.approx(drawn["K"].median())
     assert headline(growth, "C")["value"] == pytest.approx(0.8, abs=0.2)
     assert headline(m, "M")["se"] == pytest.approx((4.118 * drawn["K"] ** 0.73 * drawn["Linf"] ** -0.33).std())

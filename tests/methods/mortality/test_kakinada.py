@@ -64,5 +64,5 @@ def test_every_method_draws_its_figure(kakinada, tmp_path):
     for run in kakinada.runs().drop_duplicates("method", keep="last")["run"]:
         figure = kakinada.plot(run)
         assert all(axes.get_xlabel() or axes.get_ylabel() for axes in figure.axes)
-    kakinada.plot(run, tmp_path / "figure.png")
+    kakinada.plot(run, output=tmp_path / "figure.png")
     assert (tmp_path / "figure.png").read_bytes().startswith(b"\x89PNG")

@@ -60,15 +60,15 @@ def test_every_setting_has_an_effect(run, method):
     ],
 )
 def test_diagnostics_are_stored_only_when_due(db, run, method, settings, code):
-    plain, doubtful = (db.show(run(method, **given)["run"][0], "diagnostics") for given in ({}, settings))
+    plain, doubtful = (db.show(run(method, **given)["run"][0], part="diagnostics") for given in ({}, settings))
     assert code not in plain["code"].tolist()
     assert code in doubtful["code"].tolist()
 
 
 def test_the_straight_part_is_recorded(db, run):
     number = run("length-catch-curve")["run"][0]
-    assert "18 to 34 cm: 8 classes, start by rule, end by rule" in db.show(number, "diagnostics")["message"][0]
-    assert db.table(number, "curve")["used"].tolist() == [False] * 4 + [True] * 8
+    assert "18 to 34 cm: 8 classes, start by rule, end by rule" in db.show(number, part="diagnostics")["message"][0]
+    assert db.show(number, table="curve")["used"].tolist() == [False] * 4 + [True] * 8
 
 
 @pytest.mark.parametrize(

@@ -72,7 +72,7 @@ def run(db, method, stock, by=(), sex=None, **settings):
 
 
 def codes(db, rows):
-    return set(db.show(rows[0]["run"], "diagnostics")["code"])
+    return set(db.show(rows[0]["run"], part="diagnostics")["code"])
 
 
 def near(row, truth):
