@@ -1,6 +1,8 @@
 """Values as they are written for people and spreadsheets."""
 
 import re
+from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -18,3 +20,9 @@ def readable_number(value: float) -> str:
     if 1000 <= abs(value) < 1e15:
         return f"{value:.2f}".rstrip("0").rstrip(".")
     return f"{value:.5g}"
+
+
+def some(items: Iterable[object], most: int = 6) -> str:
+    """The first few of a list, for a message."""
+    names = [f"{item:%Y-%m-%d}" if isinstance(item, date) else str(item) for item in items]
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

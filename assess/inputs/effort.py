@@ -7,18 +7,12 @@ import pandas as pd
 
 from assess.estimators.catch_effort.raising import raising_factors
 from assess.inputs.listing import Listing
+from assess.inputs.seasons import DAY, bare_year_cautions, first_days, with_spans
 from assess.inputs.snapshot import Input, Snapshot
 from assess.tables import without_summing_noise
 
-DAY = pd.Timedelta(days=1)
 AMOUNTS = ["effort", "catch"]
 _SAMPLING = ["boats_sampled", "boats_landed", "fishing_days"]
-
-
-def first_days(year: "pd.Series[int]", month: "pd.Series[int] | int") -> "pd.Series[pd.Timestamp]":
-    """A month above 12 lies in a later year."""
-    months = ((year - 1970) * 12 + month - 1).to_numpy(dtype=np.int64)
-    return pd.Series(months.astype("datetime64[M]").astype("datetime64[us]"), index=year.index)
 
 
 def _times(rows: pd.DataFrame, factors: "pd.Series[float]") -> pd.DataFrame:
@@ -38,7 +32,7 @@ def raised_to_fleet(rows: pd.DataFrame) -> pd.DataFrame:
     return _times(rows, _factors(sampled, sampled["boats_sampled"], ["fleet", "start_date"], "boats_landed"))
 
 
-def raised_to_month(rows: pd.DataFrame) -> pd.DataFrame:
+def _raised_to_month(rows: pd.DataFrame) -> pd.DataFrame:
     """Sampled days stand for all of their fleet's fishing days, and so become reports for the month."""
     sampled = rows[rows["fishing_days"].notna()]
     new_day = (~sampled.duplicated(["fleet", "start_date"])).astype(float)
@@ -47,18 +41,7 @@ def raised_to_month(rows: pd.DataFrame) -> pd.DataFrame:
     return raised.drop(columns=_SAMPLING)
 
 
-def with_spans(rows: pd.DataFrame, season_start: int) -> pd.DataFrame:
-    """Gives every row its first and last day, and its season as `year`. A bare year is taken to name a season."""
-    month, quarter = rows["month"].astype("Int64"), rows["quarter"].astype("Int64")
-    first_month = month.fillna(quarter * 3 - 2).fillna(season_start)
-    months = pd.Series(np.select([month.notna(), quarter.notna()], [1, 3], 12), index=rows.index)
-    start = rows["start_date"].fillna(first_days(rows["year"], first_month))
-    end = rows["end_date"].fillna(first_days(rows["year"], first_month + months) - DAY)
-    season = start.dt.year.astype("int64") - (start.dt.month < season_start)
-    return rows.assign(year=season, start_date=start, end_date=end)
-
-
-def cut_at_seasons(rows: pd.DataFrame, season_start: int) -> pd.DataFrame:
+def _cut_at_seasons(rows: pd.DataFrame, season_start: int) -> pd.DataFrame:
     """A report that runs into the next season is shared between the two by days."""
     next_season = first_days(rows["year"] + 1, season_start)
     crossing = rows["end_date"] >= next_season
@@ -68,12 +51,16 @@ def cut_at_seasons(rows: pd.DataFrame, season_start: int) -> pd.DataFrame:
     share = (cut - long["start_date"]) / (long["end_date"] + DAY - long["start_date"])
     before = _times(long, share).assign(end_date=cut - DAY)
     after = _times(long, 1 - share).assign(start_date=cut, year=long["year"] + 1)
-    return pd.concat([rows[~crossing], before, cut_at_seasons(after, season_start)], ignore_index=True)
+    return pd.concat([rows[~crossing], before, _cut_at_seasons(after, season_start)], ignore_index=True)
 
 
-def effort_in_seasons(snapshot: Snapshot, season_start: int) -> pd.DataFrame:
-    rows = raised_to_month(raised_to_fleet(snapshot.query("inputs/effort")))
-    return cut_at_seasons(with_spans(rows, season_start), season_start)
+def effort_in_seasons(snapshot: Snapshot) -> pd.DataFrame:
+    rows, season_start = _raised_to_month(raised_to_fleet(snapshot.query("inputs/effort"))), snapshot.stock.season_start
+    return _cut_at_seasons(with_spans(rows, season_start), season_start)
+
+
+def effort_cautions(snapshot: Snapshot) -> list[str]:
+    return bare_year_cautions(snapshot.query("inputs/effort"), snapshot.stock.season_start, "effort records")
 
 
 def _summed_by_fleet(rows: pd.DataFrame) -> pd.DataFrame:
@@ -87,17 +74,14 @@ def _summed_by_fleet(rows: pd.DataFrame) -> pd.DataFrame:
 
 LOGBOOK = Input(
     "effort",
-    lambda snapshot: effort_in_seasons(snapshot, snapshot.stock.season_start),
+    effort_in_seasons,
     selectors=("fleet", "gear", "area", "month", "effort_unit", "catch_unit"),
     split_by=("year",),
 )
 """One row a record. `year` is the year in which the record's season starts."""
 
-EFFORT = replace(LOGBOOK, reduce=_summed_by_fleet)
+EFFORT = replace(LOGBOOK, reduce=_summed_by_fleet, cautions=effort_cautions)
 """year, start_date, end_date, month, fleet, effort_unit, catch_unit, effort and catch."""
-
-CALENDAR_EFFORT = replace(EFFORT, read=lambda snapshot: effort_in_seasons(snapshot, 1))
-"""In calendar years, to go with estimates from lengths."""
 
 INDEX = Input(
     "index",
@@ -106,5 +90,5 @@ INDEX = Input(
     split_by=("year",),
 )
 
-EFFORT_LISTING = Listing("effort", LOGBOOK)
+EFFORT_LISTING = Listing("effort", EFFORT)
 INDEX_LISTING = Listing("index", INDEX)

@@ -1,6 +1,6 @@
 """Turns the effort input's rows into one series of catch and standard effort."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,9 @@ import pandas as pd
 from assess.errors import choices
 from assess.estimators.catch_effort.raising import effort_from_cpue, fishing_power, spread
 from assess.estimators.core import Floats, NotEstimable
-from assess.inputs.effort import AMOUNTS, DAY
+from assess.inputs.effort import AMOUNTS
+from assess.inputs.seasons import DAY
+from assess.text import some
 
 Warn = Callable[[str, str], None]
 """Takes a diagnostic's code and message."""
@@ -26,11 +28,6 @@ class EffortSeries:
     effort_unit: str | None
     powers: Mapping[str, float]
     """Of each fleet that was standardised."""
-
-
-def some(items: Iterable[object], most: int = 6) -> str:
-    names = [f"{item:%Y-%m-%d}" if isinstance(item, pd.Timestamp) else str(item) for item in items]
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def one_unit(rows: pd.DataFrame, amount: str, remedy: str = "") -> str | None:

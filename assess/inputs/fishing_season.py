@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from assess.estimators.core import NotEstimable
-from assess.inputs.effort import DAY
-from assess.inputs.effort_series import Warn, some
+from assess.inputs.effort_series import Warn
+from assess.inputs.seasons import DAY, middle_days
+from assess.text import some
 
 LONGEST_PAUSE_DAYS = 90
 
@@ -31,7 +32,7 @@ def lay_out_season(periods: pd.DataFrame, index: pd.DataFrame, warn: Warn) -> tu
             "new cohort arrives then, the stock needs --season-start in that month.",
         )
 
-    index = index.assign(date=(index["start_date"] + (index["end_date"] - index["start_date"]) / 2).dt.floor("D"))
+    index = index.assign(date=middle_days(index))
     usable = index["date"].between(fished["start_date"].min(), fished["end_date"].max()) & (index["value"] > 0)
     usable &= (index["end_date"] - index["start_date"]).dt.days <= 92
     if not usable.all():

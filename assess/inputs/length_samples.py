@@ -10,6 +10,7 @@ from assess.estimators.core import Floats, NotEstimable
 from assess.estimators.growth.samples import LengthSamples
 from assess.estimators.length_classes import LengthClasses
 from assess.inputs.lengths import classes_of
+from assess.text import some
 
 Pooling = Literal["date", "month"] | None
 Pool = Annotated[Pooling, Field(description="One sample a date or a month; by default a month if any has three dates")]
@@ -54,15 +55,9 @@ def samples_of(rows: pd.DataFrame, bin_width: float | None, pool: Pooling = "dat
 
 
 def _middle_of_period(rows: pd.DataFrame) -> np.typing.NDArray[np.datetime64]:
-    year, quarter, month = (rows[name].to_numpy(float, na_value=np.nan) for name in ("year", "quarter", "month"))
-    first_month = np.where(np.isnan(month), np.nan_to_num(3 * quarter - 2, nan=1), month)
-    months = np.where(np.isnan(month), np.where(np.isnan(quarter), 12, 3), 1)
-    opening = ((year - 1970) * 12 + first_month - 1).astype(np.int64).astype("datetime64[M]")
-    start, end = (pd.to_datetime(rows[name]).to_numpy("datetime64[h]") for name in ("start_date", "end_date"))
-    end = np.where(np.isnat(end), (opening + months).astype("datetime64[h]") - 24, end)
-    start = np.where(np.isnat(start), opening.astype("datetime64[h]"), start)
+    start, end = (rows[name].to_numpy("datetime64[h]") for name in ("start_date", "end_date"))
     if (vague := end - start > np.timedelta64(LONGEST_PERIOD_DAYS, "D")).any():
-        years = ", ".join(f"{item:.0f}" for item in np.unique(year[vague])[:8])
+        years = some(sorted(rows["year"][vague].unique()))
         raise NotEstimable(
             f"Lengths of {years} are not dated to within a quarter, so growth cannot be followed through them. "
             "Load them with a date or a month, or leave those years out with --year.",

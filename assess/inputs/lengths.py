@@ -9,17 +9,19 @@ import pandas as pd
 from assess.errors import AssessError
 from assess.estimators.core import NotEstimable
 from assess.estimators.length_classes import LengthClasses, to_classes
+from assess.inputs.length_rows import placed
 from assess.inputs.listing import Listing, query_listing
 from assess.inputs.raised_lengths import PER_EFFORT, TO_LANDINGS
 from assess.inputs.snapshot import Input, Snapshot
 from assess.tables import in_canonical_order, without_summing_noise
 
 
+def _placed(snapshot: Snapshot) -> tuple[pd.DataFrame, list[str]]:
+    return placed(snapshot.query("inputs/lengths"), snapshot.stock)
+
+
 def _read(snapshot: Snapshot) -> pd.DataFrame:
-    rows = snapshot.query("inputs/lengths")
-    if declared := snapshot.stock.length_type:
-        rows["length_type"] = rows["length_type"].fillna(declared)
-    return rows
+    return snapshot.once(_placed)[0].copy()
 
 
 def _summed(rows: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
@@ -32,6 +34,10 @@ def _summed(rows: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
 
 
 def _cautions(snapshot: Snapshot) -> list[str]:
+    return snapshot.once(_placed)[1] + snapshot.once(_unseen_species)
+
+
+def _unseen_species(snapshot: Snapshot) -> list[str]:
     stock = snapshot.stock
     if (stock.aphia_id is None) == (stock.tsn is None):
         return []
@@ -41,7 +47,6 @@ def _cautions(snapshot: Snapshot) -> list[str]:
 
 
 _CLASS = ("sex", "measure", "length", "width")
-_WHEN = ("year", "quarter", "month", "start_date", "end_date")
 
 LENGTHS = Input(
     "lengths",
@@ -51,9 +56,10 @@ LENGTHS = Input(
     cautions=_cautions,
     variants=(TO_LANDINGS, PER_EFFORT),
 )
-"""year, sex, measure, length, width (0 if as measured, missing for a plus group), count (raised) and measured."""
+"""year (the season), sex, measure, length, width (0 if as measured, NaN for a plus group), count (raised), measured."""
 
-DATED_LENGTHS = replace(LENGTHS, reduce=partial(_summed, by=(*_WHEN, *_CLASS)))
+DATED_LENGTHS = replace(LENGTHS, reduce=partial(_summed, by=("year", "start_date", "end_date", *_CLASS)))
+"""Also the first and last day on which each sample may have been taken."""
 
 
 def classes_of(rows: pd.DataFrame, bin_width: float | None) -> LengthClasses:

@@ -1,18 +1,21 @@
 """Raises length samples by weight to the day's catch and the month's landings, as Rao (1994) did at Kakinada."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 
 from assess.errors import AssessError
 from assess.estimators.core import NotEstimable
-from assess.inputs.effort import AMOUNTS, effort_in_seasons, raised_to_fleet
-from assess.inputs.effort_series import effort_series, one_unit, some, spread_rows
+from assess.inputs.effort import AMOUNTS, effort_cautions, effort_in_seasons, raised_to_fleet
+from assess.inputs.effort_series import effort_series, one_unit, spread_rows
+from assess.inputs.length_rows import placed
 from assess.inputs.snapshot import Snapshot, Variant
+from assess.text import some
 
 _PERIOD = ["year", "period"]
-_WHOLE_YEAR = 0
-_OCCASION = ["year", "month", "start_date", "name", "haul", "gear", "area"]
+"""A period is a month, as 1974-03, or a whole season, as 1974."""
+_OCCASION = ["year", "month", "start_date", "end_date", "name", "haul", "gear", "area"]
 _SAMPLE = ["sample", *_OCCASION, "sample_weight", "catch_weight"]
 
 
@@ -23,7 +26,7 @@ class RaisedLengths:
     cautions: list[str]
 
 
-def raise_lengths(snapshot: Snapshot, *, per_effort: bool) -> RaisedLengths:
+def _raise_lengths(snapshot: Snapshot, per_effort: bool) -> RaisedLengths:
     """To each month's landings; then, if asked, divided by the effort of the year's sampled months."""
     try:
         return _raised(snapshot, per_effort)
@@ -34,14 +37,12 @@ def raise_lengths(snapshot: Snapshot, *, per_effort: bool) -> RaisedLengths:
 
 
 def _raised(snapshot: Snapshot, per_effort: bool) -> RaisedLengths:
-    cautions: list[str] = []
-    rows = snapshot.query("inputs/weighed_lengths")
-    if declared := snapshot.stock.length_type:
-        rows["length_type"] = rows["length_type"].fillna(declared)
-    reports = effort_in_seasons(snapshot, 1)
+    rows, cautions = placed(snapshot.query("inputs/weighed_lengths"), snapshot.stock)
+    reports = effort_in_seasons(snapshot)
+    cautions += effort_cautions(snapshot)
     if one_unit(reports, "catch") != "kg":
         raise AssessError("Raising lengths needs landings by weight. Load them as `effort`, with a catch_unit.")
-    landings = _by_period(reports)
+    landings = _by_period(reports, snapshot.stock.season_start)
     totals = landings.groupby(_PERIOD)["catch"].sum()
 
     samples = _in_periods(_weighed(rows[_SAMPLE].drop_duplicates("sample"), cautions), totals, cautions)
@@ -60,15 +61,15 @@ def _raised(snapshot: Snapshot, per_effort: bool) -> RaisedLengths:
     return RaisedLengths(rows, cautions)
 
 
-def _by_period(reports: pd.DataFrame) -> pd.DataFrame:
+def _by_period(reports: pd.DataFrame, season_start: int) -> pd.DataFrame:
     """In months, unless the year has a catch reported for longer than about a month."""
     parts = []
-    for _, own in reports.groupby("year"):
+    for year, own in reports.groupby("year"):
         if ((own["end_date"] - own["start_date"]).dt.days > 31).any():
-            parts.append(own.assign(period=_WHOLE_YEAR))
+            parts.append(own.assign(period=str(year)))
         else:
-            months = spread_rows(own, pd.date_range(f"{own['year'].iloc[0]}-01-01", periods=13, freq="MS"))
-            parts.append(months.assign(period=months["start_date"].dt.month))
+            months = spread_rows(own, pd.date_range(f"{year}-{season_start:02d}-01", periods=13, freq="MS"))
+            parts.append(months.assign(period=months["start_date"].dt.strftime("%Y-%m")))
     columns = [*_PERIOD, "fleet", *AMOUNTS, "effort_unit", "catch_unit"]
     return pd.concat([part[columns] for part in parts], ignore_index=True)
 
@@ -84,14 +85,14 @@ def _weighed(samples: pd.DataFrame, cautions: list[str]) -> pd.DataFrame:
 
 
 def _in_periods(samples: pd.DataFrame, totals: "pd.Series[float]", cautions: list[str]) -> pd.DataFrame:
-    yearly = [year for year, period in totals.index if period == _WHOLE_YEAR]
-    samples = samples.assign(period=samples["month"].fillna(_WHOLE_YEAR).astype(int))
-    samples.loc[samples["year"].isin(yearly), "period"] = _WHOLE_YEAR
+    season = samples["year"].astype(str)
+    by_month = samples["month"].notna() & ~season.isin(totals.index.get_level_values("period"))
+    samples = samples.assign(period=samples["start_date"].dt.strftime("%Y-%m").where(by_month, season))
     landed = pd.MultiIndex.from_frame(samples[_PERIOD]).isin(totals.index[totals > 0])
     if not landed.any():
         raise AssessError("No length sample lies in a month that has landings. Check the dates of both.")
     if not landed.all():
-        when = some(_title(*key) for key in samples[~landed].groupby(_PERIOD).size().index)
+        when = _periods_of(samples[~landed])
         cautions.append(f"The length samples of {when} have no month's landings to be raised to, and are left out.")
     return samples[landed].copy()
 
@@ -116,13 +117,14 @@ def _day_factors(samples: pd.DataFrame, reports: pd.DataFrame, cautions: list[st
         cautions.append("The sexes have the same catch_weight in every sample, so it was taken as their total.")
 
     daily = reports[reports["start_date"] == reports["end_date"]].groupby("start_date")["catch"].sum()
-    day_sampled = samples.groupby("start_date", dropna=False)["own_weight"].transform("sum")
-    day_catch = daily[daily > 0].reindex(samples["start_date"]).set_axis(samples.index)
+    day = samples["start_date"].where(samples["start_date"] == samples["end_date"])
+    day_sampled = samples["own_weight"].groupby(day, dropna=False).transform("sum")
+    day_catch = daily[daily > 0].reindex(day).set_axis(samples.index)
     factors = (samples["catch_weight"] / weight_raised).fillna(day_catch / day_sampled)
     # Samples with no day's catch would count for next to nothing beside raised ones, so their month is pooled as is.
     unraised = factors.isna().groupby([samples[name] for name in _PERIOD]).transform("any")
     if (unraised & factors.notna()).any():
-        when = some(_title(*key) for key in samples[unraised & factors.notna()].groupby(_PERIOD).size().index)
+        when = _periods_of(samples[unraised & factors.notna()])
         cautions.append(f"Some samples of {when} have no day's catch, so all were pooled without raising to the day.")
     return factors.mask(unraised, 1.0)
 
@@ -134,7 +136,7 @@ def _unsampled(totals: "pd.Series[float]", represented: "pd.Series[float]", per_
     cautions, unsampled_years = [], []
     for year, catches in missed.groupby("year"):
         if year in sampled_years:
-            months = some((_title(*key) for key in catches.index), 12)
+            months = some(catches.index.get_level_values("period"), 12)
             share = catches.sum() / totals.xs(year).sum()
             cautions.append(f"There is catch but no length sample in {months}: {share:.1%} of the year's. {effect}")
         else:
@@ -151,24 +153,26 @@ def _sampled_effort(landings: pd.DataFrame, represented: "pd.Series[float]", cau
         cautions.append(f"Effort was standardised to {standard}, the fleet that lands most.")
     periods = effort_series(sampled, _PERIOD, standard, {}, lambda _, message: cautions.append(message)).periods
     if len(unknown := periods[~(periods["effort"] > 0)]):
-        when = some(_title(*key) for key in zip(unknown["year"], unknown["period"], strict=True))
+        when = _periods_of(unknown)
         raise AssessError(f"Lengths cannot be scaled to effort, since {when} has none. Load it as `effort`.")
     return periods.groupby("year")["effort"].sum()
 
 
-def _title(year: int, period: int) -> str:
-    return str(year) if period == _WHOLE_YEAR else f"{year}-{period:02d}"
+def _periods_of(rows: pd.DataFrame) -> str:
+    return some(sorted(rows["period"].unique()))
 
 
 def _variant(value: str, description: str, *, per_effort: bool) -> Variant:
+    raised = partial(_raise_lengths, per_effort=per_effort)
+
     def cautions(snapshot: Snapshot) -> list[str]:
         try:
-            return raise_lengths(snapshot, per_effort=per_effort).cautions
+            return snapshot.once(raised).cautions
         except AssessError:
             return []  # Reading raises it again, where it is reported.
 
     def read(snapshot: Snapshot) -> pd.DataFrame:
-        return raise_lengths(snapshot, per_effort=per_effort).rows
+        return snapshot.once(raised).rows.copy()
 
     return Variant("raise_to", value, description, read, cautions)
 

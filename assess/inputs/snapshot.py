@@ -79,7 +79,7 @@ class Input:
     """Those of its columns that `--by`, `--year` and `--sex` act on."""
     optional: bool = False
     cautions: Callable[[Snapshot], list[str]] = _no_cautions
-    """Reasons to think that rows are missing."""
+    """Reasons to think that rows are missing or misplaced."""
     variants: tuple[Variant, ...] = ()
 
     def as_asked(self, settings: Mapping[str, Any]) -> "Input":

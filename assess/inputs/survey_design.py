@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from assess.estimators.core import NotEstimable
-from assess.inputs.effort_series import some
+from assess.text import some
 
 
 @dataclass(frozen=True)

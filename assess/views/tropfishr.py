@@ -1,7 +1,6 @@
 """A stock's length frequencies in TropFishR's wide layout: midpoints down, and a column for each date."""
 
 from collections.abc import Mapping
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -10,16 +9,8 @@ import pyarrow as pa
 from assess.errors import AssessError
 from assess.estimators.core import NotEstimable
 from assess.inputs.lengths import DATED_LENGTHS, classes_of
+from assess.inputs.seasons import middle_days
 from assess.inputs.snapshot import Snapshot, select
-from assess.tables import plain_records
-
-
-def _middle(row: Mapping[str, Any]) -> date:
-    if row["start_date"] is not None:
-        middle: date = (row["start_date"] + (row["end_date"] - row["start_date"]) / 2).date()
-        return middle
-    month = row["month"] or (row["quarter"] and 3 * row["quarter"] - 1)
-    return date(row["year"], month, 15) if month else date(row["year"], 7, 1)
 
 
 def tropfishr_table(
@@ -42,7 +33,7 @@ def tropfishr_table(
     if not len(widths) or not np.allclose(widths, widths[0]):
         raise AssessError("TropFishR needs classes of one width, and these differ. Merge them with --bin WIDTH.")
 
-    days = np.array([_middle(row).isoformat() for row in plain_records(rows)])
+    days = middle_days(rows).dt.strftime("%Y-%m-%d").to_numpy(str)
     dates, column_of = np.unique(days, return_inverse=True)
     counts = np.zeros((len(dates), len(classes.lower)))
     np.add.at(counts, (column_of, classes.index_of(rows["length"].to_numpy())), rows["count"].to_numpy())

@@ -95,7 +95,7 @@ def test_tropfishr_says_what_it_assumed(cli, db, write, tmp_path):
     assert "dated at the middle" in said
     assert "plus group, from 20 cm" in said
     assert csv_rows(tmp_path / "out.csv") == [
-        ["lengthClass", "2020-02-15", "2021-07-01"],
+        ["lengthClass", "2020-02-15", "2021-07-02"],
         ["15", "1", "0"],
         ["25", "0", "2"],
     ]

@@ -5,9 +5,10 @@ from pydantic import Field
 
 from assess.estimators.core import NotEstimable
 from assess.inputs.effort import LOGBOOK
-from assess.inputs.effort_series import one_unit, some
+from assess.inputs.effort_series import one_unit
 from assess.methods.catch_effort.plots import draw_bars, rows_of, year_axis
 from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result, Settings
+from assess.text import some
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

@@ -9,7 +9,7 @@ from pydantic import Field
 from assess.estimators.catch_effort.depletion import Depletion, delury, leslie
 from assess.estimators.core import NotEstimable
 from assess.inputs.effort import EFFORT
-from assess.inputs.effort_series import INTERVAL, in_intervals, some
+from assess.inputs.effort_series import INTERVAL, in_intervals
 from assess.methods.catch_effort.fleets import (
     FISHING_POWER,
     FleetSettings,
@@ -20,6 +20,7 @@ from assess.methods.catch_effort.fleets import (
 )
 from assess.methods.catch_effort.plots import unit_of
 from assess.methods.contract import Case, Method, Panel, Plot, Result
+from assess.text import some
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

@@ -3,9 +3,17 @@ from typing import TYPE_CHECKING, Literal
 import pandas as pd
 from pydantic import Field
 
-from assess.inputs.effort import DAY, EFFORT
+from assess.inputs.effort import EFFORT
 from assess.inputs.effort_series import spread_rows
-from assess.methods.catch_effort.fleets import FISHING_POWER, FleetSettings, per_effort, standardised, with_unit
+from assess.inputs.seasons import DAY
+from assess.methods.catch_effort.fleets import (
+    FISHING_POWER,
+    FleetSettings,
+    check_whole_years,
+    per_effort,
+    standardised,
+    with_unit,
+)
 from assess.methods.catch_effort.plots import rows_of, unit_of, year_axis
 from assess.methods.contract import Case, Method, Panel, Plot, Result
 
@@ -29,6 +37,8 @@ def fit(case: Case, settings: EffortTotals) -> Result:
             result.warn("spread", "Reports for longer than a month were spread evenly, so the months are not observed.")
         rows = pd.concat([_in_months(season) for _, season in rows.groupby("year")], ignore_index=True)
         period.append("start_date")
+    else:
+        check_whole_years(result, rows, "catch" if rows["catch"].notna().any() else "effort")
     series = standardised(rows, period, settings, result)
     totals = series.periods.assign(CPUE=lambda rows: rows["catch"] / rows["effort"].where(rows["effort"] > 0))
     units = {"catch": series.catch_unit, "effort": series.effort_unit, "CPUE": per_effort(series.catch_unit, series)}

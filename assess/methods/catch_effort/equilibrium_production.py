@@ -8,7 +8,14 @@ from assess.estimators.catch_effort.equilibrium_production import equilibrium_pr
 from assess.estimators.core import Value
 from assess.estimators.regression import Line
 from assess.inputs.effort import EFFORT
-from assess.methods.catch_effort.fleets import FISHING_POWER, FleetSettings, standardised, with_unit, years_with_cpue
+from assess.methods.catch_effort.fleets import (
+    FISHING_POWER,
+    FleetSettings,
+    check_whole_years,
+    standardised,
+    with_unit,
+    years_with_cpue,
+)
 from assess.methods.catch_effort.plots import label_years, unit_of
 from assess.methods.contract import Case, Method, Panel, Plot, Result
 
@@ -45,6 +52,7 @@ def fit(case: Case, settings: Equilibrium) -> Result:
         found = from_line(Line(Value(settings.intercept), Value(settings.slope), None, 1.0, 2), settings.model)
     else:
         series = standardised(case.tables["effort"], ["year"], settings, result)
+        check_whole_years(result, case.tables["effort"], "effort")
         years = result.tables["years"] = years_with_cpue(series, result)
         found = equilibrium_production(years["catch"].to_numpy(), years["effort"].to_numpy(), settings.model)
         catch_unit, effort_unit, highest = series.catch_unit, series.effort_unit, years["effort"].max()

@@ -6,12 +6,14 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from assess.estimators.core import NotEstimable
-from assess.inputs.effort_series import EffortSeries, effort_series, some
+from assess.inputs.effort_series import EffortSeries, effort_series
 from assess.methods.contract import RATIO, Result, Settings
+from assess.text import some
 
 IntervalDays = Annotated[
     int | None, Field(ge=1, le=366, description="Spread the reports evenly over steps of this many days")
 ]
+SLACK_DAYS = 31
 FISHING_POWER = {"fishing_power": "With standard_fleet: standard effort in one unit of each fleet's own"}
 
 
@@ -45,6 +47,22 @@ def years_with_cpue(series: EffortSeries, result: Result) -> pd.DataFrame:
     if not usable.all():
         result.warn("no-cpue", f"Left out for lack of catch or effort: {some(years['year'][~usable])}.")
     return years[usable]
+
+
+def check_whole_years(result: Result, rows: pd.DataFrame, amount: str) -> None:
+    """Whether the reports of an amount start late in the first year, or stop early in the last."""
+    years = rows[rows[amount].notna()].groupby("year").agg(first=("start_date", "min"), last=("end_date", "max"))
+    if len(years) < 2:
+        return
+    new_year = pd.to_datetime(years.index.astype(str), format="%Y")
+    first, last = ((years[end] - new_year).dt.days for end in ("first", "last"))
+    effect = f"If its {amount} is incomplete, leave the year out with --year."
+    if first.iloc[0] > first.iloc[1:].max() + SLACK_DAYS:
+        when = f"{years.index[0]} start on {years['first'].iloc[0]:%Y-%m-%d}"
+        result.warn("incomplete-year", f"The reports of {when}, later than in any other year. {effect}")
+    if last.iloc[-1] < last.iloc[:-1].min() - SLACK_DAYS:
+        when = f"{years.index[-1]} stop on {years['last'].iloc[-1]:%Y-%m-%d}"
+        result.warn("incomplete-year", f"The reports of {when}, earlier than in any other year. {effect}")
 
 
 def per_effort(unit: str | None, series: EffortSeries) -> str:

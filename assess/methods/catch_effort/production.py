@@ -9,10 +9,18 @@ from pydantic import Field
 from assess.errors import choices
 from assess.estimators.core import Floats, NotEstimable
 from assess.inputs.effort import EFFORT, INDEX
-from assess.inputs.effort_series import check_one_series, one_unit, some
-from assess.methods.catch_effort.fleets import FISHING_POWER, FleetSettings, standardised, with_unit, years_with_cpue
+from assess.inputs.effort_series import check_one_series, one_unit
+from assess.methods.catch_effort.fleets import (
+    FISHING_POWER,
+    FleetSettings,
+    check_whole_years,
+    standardised,
+    with_unit,
+    years_with_cpue,
+)
 from assess.methods.catch_effort.plots import draw_band, rows_of, unit_of, year_axis
 from assess.methods.contract import PER_YEAR, RATIO, Case, FromRun, Method, Panel, Plot, Result
+from assess.text import some
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -113,23 +121,12 @@ def fit(case: Case, settings: ProductionSettings) -> Result:
     columns = {"catch": data[0], "index": data[1], "fitted": found.fitted_index, "residual": found.residuals}
     result.tables["years"] = pd.DataFrame({"year": catch.index, **columns})
 
-    _check_last_year(result, case.tables["effort"])
+    check_whole_years(result, case.tables["effort"], "catch")
     _check_fit(result, found, data[1][~np.isnan(data[1])])
     if start is not None:
         with suppress(NotEstimable):
             _compare_start(result, found, fit_production(*data, settings.model, None))
     return result
-
-
-def _check_last_year(result: Result, rows: pd.DataFrame) -> None:
-    last_reports = rows[rows["catch"].notna()].groupby("year")["end_date"].max()
-    days_in = (last_reports - pd.to_datetime(last_reports.index.astype(str), format="%Y")).dt.days
-    if days_in.iloc[-1] < days_in.iloc[:-1].min() - 31:
-        result.warn(
-            "incomplete-year",
-            f"The reports of {last_reports.index[-1]} stop on {last_reports.iloc[-1]:%Y-%m-%d}, earlier than in any "
-            "other year. If its catch is incomplete, the last F is too low and the last biomass too high.",
-        )
 
 
 def _check_fit(result: Result, found: "Production", index: Floats) -> None:

@@ -15,7 +15,7 @@ from assess.estimators.catch_effort.seasonal_catchability import (
 )
 from assess.estimators.core import NotEstimable, Value
 from assess.inputs.effort import EFFORT, INDEX
-from assess.inputs.effort_series import INTERVAL, check_one_series, in_intervals, some
+from assess.inputs.effort_series import INTERVAL, check_one_series, in_intervals
 from assess.inputs.fishing_season import lay_out_season
 from assess.methods.catch_effort.fleets import (
     FISHING_POWER,
@@ -28,6 +28,7 @@ from assess.methods.catch_effort.fleets import (
 from assess.methods.catch_effort.plots import draw_band, draw_bars, rows_of, unit_of
 from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result
 from assess.methods.fields import NaturalM
+from assess.text import some
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

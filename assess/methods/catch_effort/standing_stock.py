@@ -5,9 +5,9 @@ from pydantic import Field
 from assess.estimators.catch_effort.intervals import normal_interval
 from assess.estimators.catch_effort.standing_stock import standing_stock
 from assess.estimators.core import NotEstimable
-from assess.inputs.effort import CALENDAR_EFFORT
+from assess.inputs.effort import EFFORT
 from assess.inputs.effort_series import one_unit
-from assess.methods.catch_effort.fleets import with_unit
+from assess.methods.catch_effort.fleets import check_whole_years, with_unit
 from assess.methods.catch_effort.plots import rows_of, unit_of
 from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import NaturalM
@@ -30,6 +30,7 @@ def _catch(case: Case, settings: StandingStockSettings, result: Result) -> tuple
     if settings.unit:
         raise NotEstimable("unit is that of a given catch. Give catch too, or leave unit out.", "settings")
     rows = case.tables["effort"]
+    check_whole_years(result, rows, "catch")
     yearly = rows.groupby("year")["catch"].sum(min_count=1).dropna()
     if len(yearly) > 1:
         result.note("several-years", f"The catch is the mean of {len(yearly)} years.")
@@ -70,7 +71,7 @@ METHOD = Method(
     summary="The stock that a year's catch implies under Baranov's equation, and Gulland's yield",
     citation="Baranov (1918), as applied by Rao (1994), J. mar. biol. Ass. India 36",
     settings=StandingStockSettings,
-    inputs={"effort": CALENDAR_EFFORT},
+    inputs={"effort": EFFORT},
     fit=fit,
     quantities={
         "annual_stock": "Catch over U",

@@ -7,13 +7,13 @@ from pydantic import Field, model_validator
 
 from assess.estimators.catch_effort.survey import StratifiedMean, plain_mean, stratified_mean
 from assess.estimators.core import NotEstimable
-from assess.inputs.effort_series import some
 from assess.inputs.haul_amounts import Choice, Source, amounts, sources_of
 from assess.inputs.survey_design import Design, areas_in, design_of
 from assess.inputs.surveys import CRUISES, HAUL_CATCHES, HAUL_LENGTHS, HAULS, STRATA
 from assess.methods.catch_effort.fleets import with_unit
 from assess.methods.catch_effort.plots import draw_bars, rows_of, unit_of, year_axis
 from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
+from assess.text import some
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -122,6 +122,8 @@ def fit(case: Case, settings: SurveyIndex) -> Result:
         result.tables["strata"] = pd.concat(strata, ignore_index=True)
     origins = " and ".join(f"{unit} from the {source}" for unit, source in plan.sources.items())
     result.note("design", f"A {'stratified' if plan.stratified else 'plain'} mean, with {origins}.")
+    if case.season_start != 1:
+        result.note("survey-years", "A cruise is kept whole, so these years are the survey's own, and not seasons.")
     if (gears := hauls["gear"].nunique()) > 1:
         result.note("several-gears", f"Hauls of {gears} gears count alike. Choose with --set gear=CODE.")
     return result

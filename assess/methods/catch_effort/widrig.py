@@ -4,11 +4,11 @@ import numpy as np
 
 from assess.estimators.catch_effort.widrig import widrig
 from assess.estimators.core import NotEstimable
-from assess.inputs.effort import CALENDAR_EFFORT
-from assess.inputs.effort_series import some
-from assess.methods.catch_effort.fleets import FISHING_POWER, FleetSettings, per_effort, standardised
+from assess.inputs.effort import EFFORT
+from assess.methods.catch_effort.fleets import FISHING_POWER, FleetSettings, check_whole_years, per_effort, standardised
 from assess.methods.catch_effort.plots import label_years
 from assess.methods.contract import PER_YEAR, Case, FromRun, Method, Panel, Plot, Result
+from assess.text import some
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -27,6 +27,7 @@ def fit(case: Case, settings: FleetSettings) -> Result:
     if (unknown := years["effort"].isna()).any():
         result.warn("no-effort", f"Left out for lack of effort: {some(years['year'][unknown])}.")
     years = years[~unknown]
+    check_whole_years(result, case.tables["effort"], "effort")
 
     found = widrig(years["Z"].to_numpy(float), years["effort"].to_numpy())
     result.add("M", found.natural_mortality, PER_YEAR)
@@ -53,7 +54,7 @@ METHOD = Method(
     summary="M and catchability, from the regression of another analysis's yearly Z on effort",
     citation="Widrig (1954), as applied by Rao (1994), J. mar. biol. Ass. India 36",
     settings=FleetSettings,
-    inputs={"z": FromRun(), "effort": CALENDAR_EFFORT},
+    inputs={"z": FromRun(), "effort": EFFORT},
     fit=fit,
     quantities={"M": "Natural mortality: Z at zero effort", "q": "Catchability", **FISHING_POWER},
     plots=(Plot("regression", draw),),

@@ -3,13 +3,14 @@ import pytest
 
 from assess.estimators.core import NotEstimable
 from assess.inputs.length_samples import samples_of
+from assess.inputs.seasons import whole_in_seasons
 
 
 def rows(*changes):
     plain = {"year": 2021, "quarter": None, "month": None, "start_date": None, "end_date": None}
-    return pd.DataFrame(
-        [plain | {"length": 10.0, "width": 1.0, "count": 6.0, "measured": 2.0} | each for each in changes]
-    )
+    plain |= {"length": 10.0, "width": 1.0, "count": 6.0, "measured": 2.0}
+    stored = pd.DataFrame([plain | each for each in changes])
+    return whole_in_seasons(stored.astype(dict.fromkeys(("start_date", "end_date"), "datetime64[us]")), 1)
 
 
 def on(day, **more):
