@@ -55,7 +55,8 @@ def effective_release_trial(rng):
     catches = lagoon_catches(rng)
     fit, daily = fit_preseason(BATCHES, catches.sum(axis=1), DAYS_BEFORE), catches.sum(axis=0)
     season = Season(2, daily[:2].sum(), 8, daily[2:10].sum(), fit_survival(daily[2:10]).z, daily.sum())
-    return {"gamma": (0.85, effective_release(season, fit.loss_rate.value, fit.beta.value, fit.covariance).gamma)}
+    gamma = effective_release(season, fit.loss_rate.value, fit.beta.value, fit.covariance).gamma
+    return {"survival_reporting": (0.85, gamma)}
 
 
 def weekly_catches(rng, f=0.05, released=5000.0, weeks=6):

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict
 
 from assess.estimators.core import Floats, Value
 from assess.inputs.snapshot import Input, Variant
+from assess.quantities import unit_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -161,6 +162,19 @@ class Method(Generic[Options]):
     """A setting that would overrule another, and that other. If the other is given, no parameter fills the first."""
     inputs_unless: tuple[str, ...] = ()
     """Settings that stand in for the data. If one is given, no input is read."""
+
+    def check(self, result: Result, case: Case) -> None:
+        """Raises TypeError for a result that would be misread once stored. That is a bug in the method."""
+        seen = set()
+        for estimate in result.estimates:
+            name = estimate.quantity
+            if name not in self.quantities:
+                raise TypeError(f"it reported {name}, which it does not declare")
+            if (unit := unit_of(name, case.length_unit)) and estimate.unit != unit:
+                raise TypeError(f"it reported {name} in {estimate.unit}, which must be in {unit}")
+            if (key := (name, estimate.year or case.year, estimate.sex or case.sex, estimate.label)) in seen:
+                raise TypeError(f"it reported {name} twice for one year, sex and label")
+            seen.add(key)
 
     @property
     def variants(self) -> tuple[Variant, ...]:

@@ -1,9 +1,18 @@
 """Settings that several methods share, so that each has one name and one meaning."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
+
+def _as_list(value: Any) -> Any:
+    return value if value is None or isinstance(value, list | tuple) else [value]
+
+
+ONE_OR_MORE = BeforeValidator(_as_list)
+"""Lets a single value stand for a list of one."""
+
+PositiveShare = Annotated[float, Field(gt=0, le=1)]
 Linf = Annotated[float, Field(gt=0, description="Asymptotic length, in the stock's unit")]
 GrowthK = Annotated[float, Field(gt=0, description="Von Bertalanffy K, per year")]
 NaturalM = Annotated[float, Field(gt=0, description="Natural mortality, per year")]

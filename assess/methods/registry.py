@@ -1,5 +1,6 @@
 """Finds the declared methods."""
 
+from collections import Counter
 from functools import cache
 from typing import Any
 
@@ -11,6 +12,8 @@ from assess.methods.contract import Method
 @cache
 def all_methods() -> dict[str, Method[Any]]:
     found: list[Method[Any]] = declared_in("assess.methods", Method)
+    if taken := [name for name, count in Counter(method.name for method in found).items() if count > 1]:
+        raise TypeError(f"Two methods are declared under the name {taken[0]}.")
     return {method.name: method for method in sorted(found, key=lambda method: method.name)}
 
 

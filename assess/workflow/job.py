@@ -4,9 +4,11 @@ import hashlib
 import json
 import math
 import time
+import traceback
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,6 +25,7 @@ from assess.workflow.draws import DRAWS, SETTING_DRAWS, draw_table, over_draws
 
 GROUP_COLUMNS = {"year": "group_year", "sex": "group_sex"}
 """How a fitted table says which group each row belongs to."""
+_PACKAGE = Path(__file__).parent.parent
 
 
 @dataclass(frozen=True)
@@ -140,9 +143,16 @@ def execute(job: Job) -> Outcome:
     try:
         outcome = _fit_groups(job, method_named(job.method))
     except Exception as error:
-        outcome = Outcome("crashed", f"{job.method} stopped unexpectedly: {type(error).__name__}: {error}")
+        outcome = Outcome("crashed", f"{job.method} stopped unexpectedly: {_described(error)}")
     outcome.seconds = time.perf_counter() - started
     return outcome
+
+
+def _described(error: Exception) -> str:
+    """With the last of our own lines that it passed through, since no traceback is kept."""
+    ours = [frame for frame in traceback.extract_tb(error.__traceback__) if _PACKAGE in Path(frame.filename).parents]
+    where = f" ({Path(ours[-1].filename).relative_to(_PACKAGE).as_posix()}, line {ours[-1].lineno})" if ours else ""
+    return f"{type(error).__name__}: {error}{where}"
 
 
 def _fit_groups(job: Job, method: Method[Any]) -> Outcome:
@@ -203,9 +213,8 @@ def _fit(method: Method[Any], case: Case, settings: Mapping[str, Any]) -> Result
     # Overflow in a trial step is routine. What matters is that every reported value is finite.
     with np.errstate(all="ignore"):
         result = method.fit(case, method.settings.model_validate(settings))
+    method.check(result, case)
     for estimate in result.estimates:
-        if estimate.quantity not in method.quantities:
-            raise TypeError(f"it reported {estimate.quantity}, which it does not declare")
         if not math.isfinite(estimate.value.value):
             raise NotEstimable(f"{estimate.quantity} has no finite value on these data and settings.", "not-finite")
     return result

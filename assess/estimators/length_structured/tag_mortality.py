@@ -137,5 +137,5 @@ def _fit_cautions(model: TagModel, table: RecaptureFit, impossible: float) -> tu
             f"Recaptures vary {dispersion:.1f} times as much as chance allows, as when tagged animals do not mix "
             "with the stock. The intervals are too narrow."
         )
-        cautions.append(Caution("overdispersion", message))
+        cautions.append(Caution("overdispersed", message))
     return tuple(cautions)

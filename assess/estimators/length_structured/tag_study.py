@@ -25,8 +25,8 @@ FITS_PER_TASK = 20
 
 @dataclass(frozen=True)
 class Scenario:
-    survival: float
-    reporting: float
+    tagging_survival: float
+    reporting_rate: float
     max_seasons: int
 
 
@@ -95,7 +95,7 @@ def _run(
     model = TagModel(releases, replace(design, max_seasons=task[0][0].max_seasons), controls)
     rows = []
     for scenario, replicate in task:
-        world = replace(truth, survival=scenario.survival, reporting=scenario.reporting)
+        world = replace(truth, survival=scenario.tagging_survival, reporting=scenario.reporting_rate)
         counts = model.tabulate(simulate_recaptures(releases, world, np.random.default_rng([seed, replicate])))
         fitted = fit(model.problem(counts))
         m, covered = fitted.parameters["m"], Profiler(fitted, "m").rise_at(truth.m) < CRITICAL_RISE

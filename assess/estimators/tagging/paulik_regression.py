@@ -39,9 +39,7 @@ def fit_regression(recaptures: Floats, released: Floats, periods_before: Floats,
     freedom = line.points - 2
     m = t_interval(*delta_method(lambda fitted: -fitted[1] - np.exp(log_f(fitted)), at, covariance), freedom)
     if m.value < 0:
-        raise NotEstimable(
-            "F exceeds Z, so M would be negative. The effective share, gamma, may be set too low.", "negative-m"
-        )
+        raise NotEstimable("F exceeds Z, so M would be negative. Is survival_reporting set too low?", "negative-m")
     alive, f = (_exp(t_interval(*delta_method(each, at, covariance), freedom)) for each in (log_alive, log_f))
     return Regression(decline, alive, f, m)
 

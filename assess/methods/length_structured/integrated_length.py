@@ -48,8 +48,8 @@ class IntegratedSettings(FitSettings):
 
     @model_validator(mode="after")
     def _m_is_given_or_estimated(self) -> "IntegratedSettings":
-        if "m" in self.fixed or "m" in self.start:
-            raise ValueError("Give M with the setting m, not in fixed or start")
+        if "m" in self.fixed or "m" in self.initial:
+            raise ValueError("Give M with the setting m, not in fixed or initial")
         if self.m is None and not self.estimate_m:
             raise ValueError("Give --set m=VALUE, load it as a parameter, or give --set estimate_m=true")
         return self
@@ -90,7 +90,7 @@ def fit(case: Case, settings: IntegratedSettings) -> Result:
     result, controls = Result(), settings.controls()
     data = stock_data(case, settings, result)
     if settings.m is not None and settings.estimate_m:
-        controls = replace(controls, start=settings.start | {"m": settings.m})
+        controls = replace(controls, start=settings.initial | {"m": settings.m})
     elif settings.m is not None:
         controls = replace(controls, fixed=settings.fixed | {"m": settings.m})
     assessment = integrated_assessment(data, _assumptions(settings, int(data.years[-1]), result), controls)

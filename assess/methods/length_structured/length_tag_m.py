@@ -1,5 +1,5 @@
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from assess.estimators.core import NotEstimable
 from assess.estimators.length_structured.data import LengthClasses, TagDesign
 from assess.inputs import length_structure as inputs
 from assess.methods.contract import PER_YEAR, Case, Method, Panel, Plot, Result
+from assess.methods.fields import PositiveShare
 from assess.methods.length_structured import plots, reporting
 from assess.methods.length_structured.observations import classes_of, require_one_sex
 from assess.methods.length_structured.settings import ProfileOfM, TagFitSettings
@@ -20,16 +21,16 @@ if TYPE_CHECKING:
     from assess.estimators.length_structured.tag_mortality import TagMortality
 
 
-class TagSettings(TagFitSettings):
+class LengthTagSettings(TagFitSettings):
     max_seasons: int | None = Field(None, ge=2, description="Seasons at large to follow, counting that of release")
     last_year: int | None = Field(None, description="The last season searched; by default the last with a recapture")
     profile: ProfileOfM = True
-    survival_reporting_range: list[Annotated[float, Field(gt=0, le=1)]] = Field(
+    survival_reporting_range: list[PositiveShare] = Field(
         [1.0, 0.9, 0.75, 0.5], description="Other values of survival_reporting at which to show M"
     )
 
 
-def fit(case: Case, settings: TagSettings) -> Result:
+def fit(case: Case, settings: LengthTagSettings) -> Result:
     from assess.estimators.length_structured.tag_mortality import tag_mortality
 
     require_one_sex(case)
@@ -40,7 +41,7 @@ def fit(case: Case, settings: TagSettings) -> Result:
     last_year = settings.last_year or int(seasons.max())
     if last_year > seasons.max():
         message = f"No tag came back after {seasons.max()}, yet the seasons to {last_year} count as fully searched."
-        result.warn("seasons-without-recaptures", message)
+        result.warn("past-the-record", message)
     releases = releases_of(case, classes, result, last_year)
     recaptures = recaptures_of(case, releases, settings.reported == "retained", result)
     design = TagDesign(
@@ -79,11 +80,11 @@ def fit(case: Case, settings: TagSettings) -> Result:
         f"M holds only if initial survival times reporting is {settings.survival_reporting:g}, which recaptures can "
         "hardly tell from M. Tags shed later count wholly as deaths.",
     )
-    _add_the_rest(result, fitted, classes, case.length_unit)
+    _add_fishing_and_growth(result, fitted, classes, case.length_unit)
     return result
 
 
-def _add_the_rest(result: Result, fitted: "TagMortality", classes: LengthClasses, length_unit: str) -> None:
+def _add_fishing_and_growth(result: Result, fitted: "TagMortality", classes: LengthClasses, length_unit: str) -> None:
     for year, f in fitted.f.items():
         result.add("F", f, PER_YEAR, year=year)
     if "q" in fitted.parameters:
@@ -137,7 +138,7 @@ METHOD = Method(
     version=1,
     summary="M, F, growth and selectivity from tag releases and recaptures by length",
     citation=f"After the abstract of {reporting.CITATION}",
-    settings=TagSettings,
+    settings=LengthTagSettings,
     inputs={
         "releases": inputs.SEASON_RELEASES,
         "recaptures": inputs.SEASON_RECAPTURES,

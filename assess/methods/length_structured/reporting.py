@@ -60,11 +60,13 @@ def add_convergence(result: Result, convergence: "Convergence", parameters: Mapp
     if convergence.converged:
         result.note("converged", f"{convergence.parameter_count} parameters converged. {evidence}")
     else:
-        remedy = "The data may not determine every parameter: hold some with `fixed`, or try another `start`."
+        remedy = (
+            "The data may not determine every parameter: hold some with `fixed`, or start elsewhere with `initial`."
+        )
         result.warn("not-converged", f"The fit did not converge. {evidence} {remedy}")
     if bounds:
         message = f"On a bound: {bounds}. Standard errors treat these as known. Widen them with `bounds`, or fix them."
-        result.warn("on-bounds", message)
+        result.warn("on-bound", message)
     summary = asdict(convergence) | {"on_bounds": bounds, "converged": convergence.converged}
     result.tables["likelihood"] = pd.DataFrame(convergence.components.items(), columns=["component", "objective"])
     result.tables["convergence"] = pd.DataFrame([summary]).drop(columns="components")

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from assess.errors import AssessError
 from assess.methods.contract import Settings
+from assess.methods.fields import PositiveShare
 
 if TYPE_CHECKING:
     from assess.estimators.length_structured.parameters import Controls
@@ -21,13 +22,13 @@ ProfileOfM = Annotated[
 
 class FitSettings(Settings):
     fixed: dict[str, float] = Field({}, description="Parameters to hold, as {sel_l50=113, sel_width=17}")
-    start: dict[str, float] = Field({}, description="Starting values, in place of the neutral ones")
+    initial: dict[str, float] = Field({}, description="Starting values, in place of the neutral ones")
     bounds: dict[str, tuple[float, float]] = Field({}, description="Bounds, as {moult_l50=[65, 200]}")
 
     def controls(self) -> "Controls":
         from assess.estimators.length_structured.parameters import Controls
 
-        return Controls(self.fixed, self.start, self.bounds)
+        return Controls(self.fixed, self.initial, self.bounds)
 
 
 class TagFitSettings(FitSettings):
@@ -35,8 +36,12 @@ class TagFitSettings(FitSettings):
     likelihood: Literal["multinomial", "poisson", "lognormal"] = Field(
         "multinomial", description="multinomial, poisson or lognormal"
     )
-    f_model: Literal["free", "effort"] = Field("free", description="free: an F for each year; effort: F = q * effort")
-    survival_reporting: float = Field(1.0, gt=0, le=1, description="Initial survival times reporting rate, as assumed")
+    f_model: Literal["yearly", "effort"] = Field(
+        "yearly", description="yearly: an F for each year; effort: F = q * effort"
+    )
+    survival_reporting: PositiveShare = Field(
+        1.0, description="The share assumed to survive tagging, times the reporting rate"
+    )
     reported: Literal["all", "retained"] = Field(
         "all", description="all: every capture is reported; retained: discards go back unreported with their tags"
     )

@@ -12,6 +12,7 @@ from assess.estimators.core import CONFIDENCE, NotEstimable, Value
 from assess.estimators.length_structured.data import TagDesign
 from assess.inputs import length_structure as inputs
 from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Panel, Plot, Result
+from assess.methods.fields import ONE_OR_MORE, PositiveShare
 from assess.methods.length_structured import reporting
 from assess.methods.length_structured.observations import classes_of, require_one_sex
 from assess.methods.length_structured.settings import Positive, Rate, TagFitSettings
@@ -23,7 +24,8 @@ if TYPE_CHECKING:
 
     from assess.estimators.length_structured.tag_study import Outcome
 
-Shares = Annotated[list[Annotated[float, Field(gt=0, le=1)]], Field(min_length=1)]
+Shares = Annotated[list[PositiveShare], Field(min_length=1), ONE_OR_MORE]
+SeasonLimits = Annotated[list[Annotated[int, Field(ge=2)]], Field(min_length=1), ONE_OR_MORE]
 _CURVES = reporting.GROWTH_QUANTITIES | reporting.CAPTURE_QUANTITIES
 
 
@@ -43,11 +45,9 @@ class SimulationSettings(TagFitSettings):
     sel_width: Positive = _true("sel_width")
     ret_l50: Positive = _true("ret_l50")
     ret_width: Positive = _true("ret_width")
-    survival: Shares = Field([1.0, 0.75], description="True shares that survive tagging")
-    reporting: Shares = Field([1.0, 0.9, 0.75, 0.5], description="True shares of captures that are reported")
-    max_seasons: list[Annotated[int, Field(ge=2)]] = Field(
-        [3, 6], min_length=1, description="Limits on seasons at large"
-    )
+    tagging_survival: Shares = Field([1.0, 0.75], description="True shares that survive tagging")
+    reporting_rate: Shares = Field([1.0, 0.9, 0.75, 0.5], description="True shares of captures that are reported")
+    max_seasons: SeasonLimits = Field([3, 6], description="Limits on seasons at large")
     tag_loss: Rate = Field(0.0, description="True rate at which tags are shed, per year")
     release_scale: Positive = Field(
         1.0, description="Multiplies the numbers released, to try another size of programme"
@@ -89,7 +89,10 @@ def fit(case: Case, settings: SimulationSettings) -> Result:
     design = TagDesign(
         years[-1], None, settings.fishery_time, settings.survival_reporting, effort, dying, settings.likelihood
     )
-    scenarios = [Scenario(*values) for values in product(settings.survival, settings.reporting, settings.max_seasons)]
+    scenarios = [
+        Scenario(*values)
+        for values in product(settings.tagging_survival, settings.reporting_rate, settings.max_seasons)
+    ]
     study = tag_study(
         releases, truth, design, scenarios, settings.replicates, case.seed, settings.controls(), _on_all_cores
     )
@@ -112,7 +115,7 @@ def fit(case: Case, settings: SimulationSettings) -> Result:
 def _summarise(result: Result, outcome: "Outcome", true_m: float) -> dict[str, float] | None:
     """Standard errors here are those of the simulation, and shrink with more replicates."""
     scenario, m = outcome.scenario, outcome.m[outcome.converged]
-    label = f"survival={scenario.survival:g} reporting={scenario.reporting:g} max_seasons={scenario.max_seasons}"
+    label = " ".join(f"{name}={value:g}" for name, value in asdict(scenario).items())
     if failed := len(outcome.m) - len(m):
         result.warn("replicates-not-converged", f"{label}: {failed} of {len(outcome.m)} fits failed and are left out.")
     if len(m) < 2:
@@ -133,11 +136,11 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
     limits = list(panel.tables["scenarios"].groupby("max_seasons"))
     grid = figure.subplots(2, len(limits), squeeze=False, sharex=True, sharey="row", height_ratios=[2, 1])
     for (seasons, scenarios), (top, bottom) in zip(limits, grid.T, strict=True):
-        for place, (survival, rows) in enumerate(scenarios.sort_values("reporting").groupby("survival")):
+        for place, (survival, rows) in enumerate(scenarios.sort_values("reporting_rate").groupby("tagging_survival")):
             style: dict[str, Any] = {"color": f"C{place}", "marker": "o", "markersize": 4}
-            top.plot(rows["reporting"], rows["mean"], label=f"Initial survival {survival:g}", **style)
-            top.vlines(rows["reporting"], rows["lower"], rows["upper"], style["color"], linewidth=5, alpha=0.3)
-            bottom.plot(rows["reporting"], 100 * rows["coverage"], **style)
+            top.plot(rows["reporting_rate"], rows["mean"], label=f"Tagging survival {survival:g}", **style)
+            top.vlines(rows["reporting_rate"], rows["lower"], rows["upper"], style["color"], linewidth=5, alpha=0.3)
+            bottom.plot(rows["reporting_rate"], 100 * rows["coverage"], **style)
         top.axhline(panel.settings["m"], color="0.4", linestyle=":", label="True M")
         top.set_title(f"{seasons} seasons at large")
         bottom.axhline(100 * CONFIDENCE, color="0.4", linestyle=":")
@@ -162,5 +165,5 @@ METHOD = Method(
         "coverage": "Share of 95% profile intervals that hold the true M",
     },
     plots=(Plot("bias", draw, (9, 5.5)),),
-    not_from_parameters=("survival", "reporting", "max_seasons"),
+    not_from_parameters=("tagging_survival", "reporting_rate", "max_seasons"),
 )

@@ -9,7 +9,7 @@ from assess.estimators.tagging.effective_release import Season, effective_releas
 from assess.estimators.tagging.paulik_survival import fit_survival, z_error
 from assess.inputs.tag_tables import DAY, Tags
 from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result
-from assess.methods.tagging.parts import PHARES, TAG_INPUTS, add_rate
+from assess.methods.tagging.parts import PHARES, SURVIVAL_REPORTING, TAG_INPUTS, add_rate
 from assess.methods.tagging.preseason_parts import (
     AREA_SHARE,
     PreseasonSettings,
@@ -60,12 +60,12 @@ def fit(case: Case, settings: EffectiveReleaseSettings) -> Result:
     loss = before.loss_rate.value if settings.loss_per_day is None else settings.loss_per_day
     season = _season(sample.tags, settings)
     fitted = effective_release(season, loss, settings.beta or before.beta.value, before.covariance)
-    result.add("gamma", fitted.gamma, RATIO)
-    result.add("u", fitted.exploitation, RATIO)
+    result.add("survival_reporting", fitted.gamma, RATIO)
+    result.add("share_caught", fitted.exploitation, RATIO)
     result.add("tags_alive", fitted.alive, "number")
     add_rate(result, "F", fitted.steady_f, "steady days")
     if fitted.gamma.value > 1:
-        result.warn("gamma-above-one", "The effective share exceeds 1, which can only be chance or bias.")
+        result.warn("share-above-one", "The effective share exceeds 1, which can only be chance or bias.")
     releases = result.tables["releases"]
     survivors = float(releases["released"] @ np.exp(-loss * releases["days_before"]))
     stages = ["Released", "Left by other losses", "Effective", "Recaptured"]
@@ -79,7 +79,7 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
     axes.bar_label(axes.barh(stages["stage"], stages["tags"]), fmt="{:,.0f}", padding=3)
     axes.invert_yaxis()
     axes.margins(x=0.12)
-    axes.set(xlabel="Tags", title=f"Effective share of the release: {panel.value('gamma'):.3g}")
+    axes.set(xlabel="Tags", title=f"Effective share of the release: {panel.value('survival_reporting'):.3g}")
 
 
 METHOD = Method(
@@ -91,8 +91,8 @@ METHOD = Method(
     inputs=TAG_INPUTS,
     fit=fit,
     quantities={
-        "gamma": "The share that survives tagging, times the reporting rate",
-        "u": "The share of the effective tags caught from start to end",
+        "survival_reporting": f"{SURVIVAL_REPORTING}: Phares's gamma",
+        "share_caught": "The share of the effective tags caught from start to end",
         "tags_alive": "Effective tags alive as the season opens",
         "F": "Fishing mortality in the steady days",
         "F_per_day": "F, per day",

@@ -145,8 +145,8 @@ def grotag(case: Case, settings: GrotagSettings) -> Result:
         if name in fitted.parameters:
             its_unit = {"s": unit, "m": unit, "w": "year"}.get(name, RATIO)
             result.add(quantity, fitted.parameters[name], its_unit, time_of_year=name == "w")
-    result.add("AIC", fitted.aic, None)
-    result.add("log_likelihood", fitted.log_likelihood, None)
+    result.add("AIC", fitted.aic, RATIO)
+    result.add("log_likelihood", fitted.log_likelihood, RATIO)
     if fitted.on_bound:
         held = ", ".join(_GROTAG.get(name, (name,))[0] for name in fitted.on_bound)
         result.warn("on-bound", f"On a bound: {held}. It has no interval, and the others' take it as known.")

@@ -1,28 +1,25 @@
 """What the methods on counts of tags share: their inputs, their choice of tags, and how they report a rate."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 from scipy.special import chdtrc
 
 from assess.estimators.core import DAYS_PER_YEAR, Value
 from assess.inputs.tag_tables import Tags
 from assess.inputs.tags import RECAPTURES, RELEASES
 from assess.methods.contract import PER_YEAR, Case, Result, Settings
+from assess.methods.fields import ONE_OR_MORE
 
 TAG_INPUTS = {"releases": RELEASES, "recaptures": RECAPTURES}
 PHARES = "Phares (1980), NOAA Technical Memorandum NMFS-SEFC-58"
+SURVIVAL_REPORTING = "The share that survives tagging, times the reporting rate"
 POOR_FIT = 0.05
 FEW_RECAPTURES = 7
 
 
-def _as_list(value: Any) -> Any:
-    return value if value is None or isinstance(value, list | tuple) else [value]
-
-
-Names = Annotated[Annotated[list[str], Field(min_length=1)] | None, BeforeValidator(_as_list)]
-Share = Annotated[float, Field(gt=0, le=1)]
+Names = Annotated[Annotated[list[str], Field(min_length=1)] | None, ONE_OR_MORE]
 
 
 class CohortSettings(Settings):

@@ -13,8 +13,10 @@ from assess.estimators.tagging.paulik_regression import fit_regression
 from assess.estimators.tagging.paulik_survival import fit_survival
 from assess.inputs.tag_tables import DAY, Tags, days_before
 from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result
+from assess.methods.fields import PositiveShare
 from assess.methods.tagging.parts import (
     PHARES,
+    SURVIVAL_REPORTING,
     TAG_INPUTS,
     TagSettings,
     add_rate,
@@ -42,9 +44,7 @@ class InSeasonSettings(TagSettings):
 
 
 class RegressionSettings(InSeasonSettings):
-    gamma: float | None = Field(
-        None, gt=0, le=1, description="The share that survives tagging, times the reporting rate; 1 if not given"
-    )
+    survival_reporting: PositiveShare | None = Field(None, description=f"{SURVIVAL_REPORTING}; 1 if not given")
 
 
 @dataclass(frozen=True)
@@ -102,13 +102,17 @@ def fit_line(case: Case, settings: RegressionSettings) -> Result:
     series = _series(case, settings)
     result, releases = series.result, series.tags.releases
     note_release_spans(result, series.tags)
-    if settings.gamma is None:
-        result.warn("gamma-assumed", "Every tag was taken to survive tagging and be reported. If not, F is too low.")
+    if settings.survival_reporting is None:
+        result.warn(
+            "survival-reporting",
+            "Every tag was taken to survive tagging and be reported. If not, F is too low and M too high: "
+            "set survival_reporting.",
+        )
     fitted = fit_regression(
         series.counts,
         releases["count"].to_numpy(),
         days_before(releases, series.start) / settings.period_days,
-        Value(settings.gamma or 1, case.standard_errors.get("gamma")),
+        Value(settings.survival_reporting or 1, case.standard_errors.get("survival_reporting")),
     )
     for quantity, rate in (("Z", fitted.decline.z), ("F", fitted.f), (natural_loss(settings), fitted.m)):
         _add(result, quantity, rate, settings)

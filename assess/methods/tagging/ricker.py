@@ -54,7 +54,7 @@ def fit(case: Case, settings: PreseasonSettings) -> Result:
             continue
         pair = two_release((earlier.released, later.released), (earlier.recaptured, later.recaptured), days_between)
         add_rate(result, natural_loss(settings), pair.loss_rate, label)
-        result.add("S", pair.survival, RATIO, label)
+        result.add("survival_between", pair.survival, RATIO, label)
         if pair.survival.value >= 1:
             result.warn("no-decline", f"{label} give a survival of 1 or more, which can only be chance or bias.")
     return result
@@ -68,6 +68,6 @@ METHOD = Method(
     settings=PreseasonSettings,
     inputs=TAG_INPUTS,
     fit=fit,
-    quantities=loss_quantities() | {"S": "Survival from one release to the other"} | AREA_SHARE,
+    quantities=loss_quantities() | {"survival_between": "Survival from one release to the other"} | AREA_SHARE,
     plots=(Plot("returns", draw_preseason, (8.5, 3.8)),),
 )

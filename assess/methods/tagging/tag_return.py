@@ -8,9 +8,9 @@ from assess.estimators.core import Floats, NotEstimable
 from assess.estimators.tagging.tag_return import fit_tag_return
 from assess.inputs.tag_tables import DAY, Tags
 from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Panel, Plot, Result
+from assess.methods.fields import PositiveShare
 from assess.methods.tagging.parts import (
     TAG_INPUTS,
-    Share,
     TagSettings,
     check_dispersion,
     chosen_cohorts,
@@ -26,8 +26,10 @@ Year = Annotated[int | None, Field(ge=1800, le=2200)]
 
 
 class TagReturnSettings(TagSettings):
-    reporting_rate: Share | list[Share] = Field(description="The share of caught tags reported, or one for each year")
-    tagging_survival: Share = Field(1.0, description="The share that survives tagging and keeps its tag")
+    reporting_rate: PositiveShare | list[PositiveShare] = Field(
+        description="The share of caught tags reported, or one for each year"
+    )
+    tagging_survival: PositiveShare = Field(1.0, description="The share that survives tagging and keeps its tag")
     f_model: Literal["yearly", "constant"] = Field("yearly", description="yearly or constant")
     m: float | None = Field(None, ge=0, description="Natural mortality per year, if it is not to be estimated")
     widen: bool = Field(False, description="Widen the intervals by the overdispersion")
@@ -83,8 +85,8 @@ def fit(case: Case, settings: TagReturnSettings) -> Result:
     for at, year in enumerate([None] if constant else years):
         result.add("F", fitted.f[at], PER_YEAR, year=year)
         result.add("Z", fitted.z[at], PER_YEAR, year=year)
-    result.add("AIC", fitted.aic, None)
-    result.add("log_likelihood", fitted.log_likelihood, None)
+    result.add("AIC", fitted.aic, RATIO)
+    result.add("log_likelihood", fitted.log_likelihood, RATIO)
     if fitted.overdispersion is None:
         result.warn("saturated", "The model has as many rates as the data have cells, so its fit cannot be judged.")
     else:

@@ -5,11 +5,12 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
-from assess.estimators.core import NotEstimable, Value
+from assess.estimators.core import DAYS_PER_YEAR, NotEstimable, Value
 from assess.estimators.tagging import two_experiment as siddeek
 from assess.inputs.tag_tables import Tags
 from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result
 from assess.methods.tagging.parts import (
+    SURVIVAL_REPORTING,
     TAG_INPUTS,
     TagSettings,
     add_rate,
@@ -49,6 +50,7 @@ class _Analysis:
 
     def __init__(self, settings: TwoExperimentSettings) -> None:
         self.settings, self.result = settings, Result()
+        self.periods_a_year = DAYS_PER_YEAR / settings.period_days
         self.experiments: dict[str, siddeek.Experiment] = {}
         self.z: dict[str, float] = {}
         self.sex: dict[str, str | None] = {}
@@ -79,7 +81,6 @@ class _Analysis:
 
     def add_rate(self, quantity: str, per_period: Value, label: str | None, sex: str | None) -> None:
         add_rate(self.result, quantity, per_period.scaled(1 / self.settings.period_days), label, sex=sex)
-        self.result.add(f"{quantity}_per_period", per_period, "1/period", label, sex=sex)
 
     def add_root(self, m: Value, sb: Value, label: str | None, sex: str | None) -> None:
         self.add_rate(natural_loss(self.settings), m, label, sex)
@@ -104,7 +105,7 @@ class _Analysis:
             self.add_root(Value(root.m), Value(root.sb), f"{prefix}root {number}", sex)
             self.result.warn(
                 "several-roots",
-                f"{name} also agree at a second or higher root, M = {root.m * 365 / self.settings.period_days:.3g} a "
+                f"{name} also agree at a second or higher root, M = {root.m * self.periods_a_year:.3g} a "
                 f"year with SB = {root.sb:.3g}. The lowest root is reported, but the data do not choose between them.",
             )
         for label, factor in SENSITIVITY.items():
@@ -125,7 +126,7 @@ class _Analysis:
         trial = np.linspace(0, min(self.z[each] for each in pair), 200, endpoint=False)
         for each in pair:
             sb = siddeek.survival_times_reporting(self.experiments[each], self.z[each], trial)
-            self.append("sb", experiment=each, pair=name, m=trial * 365 / self.settings.period_days, sb=sb)
+            self.append("sb", experiment=each, pair=name, m=trial * self.periods_a_year, sb=sb)
 
 
 def fit(case: Case, settings: TwoExperimentSettings) -> Result:
@@ -188,9 +189,8 @@ METHOD = Method(
     inputs=TAG_INPUTS,
     fit=fit,
     quantities=loss_quantities("Z")
-    | {f"{name}_per_period": f"{name}, per period at large" for name in ("M", "M_plus_emigration", "Z")}
     | {
-        "SB": "The share that survives tagging, times the reporting rate",
+        "SB": SURVIVAL_REPORTING,
         "resamples_without_root": "Bootstrap resamples in which the experiments never agreed",
     },
     plots=(Plot("roots", draw, (8.5, 3.8)),),

@@ -162,7 +162,7 @@ def test_the_lognormal_warns_when_recaptures_are_few():
 
 
 def test_effort_that_does_not_track_f_shows_as_overdispersion():
-    assert codes(fitted(effort=dict.fromkeys(simulated.TRUE_F, 1.0))) == ["overdispersion"]
+    assert codes(fitted(effort=dict.fromkeys(simulated.TRUE_F, 1.0))) == ["overdispersed"]
 
 
 def test_a_recapture_in_an_impossible_cell_is_reported_and_not_fitted():

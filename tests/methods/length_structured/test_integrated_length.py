@@ -39,7 +39,7 @@ def test_the_settings_that_the_real_stock_leaves_alone_take_effect(model):
     changes = [{}, {"recruit_sd": 0.2}, {"fixed": simulated.CURVES | {"sel_l50": 75}}, {"bounds": {"r0": (100, 3000)}}]
     results = [model.fit(**QUICK | change) for change in changes]
     assert len({round(biomass(result), 3) for result in results}) == len(changes)
-    assert "On a bound: r0." in said(results[-1])["on-bounds"]
+    assert "On a bound: r0." in said(results[-1])["on-bound"]
 
 
 def test_weights_go_by_kind_and_by_fleet(prepared):
@@ -115,7 +115,7 @@ def test_two_sexes_are_never_pooled(model):
         ({"fishery_time": None}, "no fishery_time for 1991"),
         ({"catch_weights": {"retianed": 4}}, "'retianed', which the data lack"),
         ({"last_year": 2011}, "The catch ends in 2010"),
-        ({"start": {"sel50": 70}}, "no parameter sel50"),
+        ({"initial": {"sel50": 70}}, "no parameter sel50"),
     ],
 )
 def test_mistakes_are_explained(model, settings, message):

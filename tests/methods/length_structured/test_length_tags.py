@@ -15,7 +15,7 @@ QUICK = ("length-tag-m", "fishery_time=0.25", "profile=false", "survival_reporti
 KNOWN_CURVES = {"fishery_time": 0.25, "profile": False, "survival_reporting_range": [], "fixed": simulated.CURVES}
 PLANNED = {name: value for name, value in simulated.CURVES.items() if name != "growth_increment"}
 PLANNED |= {"growth_a": 15.3, "m": simulated.M, "f": 0.4, "fishery_time": 0.25, "f_model": "effort"}
-PLANNED |= {"survival": [1], "reporting": [1], "max_seasons": [3], "replicates": 2}
+PLANNED |= {"tagging_survival": 1, "reporting_rate": 1, "max_seasons": 3, "replicates": 2}
 
 
 def m_of(rows, **wanted):

@@ -85,9 +85,9 @@ def near(row, truth):
         ("two-experiment-m", "pair", {"period_days": 10, "resamples": 40}, {"M": 7.3, "SB": 0.7}),
         ("ricker-two-release", "lagoon", SEASON, {"M": 18.25}),
         ("paulik-preseason", "lagoon", SEASON, {"M": 18.25}),
-        ("effective-release", "lagoon", SEASON | {"steady_days": 12}, {"gamma": 0.8}),
+        ("effective-release", "lagoon", SEASON | {"steady_days": 12}, {"survival_reporting": 0.8}),
         ("paulik-survival", "lagoon", {"start": "2020-06-03", "periods": 5}, {"Z": 36.5, "Z_per_week": 0.7}),
-        ("paulik-regression", "pair", {"cohort": "b", "gamma": 0.7}, {"F": 10.95, "M": 7.3}),
+        ("paulik-regression", "pair", {"cohort": "b", "survival_reporting": 0.7}, {"F": 10.95, "M": 7.3}),
         ("tag-return", "coast", {"reporting_rate": 0.5, "tagging_survival": 0.9}, {"M": 0.2}),
         ("fabens", "grown", {}, {"Linf": 80, "K": 0.3}),
         ("gulland-holt", "grown", {"min_days": 200}, {"Linf": 80, "K": 0.3}),
@@ -105,7 +105,13 @@ def test_truth_is_recovered_and_drawn(tagged, method, stock, settings, truths):
     ("method", "stock", "quantity", "base", "changes"),
     [
         ("two-experiment-m", "pair", "M", {"period_days": 10, "resamples": 0}, {"periods": 6, "first_period": 1}),
-        ("effective-release", "lagoon", "gamma", SEASON, {"opening_days": 3, "steady_days": 9, "end": "2020-06-20"}),
+        (
+            "effective-release",
+            "lagoon",
+            "survival_reporting",
+            SEASON,
+            {"opening_days": 3, "steady_days": 9, "end": "2020-06-20"},
+        ),
         ("paulik-survival", "pair", "Z", {"cohort": "a"}, {"periods": 4, "period_days": 10, "start": "2020-06-09"}),
         (
             "tag-return",

@@ -35,6 +35,10 @@ def value(rows, quantity, digits, label=None):
     return round(headline(rows, quantity, label=label)["value"], digits)
 
 
+def per_period(rows, rate, label):
+    return round(20 * headline(rows, f"{rate}_per_day", label=label)["value"], 5)
+
+
 def messages(cli, rows):
     return str(cli.rows(f"show {rows[0]['run']} --part diagnostics"))
 
@@ -42,8 +46,8 @@ def messages(cli, rows):
 def test_kuwait_pair_with_both_roots_and_the_sensitivity(studies):
     rows = kuwait(studies, f"{PAIR} --set period_days=20 --set periods=7 --set first_period=2")
     labels = (None, "root 2", "Z 5% lower", "Z 5% higher")
-    assert [value(rows, "M_per_period", 5, label) for label in labels] == [0.13184, 0.25826, 0.11728, 0.14629]
-    assert (value(rows, "M", 3), value(rows, "SB", 4), value(rows, "Z_per_period", 5, "M2")) == (2.406, 0.3008, 0.35429)
+    assert [per_period(rows, "M", label) for label in labels] == [0.13184, 0.25826, 0.11728, 0.14629]
+    assert (value(rows, "M", 3), value(rows, "SB", 4), per_period(rows, "Z", "M2")) == (2.406, 0.3008, 0.35429)
     assert "several-roots" in messages(studies, rows)
 
 
@@ -74,7 +78,11 @@ def test_preseason_likelihood(studies):
 
 def test_effective_release(studies):
     rows = caillou(studies, f"effective-release {SEASON} {PRINTED} --set loss_per_day=0.079 --set beta=0.2588")
-    assert (value(rows, "tags_alive", 1), value(rows, "u", 4), value(rows, "gamma", 4)) == (4799.6, 0.2965, 0.8729)
+    assert (value(rows, "tags_alive", 1), value(rows, "share_caught", 4), value(rows, "survival_reporting", 4)) == (
+        4799.6,
+        0.2965,
+        0.8729,
+    )
 
 
 @pytest.mark.parametrize(
@@ -90,7 +98,7 @@ def test_survival_likelihood(studies, cohort, start, z):
 
 
 def test_regression(studies):
-    command = "paulik-regression --set gamma=0.8728 --set 'cohort={}' --set start=1977-{}"
+    command = "paulik-regression --set survival_reporting=0.8728 --set 'cohort={}' --set start=1977-{}"
     september = caillou(studies, command.format('["I","II"]', "09-24"))
     october = caillou(studies, command.format('["IV","V"]', "10-22"))
     rates = ("Z_per_week", "F_per_day", "M_per_day")
