@@ -162,6 +162,8 @@ class Method(Generic[Options]):
     """A setting that would overrule another, and that other. If the other is given, no parameter fills the first."""
     inputs_unless: tuple[str, ...] = ()
     """Settings that stand in for the data. If one is given, no input is read."""
+    hypothetical: tuple[str, ...] = ()
+    """Quantities that say what would be, not what is. A report leaves them out of the stock's status and trends."""
 
     def check(self, result: Result, case: Case) -> None:
         """Raises TypeError for a result that would be misread once stored. That is a bug in the method."""

@@ -6,8 +6,8 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from assess.report.gauges import Gauge
 from assess.report.panels import PLAIN_STYLE
-from assess.report.status import Gauge
 
 # Blue stands in for the customary green, which many readers cannot tell from red. Each quarter is named as well.
 _GOOD, _MIXED, _BAD = "#cfe5f3", "#fbf5cd", "#f5d0b8"
@@ -20,8 +20,8 @@ def kobe_title(size: Gauge) -> str:
 def kobe_figure(size: Gauge, fishing: Gauge) -> Figure:
     sizes, pressures = ({row["year"]: row for row in gauge.rows} for gauge in (size, fishing))
     years = [year for year in sizes if year in pressures]
-    x = [sizes[year]["value"] / size.level for year in years]
-    y = [pressures[year]["value"] / fishing.level for year in years]
+    x = [sizes[year]["value"] / size.point.value for year in years]
+    y = [pressures[year]["value"] / fishing.point.value for year in years]
     right, top = max(2, 1.15 * max(x)), max(2, 1.15 * max(y))
     with mpl.rc_context(PLAIN_STYLE):
         figure = Figure(figsize=(5.4, 4.4), layout="constrained")
@@ -42,7 +42,8 @@ def kobe_figure(size: Gauge, fishing: Gauge) -> Figure:
             (fishing, pressures[years[-1]], axes.vlines, x[-1]),
         ):
             if row["lower"] is not None and row["upper"] is not None:
-                draw(at, row["lower"] / gauge.level, row["upper"] / gauge.level, color="#0072B2", linewidth=1.6)
+                ends = row["lower"] / gauge.point.value, row["upper"] / gauge.point.value
+                draw(at, *ends, color="#0072B2", linewidth=1.6)
         if len(years) > 1:
             axes.plot(x[0], y[0], "s", color="black", markerfacecolor="white", label=f"{years[0]}, the first year")
         last = f"{years[-1]}, the last year" if years[-1] else "Estimate"
@@ -54,5 +55,4 @@ def kobe_figure(size: Gauge, fishing: Gauge) -> Figure:
 
 
 def _axis_label(gauge: Gauge) -> str:
-    quantity = gauge.latest["quantity"]
-    return f"{gauge.aspect}: {quantity if gauge.is_ratio else f'{quantity}/{gauge.name}'} (ratio)"
+    return f"{gauge.aspect} relative to {'the limit ' * gauge.is_limit}{gauge.point.name}"

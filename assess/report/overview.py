@@ -10,14 +10,16 @@ import sqlalchemy as sa
 
 from assess.imported import find_jumps
 from assess.inputs.snapshot import Snapshot
+from assess.methods.registry import all_methods
 from assess.report.changes import Change, change_between
+from assess.report.gauges import is_rival_point
 from assess.report.panels import Row
 from assess.report.series import headlines, in_common_units
 from assess.report.status import Status, latest_estimates, status_of
 from assess.report.wording import counted
 from assess.store import loads, runs
 from assess.store.analyses import analyses_of
-from assess.store.connection import Store
+from assess.store.connection import Store, utc_now
 from assess.store.loads import Load
 from assess.store.moments import AsOf, moment_of
 from assess.store.runs import Run
@@ -34,16 +36,15 @@ from assess.workflow.reference_points import parameter_points
 
 
 @dataclass(frozen=True)
-class Caution:
-    text: str
-    run: Run | None = None
-
-
-@dataclass(frozen=True)
 class Revision:
     change: Change
     since_accepted: bool
     """Otherwise no earlier version was accepted, and the change is from the version before."""
+
+
+def _is_hypothetical(row: Row) -> bool:
+    method = all_methods().get(row["method"]) if row["run"] else None
+    return method is not None and row["quantity"] in method.hypothetical
 
 
 class Overview:
@@ -59,9 +60,6 @@ class Overview:
 
     @cached_property
     def retired(self) -> list[str]:
-        """Retirement has no date, so a view of the past or of what was accepted leaves nothing out."""
-        if self.as_of is not None or self.accepted_only:
-            return []
         inactive = [known for known in analyses_of(self.connection, self.stock.id).values() if not known.active]
         return [
             known.name for known in inactive if any(v.succeeded and v.analysis_id == known.id for v in self.versions)
@@ -73,12 +71,13 @@ class Overview:
         if self.accepted_only:
             chosen = history(self.connection, stock=self.stock.code, as_of=self.as_of, accepted=True)
             parts = [part for part in (chosen, rows[rows["run"].isna()]) if len(part)]
-            return pd.concat(parts or [chosen], ignore_index=True)
-        return rows[rows["run"].isna() | ~rows["analysis"].isin(self.retired)] if self.retired else rows
+            rows = pd.concat(parts or [chosen], ignore_index=True)
+        # Retirement has no date, so a view of the past leaves nothing out.
+        return rows[rows["run"].isna() | ~rows["analysis"].isin(self.retired)] if self.as_of is None else rows
 
     @cached_property
     def headlines(self) -> list[Row]:
-        return in_common_units(headlines(self._history))
+        return in_common_units([row for row in headlines(self._history) if not _is_hypothetical(row)])
 
     @cached_property
     def _judged(self) -> list[Row]:
@@ -86,9 +85,17 @@ class Overview:
 
     @cached_property
     def status(self) -> Status:
-        computed = any(row["run"] for row in self._judged)
-        points = parameter_points(Snapshot(self.store, self.stock, self.moment)) if computed else []
-        return status_of(self._judged, points)
+        labelled = self._history[self._history["label"].notna() & self._history["run"].isna()]
+        rivals = [] if self.accepted_only else [row for row in plain_records(labelled) if is_rival_point(row)]
+        points = parameter_points(Snapshot(self.store, self.stock, self.moment))
+        this_year = min(utc_now(), self.moment).year if self.as_of is not None else utc_now().year
+        return status_of(self._judged + rivals, points, this_year, self._outdated)
+
+    @cached_property
+    def _outdated(self) -> set[int]:
+        """The runs shown whose analyses are stale, blocked or have failed since."""
+        behind = {standing.analysis for standing in self.standings if standing.state != "current"}
+        return {row["run"] for row in self.headlines if row["run"] and row["analysis"] in behind}
 
     @cached_property
     def latest(self) -> list[list[Row]]:
@@ -152,40 +159,54 @@ class Overview:
         return found
 
     @cached_property
-    def cautions(self) -> list[Caution]:
+    def cautions(self) -> list[str]:
         """What bears on the stock's results as a whole, the most pressing first."""
-        found = [*self._out_of_date(), *(Caution(text) for text in self.status.cautions)]
-        found += [Caution(jump.message) for jump in find_jumps(self._history)]
+        found = [*self._out_of_date(), *self.status.cautions]
+        found += self._jumps()
         # Of today's latest runs, `standings` says more exactly whether a replaced file matters.
         outdated = ("retracted", "replaced") if self.accepted_only or self.as_of is not None else ("retracted",)
         found += [
-            Caution(f"Results shown rest on {each.file_name} (load {each.id}), which has been {state}.")
+            f"Results shown rest on {each.file_name} (load {each.id}), which has been {state}."
             for each, state in self.loads
             if state in outdated
         ]
         return found
 
-    def _out_of_date(self) -> Iterator[Caution]:
+    def _jumps(self) -> Iterator[str]:
+        """Those of the latest assessment one by one, and the rest as a count."""
+        jumps, years = find_jumps(self._history), self._history["version"]
+        latest = [jump for jump in jumps if years[jump.rows[0]] == years[self._history["run"].isna()].max()]
+        yield from (jump.message.removeprefix(f"{self.stock.code}: ") for jump in latest)
+        if earlier := len(jumps) - len(latest):
+            yield f"In earlier assessments, {earlier} series may be in the wrong unit. `assess history` flags them."
+
+    def _out_of_date(self) -> Iterator[str]:
         words = {"stale": "is out of date", "failed": "failed", "blocked": "cannot be run"}
-        for standing in self.standings:
-            if standing.state in words:
-                reason = (standing.reason or "").rstrip(".")
-                yield Caution(f"{standing.analysis} {words[standing.state]}: {reason}.", standing.run)
-        last = {version.analysis_id: version for version in self.versions}
+        faults = [(s.analysis, s.state, s.reason) for s in self.standings if s.state in words]
+        last = {version.analysis: version for version in self.versions}
         if self.as_of is not None:
-            yield from (Caution(f"{v.analysis} failed: {v.error}", v) for v in last.values() if not v.succeeded)
+            faults += [(name, "failed", version.error) for name, version in last.items() if not version.succeeded]
+        shown = {found.analysis: found for found in self.runs}
+        for name, state, reason in faults:
+            instead = f" Its version {shown[name].version} is shown." if state != "stale" and name in shown else ""
+            yield f"{name} {words[state]}: {(reason or '').rstrip('.')}.{instead}"
+        yield from (f"{name} is retired today, and may have been then." for name in self.retired if name in shown)
         if self.accepted_only:
-            for shown in self.runs:
-                if (newest := last[shown.analysis_id]) != shown:
-                    yield Caution(f"{shown.analysis} has a later version, {newest.version}, that is not accepted.")
-            if left := len(last) - len(self.runs):
-                yield Caution(f"Left out for having no accepted version: {counted(left, 'analysis', 'analyses')}.")
+            for name, found in shown.items():
+                if last[name] != found:
+                    yield f"{name} has a later version, {last[name].version}, that is not accepted."
+            if left := len(last.keys() - shown.keys() - set(self.retired)):
+                yield f"Left out for having no accepted version: {counted(left, 'analysis', 'analyses')}."
 
     @cached_property
     def warnings(self) -> list[tuple[Run, list[Row]]]:
-        """The diagnostics that are more than notes, by run."""
-        found = ((each, runs.diagnostics_of(self.connection, each.id)) for each in self.runs)
-        return [(each, own) for each, rows in found if (own := [row for row in rows if row["level"] != "note"])]
+        """The diagnostics that are more than notes, the latest year's first. Runs that the status rests on lead."""
+        judged = {run_id for gauge in self.status.gauges for run_id in (gauge.source.run, gauge.point.run)}
+        found = []
+        for each in sorted(self.runs, key=lambda each: each.id not in judged):
+            if own := [row for row in runs.diagnostics_of(self.connection, each.id) if row["level"] != "note"]:
+                found.append((each, sorted(own, key=lambda row: (-(row["year"] or 0), row["level"] != "error"))))
+        return found
 
     def revisions(self, *, refit: bool) -> list[Revision]:
         """Each run shown, against the version last accepted other than itself, else against the one before it."""

@@ -1,10 +1,13 @@
 """The template engine that reports and the site share. Everything that it prints is escaped."""
 
+import re
 from datetime import datetime
 from typing import Any
 
 import jinja2
+from markupsafe import Markup, escape
 
+from assess.quantities import DESCRIBED
 from assess.report import wording
 from assess.report.series import source_of
 from assess.text import readable_number
@@ -31,9 +34,15 @@ def environment(*packages: str, **shared: Any) -> jinja2.Environment:
         thousands=lambda value: None if value is None else f"{value:,.0f}",
         source=source_of,
         time=_time,
+        prose=_prose,
     )
-    engine.globals.update(shared)
+    engine.globals.update(shared, described=DESCRIBED)
     return engine
+
+
+def _prose(message: str) -> Markup:
+    """A message marks commands with backticks, for the terminal."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(message)))
 
 
 def _time(moment: datetime | None) -> str | None:

@@ -65,14 +65,16 @@ def stocks(site: OfSite, pages: Pages, q: Search = "") -> Any:
     return pages.answer(listings.stock_page(site, pages.paging, q))
 
 
-@router.get("/comparisons", response_model=Paged[shapes.ComparisonRow])
-def comparisons(site: OfSite, pages: Pages, stock: StockCode) -> Any:
+@router.get("/stock-status", response_model=Paged[shapes.StockStatusRow])
+def stock_status(site: OfSite, pages: Pages, stock: StockCode) -> Any:
     """A stock's latest estimates against their reference points."""
     with site.store.read() as connection:
         gauges = Overview(site.store, connection, stock).status.gauges
     rows = [
-        g.latest | {"reference_point": g.name, "reference_value": g.level, "reference_source": g.origin, "side": g.side}
-        for g in gauges
+        gauge.latest
+        | {"reference_point": gauge.point.name, "reference_value": gauge.point.value, "reference_source": gauge.origin}
+        | {"side": gauge.side, "uncertain": gauge.straddles if gauge.bounded else None}
+        for gauge in gauges
     ]
     return pages.answer(pages.paging.of(rows))
 

@@ -55,25 +55,6 @@ class StandingRow(Shape):
     reason: str | None
 
 
-class ComparisonRow(Shape):
-    quantity: str
-    year: int | None
-    sex: str | None
-    value: float
-    lower: float | None
-    upper: float | None
-    unit: str | None
-    run: int | None
-    analysis: str
-    reference_point: str
-    reference_value: float
-    """In the estimate's unit."""
-    reference_source: str | None
-    """Null if it is the analysis's own."""
-    side: str
-    """above, below or at."""
-
-
 class CoverageRow(Shape):
     stock: str
     kind: str
@@ -104,6 +85,18 @@ class EstimateRow(Shape):
     """Of the 95% interval."""
     upper: float | None
     unit: str | None
+
+
+class StockStatusRow(EstimateRow):
+    reference_point: str
+    reference_value: float
+    """In the estimate's unit."""
+    reference_source: str | None
+    """Null if it is the analysis's own."""
+    side: str
+    """above, below or at."""
+    uncertain: bool | None
+    """Whether the estimate's interval includes the reference point; null if it has none."""
 
 
 class HistoryRow(EstimateRow):

@@ -6,8 +6,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from assess.report.gauges import FISHING, SIZE
 from assess.report.overview import Overview
-from assess.report.status import FISHING, SIZE
 from assess.store.analyses import analyses_of
 from assess.store.connection import Store
 from assess.store.loads import latest_change
@@ -15,7 +15,7 @@ from assess.store.schema.catalog import stock_alias
 from assess.store.schema.results import analysis, run
 from assess.store.stocks import Stock, all_stocks
 from assess.web.shapes import StockRow
-from assess.workflow.reassess import Standing, review
+from assess.workflow.reassess import review
 
 _WORST_FIRST = ("failed", "blocked", "stale", "current")
 
@@ -48,8 +48,10 @@ class StockList:
             missing = [stock for stock in stocks if stock.code not in rows]
             standings = review(self._store, [stock.code for stock in missing]) if missing else []
             for stock in missing:
-                own = [standing for standing in standings if standing.stock == stock.code]
-                rows[stock.code] = _row(Overview(self._store, connection, stock.code), own, last.get(stock.id))
+                overview = Overview(self._store, connection, stock.code)
+                # One review of the whole page is much quicker than one for each stock.
+                overview.standings = [standing for standing in standings if standing.stock == stock.code]
+                rows[stock.code] = _row(overview, last.get(stock.id))
                 self._known[stock.code] = bases[stock.code], rows[stock.code]
         return [rows[stock.code] for stock in stocks]
 
@@ -61,7 +63,8 @@ def _last_runs(connection: sa.Connection, stocks: Sequence[Stock]) -> dict[int, 
     return {row.stock_id: row for row in connection.execute(statement)}
 
 
-def _row(overview: Overview, standings: Sequence[Standing], last: sa.Row[Any] | None) -> StockRow:
+def _row(overview: Overview, last: sa.Row[Any] | None) -> StockRow:
+    standings = overview.standings
     states = Counter(standing.state for standing in standings)
     size, fishing = (overview.status.verdict(aspect) for aspect in (SIZE, FISHING))
     return StockRow(

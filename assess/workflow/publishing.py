@@ -16,7 +16,7 @@ from assess.store import loads
 from assess.store.loads import Load
 from assess.store.schema.biology import parameter
 from assess.store.schema.catalog import dataset, load
-from assess.workflow.reference_points import quantity_limited_by
+from assess.workflow.reference_points import point_named
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def _checked(connection: sa.Connection, new: Load) -> list[str]:
 def _unknown_parameters(connection: sa.Connection, new: Load) -> list[str]:
     """A misnamed parameter would leave a default in force. Importing the methods is slow, so it comes last."""
     names = connection.scalars(sa.select(parameter.c.name).where(parameter.c.load_id == new.id))
-    if not (unusual := {name for name in names if setting_unit(name, "mm") is None and not quantity_limited_by(name)}):
+    if not (unusual := {name for name in names if setting_unit(name, "mm") is None and not point_named(name)}):
         return []
     settings = {name for method in all_methods().values() for name in method.settings.model_fields}
     return [

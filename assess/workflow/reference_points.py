@@ -1,10 +1,11 @@
-"""The limits against which a stock's estimates are judged."""
+"""The levels against which a stock's estimates are judged."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
+from assess.ingest.assessments.reported_units import Scale, scale_of
 from assess.ingest.kinds.sag import ASSESSMENT as ICES
 from assess.inputs.parameters import parameters_of
 from assess.inputs.snapshot import Snapshot
@@ -14,42 +15,80 @@ from assess.units import conversion, find_unit
 
 Estimate = Mapping[str, Any]
 
-_LIMITS = {
-    "F": ("fmsy", "flim", "fpa", "ftarget", "fmanagement", "fmax", "f01", "f35"),
-    "E": ("emsy", "emax", "e01"),
-    "SSB": ("blim", "bpa", "msybtrigger", "bmanagement", "b35"),
-    "biomass": ("bmsy",),
+
+class Definition(NamedTuple):
+    quantity: str
+    """What it is a level of, unless its assessment shows otherwise."""
+    meaning: str
+
+
+DEFINITIONS = {
+    "BMSY": Definition("biomass", "the stock size that gives the greatest long-term yield"),
+    "MSYBtrigger": Definition("SSB", "the stock size below which fishing should be cut; it is lower than BMSY"),
+    "B35": Definition("SSB", "the mature biomass expected at F35, a stand-in for BMSY"),
+    "Bmanagement": Definition("SSB", "the stock size at which a management plan calls for action"),
+    "Bpa": Definition("SSB", "the stock size that keeps a safe margin above the limit"),
+    "Blim": Definition("SSB", "the stock size below which the stock is held to be at risk"),
+    "FMSY": Definition("F", "the fishing pressure that gives the greatest long-term yield"),
+    "EMSY": Definition("E", "the exploitation rate that gives the greatest long-term yield"),
+    "F35": Definition("F", "the fishing pressure that leaves 35% of the unfished mature biomass per recruit"),
+    "Ftarget": Definition("F", "the fishing pressure that management aims for"),
+    "Fmanagement": Definition("F", "the fishing pressure that a management plan sets"),
+    "Fpa": Definition("F", "the fishing pressure that keeps a safe margin below the limit"),
+    "F0.1": Definition("F", "the fishing pressure beyond which more fishing adds little yield per recruit"),
+    "E0.1": Definition("E", "the exploitation rate beyond which more fishing adds little yield per recruit"),
+    "Fmax": Definition("F", "the fishing pressure of greatest yield per recruit, which may not be sustainable"),
+    "Emax": Definition("E", "the exploitation rate of greatest yield per recruit, which may not be sustainable"),
+    "Flim": Definition("F", "the fishing pressure above which the stock is held to be at risk"),
 }
+"""In order of preference."""
+LIMITS = ("Blim", "Flim")
 PER_RECRUIT = ("Fmax", "F0.1", "Emax", "E0.1")
-"""These hold for any estimate of the stock's F or E. A population model's limits are on that model's own scale."""
-_STOCK_SIZES = ("SSB", "biomass")
-_IMPLIED_UNITS = {"F": PER_YEAR, "E": RATIO}
+"""One analysis may lend these to another. A population model's points are on that model's own scale."""
+SIZE_MEASURES = ("SSB", "biomass", "N", "stock_size", "B/BMSY")
+FISHING_MEASURES = ("F", "E", "fishing_pressure", "F/FMSY")
+_BIOMASSES = ("SSB", "biomass")
+_IMPLIED_UNITS = {"F": PER_YEAR, "E": RATIO, "B/BMSY": RATIO, "F/FMSY": RATIO}
+_LARGEST_RELATIVE_POINT = 10
 
 
-def quantity_limited_by(name: str) -> str | None:
-    """None if the name is not a reference point's. Case and punctuation are ignored."""
-    bare = re.sub(r"[^a-z0-9]", "", name.lower())
-    return next((quantity for quantity, names in _LIMITS.items() if bare in names), None)
+def _bare(name: str) -> str:
+    return re.sub(r"[^a-z0-9]", "", name.lower())
+
+
+_BY_BARE_NAME = {_bare(name): name for name in DEFINITIONS}
+
+
+def point_named(name: str) -> str | None:
+    """The usual spelling, or None if the name is not a reference point's. Case and punctuation are ignored."""
+    return _BY_BARE_NAME.get(_bare(name))
+
+
+def denominator_of(quantity: str) -> str | None:
+    """The reference point in a ratio such as B/BMSY."""
+    return point_named(quantity.partition("/")[2])
 
 
 @dataclass(frozen=True)
 class ReferencePoint:
     name: str
-    quantity: str
-    """What it is a limit for."""
+    quantity: str | None
+    """What it is a level of. None if that cannot be told."""
     value: float
     unit: str | None
     source: str
     year: int | None = None
     sex: str | None = None
+    run: int | None = None
 
     @property
     def title(self) -> str:
         return f"{self.name} of {self.source}"
 
     def applies_to(self, estimate: Estimate) -> bool:
-        same_group = self.year in (None, estimate["year"]) and self.sex in (None, estimate["sex"])
-        return same_group and self.quantity == estimate["quantity"]
+        """A rate for the whole stock holds for either sex, whereas one sex is only a part of its biomass."""
+        same_sex = self.sex == estimate["sex"] or (self.sex is None and self.quantity in FISHING_MEASURES)
+        return same_sex and self.year in (None, estimate["year"]) and self.quantity == estimate["quantity"]
 
     def value_in(self, unit: str | None) -> float | None:
         """None if the units cannot be compared."""
@@ -63,16 +102,18 @@ class ReferencePoint:
 
 def points_among(estimates: Sequence[Estimate], source: str) -> list[ReferencePoint]:
     return [
-        ReferencePoint(row["quantity"], quantity, row["value"], row["unit"], source, row["year"], row["sex"])
+        ReferencePoint(
+            name, DEFINITIONS[name].quantity, row["value"], row["unit"], source, row["year"], row["sex"], row.get("run")
+        )
         for row in estimates
-        if row["label"] is None and (quantity := quantity_limited_by(row["quantity"]))
+        if row["label"] is None and (name := point_named(row["quantity"]))
     ]
 
 
 def parameter_points(snapshot: Snapshot) -> list[ReferencePoint]:
     parameters = [row | {"quantity": row["name"], "label": None} for row in plain_records(parameters_of(snapshot))]
     return [
-        replace(point, unit=point.unit or _IMPLIED_UNITS.get(point.quantity))
+        replace(point, unit=point.unit or _IMPLIED_UNITS.get(point.quantity or ""))
         for point in points_among(parameters, "the stock's parameters")
     ]
 
@@ -81,7 +122,7 @@ def loaded_points(snapshot: Snapshot) -> list[ReferencePoint]:
     """From the stock's parameters, and from the latest imported assessments that have any."""
     points = parameter_points(snapshot)
     imported = plain_records(snapshot.query("inputs/estimates"))
-    with_points = [row for row in imported if row["label"] is None and quantity_limited_by(row["quantity"])]
+    with_points = [row for row in imported if row["label"] is None and point_named(row["quantity"])]
     latest = max((row["assessment_year"] or 0 for row in with_points), default=0)
     for name in dict.fromkeys(row["assessment"] for row in with_points):
         rows = [row for row in imported if (row["assessment"], row["assessment_year"] or 0) == (name, latest)]
@@ -90,14 +131,32 @@ def loaded_points(snapshot: Snapshot) -> list[ReferencePoint]:
 
 
 def points_of_assessment(name: str, year: int, rows: Sequence[Estimate]) -> Iterator[ReferencePoint]:
-    """An assessment's limits are for the measure of stock size that it reports."""
-    for point in points_among(rows, f"{name} {year}" if year and str(year) not in name else name):
-        kin = _STOCK_SIZES if point.quantity in _STOCK_SIZES else (point.quantity,)
-        series = {(row["quantity"], row["reported_unit"]) for row in rows if row["quantity"] in kin}
-        quantity, unit = point.quantity, point.unit
-        if len(series) == 1:
-            quantity, reported_unit = series.pop()
-            # ICES states no unit for a reference point, which is in the one that its series was reported in.
-            if unit is None and name == ICES:
-                unit = _IMPLIED_UNITS.get(quantity, reported_unit)
-        yield replace(point, quantity=quantity, unit=unit, year=None)
+    """Each for the measure that the assessment reports. A point holds for every year, unless it varies by year."""
+    points = points_among(rows, f"{name} {year}" if year and str(year) not in name else name)
+    for point in points:
+        varies = len({other.year for other in points if (other.name, other.sex) == (point.name, point.sex)}) > 1
+        placed = _on_ices_scale(point, points, rows) if name == ICES else _for_reported_biomass(point, rows)
+        yield placed if varies else replace(placed, year=None)
+
+
+def _for_reported_biomass(point: ReferencePoint, rows: Sequence[Estimate]) -> ReferencePoint:
+    reported = {row["quantity"] for row in rows if row["quantity"] in _BIOMASSES}
+    if point.quantity in _BIOMASSES and len(reported) == 1:
+        return replace(point, quantity=reported.pop())
+    # BMSY is of total biomass in some assessments, and of spawning biomass in others.
+    return replace(point, quantity=None) if point.name == "BMSY" and reported else point
+
+
+def _on_ices_scale(point: ReferencePoint, points: Sequence[ReferencePoint], rows: Sequence[Estimate]) -> ReferencePoint:
+    """ICES states no unit for a point. It is on the scale of the series, be that a weight, an index or a ratio."""
+    measures = SIZE_MEASURES if point.quantity in SIZE_MEASURES else FISHING_MEASURES
+    series = {(row["quantity"], row["reported_unit"]) for row in rows if row["quantity"] in measures}
+    if len(series) != 1:
+        return point
+    quantity, reported_unit = series.pop()
+    if quantity == "B/BMSY" and point.value > _LARGEST_RELATIVE_POINT:
+        return point
+    if quantity == "F/FMSY" and any(other.name == "FMSY" and other.value != 1 for other in points):
+        return point
+    scale = Scale(_IMPLIED_UNITS[quantity]) if quantity in _IMPLIED_UNITS else scale_of(reported_unit)
+    return replace(point, quantity=quantity, value=point.value * scale.factor, unit=scale.unit)

@@ -37,7 +37,7 @@ def test_a_report_is_whole_and_needs_nothing_else(db, write, tmp_path):
     assert page.values("id", "section") == ["status", "data", "years", "changes", "analyses", "provenance"]
     assert {link[1:] for link in page.values("href")} <= set(page.values("id"))
     assert all(source.startswith("data:") for source in page.values("src"))
-    assert ["lengths", "", "2001-2002", "8", "386"] in page.rows
+    assert ["lengths", "2001-2002", "8", "386"] in page.rows
     assert hashlib.sha256((tmp_path / "lengths.csv").read_bytes()).hexdigest() in page.text
     assert "wrong.csv" not in page.text
     assert "Pauly (1980)" in page.text
@@ -51,10 +51,10 @@ def test_a_report_is_whole_and_needs_nothing_else(db, write, tmp_path):
 def test_status_and_kobe_plot_from_the_latest_advice(db, write, report):
     load_past_assessments(db, write)
     page = report("plaice")
-    assert "Stock size in 2020 was below its reference point, MSYBtrigger." in page.text
+    assert "Stock size in 2020 was below its reference point, MSYBtrigger, but this is uncertain." in page.text
     assert "45,000 t, against 50,000 t" in page.text
     assert "Fishing pressure in 2020 was above its reference point, FMSY." in page.text
-    assert "SSB/MSYBtrigger" in page.figures()["Kobe plot of ICES 2021 (Advice)"]
+    assert "Stock size relative to MSYBtrigger" in page.figures()["Kobe plot of ICES 2021 (Advice)"]
 
 
 def test_the_kobe_plot_puts_each_year_at_its_ratios(db, write):
@@ -76,7 +76,7 @@ def test_changes_are_from_the_accepted_version_and_shared_among_their_causes(db,
     assert ["F", "0.750", "1.00", "+33.3%", "+0.500", "-0.250", "per year"] in page.rows
 
     accepted = report("cod", "--accepted")
-    assert ["Fishing mortality (F)", "", "0.750", "", "per year", "exploitation"] in accepted.rows
+    assert ["Fishing mortality (F)", "", "0.750", "per year", "exploitation"] in accepted.rows
     assert "has a later version, 3, that is not accepted" in accepted.text
 
 
@@ -100,12 +100,60 @@ def test_stale_failed_and_retired_analyses_are_named(db, write, report):
     db.reassess()
     db.load("lengths", write("lengths.csv", small_stock.lengths(50)), stock="cod", replace=True)
     db.run("cushing-m", "cod", settings={"tmax": 10})
+    db.accept(int(db.history("cod", method="cushing-m")["run"].iloc[0]))
     db.retire("cushing-m", "cod")
     page = report("cod")
     assert "total is out of date: lengths changed" in page.text
     assert "hopeless failed" in page.text
     assert "Retired, and left out: cushing-m" in page.text
-    assert "has been replaced" in report("cod", "--accepted").text
+    accepted = report("cod", "--accepted").text
+    assert "has been replaced" in accepted
+    assert "Retired, and left out: cushing-m" in accepted
+    assert "cushing-m is retired today" in report("cod", "--as-of", "2999-01-01").text
+
+
+@pytest.mark.usefixtures("no_figures")
+def test_a_verdict_says_when_a_later_version_failed(db, write, report):
+    db.add_stock("cod")
+    db.load("parameters", write("points.csv", "name,value\nfmsy,1\nz,0.5\nm,0.25\n"), stock="cod")
+    db.run("exploitation", "cod")
+    db.load("parameters", write("points.csv", "name,value\nfmsy,1\nz,0.2\nm,0.25\n"), stock="cod", replace=True)
+    db.reassess()
+    page = report("cod")
+    assert "verdict unsure" in page.values("class")
+    assert "It rests on an analysis that is out of date." in page.text
+    assert "Its version 1 is shown." in page.text
+
+
+@pytest.mark.usefixtures("no_figures")
+def test_what_a_forecast_says_would_be_is_not_the_stocks_status(db, write, report):
+    small_stock.loaded(db, write)
+    db.load("parameters", write("points.csv", "name,value,unit\nbmsy,1,g\n"), stock="cod")
+    cohort = {"m": 0.2, "terminal_e": 0.5, "weight_a": 0.01, "weight_b": 3}
+    db.run("length-cohort", "cod", name="cohort", year=2001, settings=cohort)
+    db.run("thompson-bell", "cod", name="closed", settings={"cohort": {"from": "cohort"}, "multiplier": 0})
+    assert [row[-1].split()[0][:6] for row in report("cod").rows if "above BMSY" in row] == ["cohort"]
+
+
+@pytest.mark.usefixtures("no_figures")
+def test_ices_points_are_on_the_scale_of_their_series(db, write, report):
+    series = """
+fishstock,AssessmentYear,Year,SSB,stockSizeDescription,stockSizeUnits,F,fishingPressureDescription,fishingPressureUnits
+prawn,2020,2019,2,UW TV index,1000 individuals,9,Harvest rate,Percent
+angler,2020,2019,0.2,B/Bmsy,,0.9,F/Fmsy,
+"""
+    points = """
+fishstock,AssessmentYear,AssessmentKey,FMSY,Blim,MSYBtrigger
+prawn,2020,1,7.5,,1.9
+prawn,2020,2,7.5,,2.8
+angler,2020,3,1,0.3,0.5
+"""
+    db.load("sag", write("series.csv", series), write("points.csv", points))
+    prawn = report("prawn").text
+    assert "Stock size (UW TV index) was 2,000, against 2,800" in prawn
+    assert "rival values of MSYBtrigger" in prawn
+    assert "was 0.0900, against 0.0750" in prawn
+    assert "Stock size in 2019 was below its limit, Blim." in report("angler").text
 
 
 def test_markup_stays_text(db, write, report):

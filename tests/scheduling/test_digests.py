@@ -100,7 +100,7 @@ def test_crossings_of_parameters_and_of_the_latest_imported_reference_points(any
     digest = fire(any_lab.db)
     assert list(digest["event"]) == ["crossed", "crossed", "failed", "blocked", "rerun"]
     assert messages(digest, "crossed") == [
-        "F 2020 is above fmsy of the stock's parameters (0.5): 0.51, from 0.49",
+        "F 2020 is above FMSY of the stock's parameters (0.5): 0.51, from 0.49",
         "F 2020 is above Flim of new 2020 (0.505): 0.51, from 0.49",
     ]
     assert digest.loc[0, ["stock", "analysis", "old", "new", "unit"]].tolist() == ["cod", "base", 0.49, 0.51, "1/year"]
@@ -154,12 +154,12 @@ def test_a_runs_own_reference_point_may_be_what_moves():
 def test_reference_points_are_converted_and_keep_to_their_own_kind():
     old, new = ([estimate("SSB", kg, 2020, "kg", "female")] for kg in (2100, 1900))
 
-    def found(*point, **group):
-        return [entry.message for entry in movements(old, new, 10, [ReferencePoint("Blim", *point, "advice", **group)])]
+    def found(*point, sex="female"):
+        return [entry.message for entry in movements(old, new, 10, [ReferencePoint("Blim", *point, "advice", sex=sex)])]
 
     assert found("SSB", 2, "t") == ["SSB 2020 female is below Blim of advice (2000): 1900, from 2100"]
     assert found("SSB", 2000, None) == ["SSB was not compared with Blim of advice: their units are kg and unknown"]
-    assert found("SSB", 2, "t", sex="male") == found("biomass", 2, "t") == []
+    assert found("SSB", 2, "t", sex="male") == found("SSB", 2, "t", sex=None) == found("biomass", 2, "t") == []
 
 
 @pytest.mark.parametrize(("pressure", "unit"), [("F", "1/year"), ("Harvest rate", None)])

@@ -56,7 +56,7 @@ def test_every_described_route_answers_on_either_database(any_site):
         needed = {given["name"]: "cod" for given in route["get"]["parameters"] if given["name"] == "stock"}
         answer = any_site.get(path.format(run=2, old=2, new=4, load=5, firing=1), params=needed)
         assert answer.status_code == 200, path
-        assert answer.json().get("total") != 0 or path.endswith(("rejects", "comparisons", "diagnostics")), path
+        assert answer.json().get("total") != 0 or path.endswith(("rejects", "stock-status", "diagnostics")), path
     assert "accepted version 1" in page(any_site, "/stocks/cod").text
 
 
@@ -73,7 +73,7 @@ def test_the_list_has_status_and_follows_staleness(db, write, serve):
     assert cod() == ("current", 0, 3, None)
     db.load("parameters", write("points.csv", "name,value\nfmsy,0.01\n"), stock="cod")
     db.load("lengths", write("lengths.csv", small_stock.lengths(50)), stock="cod", replace=True)
-    assert cod() == ("stale", 2, 3, "Above fmsy in 2002")
+    assert cod() == ("stale", 2, 3, "Above FMSY in 2002, out of date")
     db.retire("rate", "cod")
     assert cod() == ("stale", 1, 3, None)
 
@@ -144,7 +144,7 @@ def test_a_load_shows_its_warnings_and_skipped_rows(db, write, serve):
 
 
 def test_figures_and_the_report(site):
-    assert "F/FMSY" in words_in(site.get("/figures/kobe.svg?stock=plaice").content)
+    assert "relative to FMSY" in words_in(site.get("/figures/kobe.svg?stock=plaice").content)
     assert site.get("/history.pdf?stock=cod&quantity=Z").content.startswith(b"%PDF")
     assert site.get("/runs/1/figure.png").content.startswith(b"\x89PNG")
     assert "Figure of cushing-m" in page(site, for_the_odd_stock(site, "/report")).figures()
@@ -199,7 +199,7 @@ def test_it_answers_in_the_midst_of_a_load_and_shows_none_of_it(db, write, serve
 
 def test_many_readers_at_once(site):
     with ThreadPoolExecutor(20) as readers:
-        assert set(readers.map(lambda _: site.get("/api/comparisons?stock=cod").status_code, range(20))) == {200}
+        assert set(readers.map(lambda _: site.get("/api/stock-status?stock=cod").status_code, range(20))) == {200}
 
 
 def test_the_manuals_r_example(site):

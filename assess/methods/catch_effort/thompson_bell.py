@@ -85,4 +85,5 @@ METHOD = Method(
         "multiplier_0.1": "The multiple at which the slope of yield is a tenth of that at the origin",
     },
     plots=(Plot("forecast", draw),),
+    hypothetical=("yield", "catch", "biomass", "B/B0"),
 )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from assess.text import readable_number
-from assess.workflow.reference_points import Estimate, ReferencePoint, points_among, quantity_limited_by
+from assess.workflow.reference_points import Estimate, ReferencePoint, denominator_of, points_among
 from assess.workflow.scheduling.digest import Entry
 
 _Headlines = dict[tuple[str, int | None, str | None], Estimate]
@@ -55,7 +55,7 @@ def _move(old: Estimate, new: Estimate, threshold: float) -> str | None:
 
 def _limits(estimate: Estimate, points: Sequence[ReferencePoint]) -> dict[str, float]:
     """By title. A ratio to a reference point, such as B/BMSY, is judged against 1."""
-    if quantity_limited_by(estimate["quantity"].partition("/")[2]):
+    if denominator_of(estimate["quantity"]):
         return {"1": 1.0}
     limits = [(point.title, point.value_in(estimate["unit"])) for point in points if point.applies_to(estimate)]
     return {title: limit for title, limit in limits if limit is not None}

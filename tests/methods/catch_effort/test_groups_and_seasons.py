@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from fishery import Fishery
 
 GROWTH = {"linf": 200, "k": 1, "lc": 50}
 
