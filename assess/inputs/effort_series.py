@@ -49,7 +49,7 @@ def in_intervals(rows: pd.DataFrame, days: int | None) -> pd.DataFrame:
     if (overlapping := spans["start_date"] <= spans["end_date"].shift()).any():
         raise NotEstimable(
             f"The reports cover periods that overlap, first on {spans['start_date'][overlapping].min():%Y-%m-%d}. "
-            "Spread them over common intervals with --set interval_days=DAYS.",
+            "Spread them over common intervals with --set period_days=DAYS.",
             "overlapping-periods",
         )
     return rows

@@ -103,7 +103,10 @@ def _within_lengths(rows: pd.DataFrame, choice: Choice, warn: Warn) -> pd.DataFr
     upper = (rows["length"] + rows["width"].fillna(np.inf)).round(7)
     if ((rows["length"] < least) & (upper > least)).any():
         warn("split-class", "min_length lies inside a length class, and that class is left out.")
-    return rows[rows["length"].between(least, most)]
+    chosen = rows["length"].between(least, most)
+    if choice.max_length is not None and (chosen & rows["width"].isna()).any():
+        warn("split-class", "max_length lies inside a plus group, and that group is counted whole.")
+    return rows[chosen]
 
 
 def _kg_each(rows: pd.DataFrame, choice: Choice) -> "pd.Series[float]":

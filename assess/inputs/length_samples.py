@@ -1,10 +1,9 @@
 """Dated lengths as samples through the year."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
 
 from assess.estimators.core import Floats, NotEstimable
 from assess.estimators.growth.samples import LengthSamples
@@ -13,7 +12,6 @@ from assess.inputs.lengths import classes_of
 from assess.text import some
 
 Pooling = Literal["date", "month"] | None
-Pool = Annotated[Pooling, Field(description="One sample a date or a month; by default a month if any has three dates")]
 
 LONGEST_PERIOD_DAYS = 93
 _MOST_DATES_A_MONTH = 2

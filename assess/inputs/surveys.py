@@ -110,4 +110,6 @@ STRATA = Input("strata", _strata, split_by=(), optional=True)
 
 HAUL_LISTING = Listing("hauls", HAULS, lambda rows: rows.drop(columns=["load_id", "from_archive", "labelled_quarter"]))
 CATCH_LISTING = Listing("catches", HAUL_CATCHES)
-STRATUM_LISTING = Listing("strata", STRATA)
+STRATUM_LISTING = Listing(
+    "strata", STRATA, lambda rows: rows.drop(columns="load_id").rename(columns={"only_year": "year"})
+)

@@ -32,7 +32,9 @@ def setting_table(name: str) -> pd.DataFrame:
         if isinstance(source, FromRun)
     ]
     rows += [
-        (key, None, f"Use only rows with this {key.replace('_', ' ')}, or any in a list") for key in method.selectors
+        (key, None, f"Use only rows with this {key.replace('_', ' ')}, or any in a list")
+        for key in method.selectors
+        if key not in method.settings.model_fields
     ]
     rows += [(variant.setting, None, f"{variant.value}: {variant.description}") for variant in method.variants]
     return typed_frame(rows, {"setting": "text", "default": "text", "description": "text"})

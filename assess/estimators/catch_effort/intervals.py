@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
-from assess.estimators.core import CONFIDENCE, Floats, Value
+from assess.estimators.core import CONFIDENCE, NORMAL_QUANTILE, Floats, Value
 from assess.estimators.regression import Line
 
 _WIDEST_LOG_MARGIN = 50.0
@@ -41,5 +41,5 @@ def bias_corrected(value: float, resampled: Floats) -> Value:
 def normal_interval(value: float, se: float | None) -> Value:
     if se is None:
         return Value(value)
-    margin = float(ndtri((1 + CONFIDENCE) / 2)) * se
+    margin = NORMAL_QUANTILE * se
     return Value(value, se, value - margin, value + margin)

@@ -33,7 +33,7 @@ class FishedCohort:
 
     def __post_init__(self) -> None:
         if self.lower[-1] >= self.linf:
-            raise NotEstimable("The last length class starts at or above Linf. Pool it lower.", "length-above-linf")
+            raise NotEstimable("The last length class starts at or above Linf. Pool it lower.", "lengths-above-linf")
         if not np.any(self.f > 0):
             raise NotEstimable("F is zero in every length class, so there is no fishing to scale.", "no-catch")
 

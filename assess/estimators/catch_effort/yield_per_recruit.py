@@ -77,5 +77,5 @@ class PerRecruit:
         if length >= self.linf:
             raise NotEstimable(
                 f"No animal reaches a length of {length:g}, since Linf is {self.linf:g}. Check their units.",
-                "length-above-linf",
+                "lengths-above-linf",
             )

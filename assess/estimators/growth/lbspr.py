@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import expit, ndtri, xlogy
+from scipy.special import expit, xlogy
 from statsmodels.tools.numdiff import approx_fprime, approx_hess
 
-from assess.estimators.core import CONFIDENCE, Floats, NotEstimable, Value
+from assess.estimators.core import NORMAL_QUANTILE, Floats, NotEstimable, Value
 
 _GROUP_DEVIATES = np.linspace(-2, 2, 13)
 _GROUP_SHARES = np.exp(-(_GROUP_DEVIATES**2) / 2) / np.exp(-(_GROUP_DEVIATES**2) / 2).sum()
@@ -83,7 +83,7 @@ def equilibrium(
     return catch, float(np.sum(fished * eggs) / np.sum(unfished * eggs))
 
 
-def fit_lbspr(life: LifeHistory, edges: Floats, counts: Floats, measured: float, as_package: bool = True) -> Lbspr:
+def fit_lbspr(life: LifeHistory, edges: Floats, counts: Floats, measured: float, *, as_package: bool = False) -> Lbspr:
     fitting, reporting = (PACKAGE_FIT, PACKAGE_REPORT) if as_package else (MIDPOINT, MIDPOINT)
     if np.count_nonzero(counts) < 5:
         raise NotEstimable(
@@ -95,7 +95,7 @@ def fit_lbspr(life: LifeHistory, edges: Floats, counts: Floats, measured: float,
     oversized = float(observed[grid[:-1] >= life.group_linf.max()].sum())
     if oversized > 0.5:
         raise NotEstimable(
-            f"Most animals are larger than Linf ({life.linf:g}). Check it and its unit.", "linf-too-small"
+            f"Most animals are larger than Linf ({life.linf:g}). Check it and its unit.", "lengths-above-linf"
         )
 
     def natural(logs: Floats) -> tuple[float, float, float]:
@@ -126,7 +126,7 @@ def fit_lbspr(life: LifeHistory, edges: Floats, counts: Floats, measured: float,
         _back_transformed(centre, error, logit=index == 3)
         for index, (centre, error) in enumerate(zip(reported(best.x), errors, strict=True))
     )
-    at_limit = tuple(name for name, hit in zip(("SL50", "SL95", "F/M"), limited, strict=True) if hit)
+    at_limit = tuple(name for name, hit in zip(("L50", "L95", "F/M"), limited, strict=True) if hit)
     fitted = equilibrium(life, grid, *natural(best.x), fitting)[0][sampled]
     return Lbspr(spr, f_over_m, sl50, sl95, fitted, measured * float(best.fun), at_limit, oversized)
 
@@ -171,6 +171,6 @@ def _back_transformed(centre: float, error: float | None, logit: bool) -> Value:
     value = float(inverse(centre))
     if error is None:
         return Value(value)
-    margin = min(float(ndtri((1 + CONFIDENCE) / 2)) * error, 500.0)
+    margin = min(NORMAL_QUANTILE * error, 500.0)
     slope = value * (1 - value) if logit else value
     return Value(value, slope * error, float(inverse(centre - margin)), float(inverse(centre + margin)))

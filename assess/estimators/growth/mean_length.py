@@ -71,7 +71,7 @@ def fit_mean_length_z(series: MeanLengths, changes: int) -> MeanLengthZ:
         raise NotEstimable(
             f"The mean length ({overall:.4g}) must lie between Lc ({series.lc:g}) and Linf ({series.linf:g}). "
             "Check them and their unit.",
-            "impossible-mean",
+            "mean-out-of-range",
         )
 
     def residuals(x: Floats) -> Floats:

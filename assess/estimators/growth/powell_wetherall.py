@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
 
-from assess.estimators.core import CONFIDENCE, Floats, NotEstimable, Value
+from assess.estimators.core import NORMAL_QUANTILE, Floats, NotEstimable, Value
 from assess.estimators.regression import Line, fit_line
 
 _FEWEST_ABOVE_CUTOFF = 10
@@ -58,7 +57,7 @@ def fit_powell_wetherall(
     values, nudge = estimates(shares), 1e-8
     influence = (np.array([estimates(shares + step) for step in nudge * np.eye(classes)]) - values) / nudge
     errors = np.sqrt(shares @ influence**2 / measured)
-    margins = ndtri((1 + CONFIDENCE) / 2) * errors
+    margins = NORMAL_QUANTILE * errors
     linf, z_over_k = (
         Value(*map(float, row)) for row in zip(values, errors, values - margins, values + margins, strict=True)
     )

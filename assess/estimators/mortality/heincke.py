@@ -2,9 +2,7 @@
 
 import math
 
-from scipy.special import ndtri
-
-from assess.estimators.core import CONFIDENCE, NotEstimable, Value
+from assess.estimators.core import NORMAL_QUANTILE, NotEstimable, Value
 
 
 def heincke(total: float, first: float, sample_size: float | None = None, years: float = 1) -> tuple[Value, Value]:
@@ -18,7 +16,7 @@ def heincke(total: float, first: float, sample_size: float | None = None, years:
     z = -math.log(share) / years
     if sample_size is None:
         return Value(math.exp(-z)), Value(z)
-    spread = float(ndtri((1 + CONFIDENCE) / 2)) ** 2 / sample_size
+    spread = NORMAL_QUANTILE**2 / sample_size
     centre = (share + spread / 2) / (1 + spread)
     margin = math.sqrt(spread * share * (1 - share) + spread**2 / 4) / (1 + spread)
     se = math.sqrt((1 - share) / (share * sample_size)) / years

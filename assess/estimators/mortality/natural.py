@@ -4,16 +4,14 @@ import inspect
 import math
 from collections.abc import Callable, Mapping
 
-from scipy.special import ndtri
-
-from assess.estimators.core import CONFIDENCE, NotEstimable, Value
+from assess.estimators.core import NORMAL_QUANTILE, NotEstimable, Value
 
 SCHOOLING_FACTOR = 0.8
 
 
 def _predicted(median: float, log_sd: float) -> Value:
     """With the scatter of other stocks about the relation as its interval."""
-    spread = math.exp(float(ndtri((1 + CONFIDENCE) / 2)) * log_sd)
+    spread = math.exp(NORMAL_QUANTILE * log_sd)
     return Value(median, median * log_sd, median / spread, median * spread)
 
 

@@ -1,10 +1,11 @@
+from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
 from pydantic import Field
 
 from assess.estimators.core import NotEstimable
-from assess.inputs.effort import LOGBOOK
+from assess.inputs.effort import AMOUNTS, LOGBOOK, effort_cautions
 from assess.inputs.effort_series import one_unit
 from assess.methods.catch_effort.plots import draw_bars, rows_of, year_axis
 from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result, Settings
@@ -32,6 +33,8 @@ def _usable_records(rows: pd.DataFrame, settings: CpueIndexSettings, result: Res
     if (no_effort := ~(rows["effort"] > 0)).any():
         result.warn("zero-effort", f"{no_effort.sum():,} records have no effort, and so no CPUE. They are left out.")
     rows = rows[~no_effort]
+    for amount in AMOUNTS:
+        one_unit(rows, amount)
     recorded = rows["catch"].notna()
     if unrecorded := sorted(set(rows["year"]) - set(rows["year"][recorded])):
         result.warn("no-cpue", f"No record of {some(unrecorded)} has both catch and effort, so there is no index then.")
@@ -71,8 +74,6 @@ def fit(case: Case, settings: CpueIndexSettings) -> Result:
     rows = _usable_records(case.tables["effort"], settings, result)
     if rows.empty:
         raise NotEstimable("No record has both catch and effort, so there is no CPUE.", "zero-effort")
-    for amount in ("catch", "effort"):
-        one_unit(rows.dropna(subset=f"{amount}_unit"), amount)
     factors = {str(name): levels.to_numpy(str) for name, levels in _factors(rows, settings, result).items()}
     found = standardise_cpue(
         rows["catch"].to_numpy(), rows["effort"].to_numpy(), rows["year"].to_numpy(), factors, settings.variance_power
@@ -108,7 +109,7 @@ METHOD = Method(
     summary="A yearly abundance index from logbooks, standardised by a GLM",
     citation="Maunder and Punt (2004), Fish. Res. 70",
     settings=CpueIndexSettings,
-    inputs={"effort": LOGBOOK},
+    inputs={"effort": replace(LOGBOOK, cautions=effort_cautions)},
     fit=fit,
     quantities={"index": "The year effects, scaled to a mean of 1"},
     plots=(Plot("index", draw, (6.5, 4.0)),),

@@ -13,12 +13,11 @@ from assess.inputs.effort_series import INTERVAL, in_intervals
 from assess.methods.catch_effort.fleets import (
     FISHING_POWER,
     FleetSettings,
-    IntervalDays,
+    PeriodDays,
     per_effort,
     standardised,
-    with_unit,
 )
-from assess.methods.catch_effort.plots import unit_of
+from assess.methods.catch_effort.plots import unit_of, with_unit
 from assess.methods.contract import Case, Method, Panel, Plot, Result
 from assess.text import some
 
@@ -30,12 +29,12 @@ LEAST_SHARE_REMOVED = 0.2
 
 class DepletionSettings(FleetSettings):
     ricker: bool = Field(False, description="Accumulate to the middle of each period, not to its start")
-    interval_days: IntervalDays = None
+    period_days: PeriodDays = None
 
 
 def fit(estimator: Callable[..., Depletion], case: Case, settings: DepletionSettings) -> Result:
     result = Result()
-    series = standardised(in_intervals(case.tables["effort"], settings.interval_days), INTERVAL, settings, result)
+    series = standardised(in_intervals(case.tables["effort"], settings.period_days), INTERVAL, settings, result)
     periods = series.periods
     if estimator is delury and (unknown := periods["effort"].isna()).any():
         raise NotEstimable(
@@ -94,6 +93,7 @@ LESLIE = Method(
     settings=DepletionSettings,
     inputs={"effort": EFFORT},
     fit=partial(fit, leslie),
+    not_from_parameters=("period_days",),
     quantities=_QUANTITIES,
     plots=(Plot("depletion", partial(draw, "catch")),),
 )
@@ -105,6 +105,7 @@ DELURY = Method(
     settings=DepletionSettings,
     inputs={"effort": EFFORT},
     fit=partial(fit, delury),
+    not_from_parameters=("period_days",),
     quantities=_QUANTITIES,
     plots=(Plot("depletion", partial(draw, "effort")),),
 )

@@ -12,9 +12,8 @@ from assess.methods.catch_effort.fleets import (
     check_whole_years,
     per_effort,
     standardised,
-    with_unit,
 )
-from assess.methods.catch_effort.plots import rows_of, unit_of, year_axis
+from assess.methods.catch_effort.plots import rows_of, unit_of, with_unit, year_axis
 from assess.methods.contract import Case, Method, Panel, Plot, Result
 
 if TYPE_CHECKING:

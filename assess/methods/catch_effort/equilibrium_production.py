@@ -10,13 +10,14 @@ from assess.estimators.regression import Line
 from assess.inputs.effort import EFFORT
 from assess.methods.catch_effort.fleets import (
     FISHING_POWER,
+    CatchUnit,
     FleetSettings,
     check_whole_years,
+    note_missing_units,
     standardised,
-    with_unit,
     years_with_cpue,
 )
-from assess.methods.catch_effort.plots import label_years, unit_of
+from assess.methods.catch_effort.plots import label_years, unit_of, with_unit
 from assess.methods.contract import Case, Method, Panel, Plot, Result
 
 if TYPE_CHECKING:
@@ -29,6 +30,10 @@ class Equilibrium(FleetSettings):
     )
     intercept: float | None = Field(None, description="A published a, to use with slope in place of the data")
     slope: float | None = Field(None, lt=0, description="A published -b")
+    catch_unit: CatchUnit = None
+    effort_unit: str | None = Field(
+        None, description="Unit of the effort in a published line; else it chooses the records in that unit"
+    )
 
     @model_validator(mode="after")
     def _has_whole_line(self) -> Self:
@@ -46,9 +51,9 @@ def fit(case: Case, settings: Equilibrium) -> Result:
         "Every year is taken as an equilibrium. While effort grows this overstates MSY and its effort, often "
         "greatly, and the intervals do not allow for it. Prefer the method `production`.",
     )
-    catch_unit = effort_unit = None
-    highest = 0.0
+    catch_unit, effort_unit, highest = settings.catch_unit, settings.effort_unit, 0.0
     if settings.intercept is not None and settings.slope is not None:
+        note_missing_units(result, catch_unit=catch_unit, effort_unit=effort_unit)
         found = from_line(Line(Value(settings.intercept), Value(settings.slope), None, 1.0, 2), settings.model)
     else:
         series = standardised(case.tables["effort"], ["year"], settings, result)

@@ -3,17 +3,33 @@
 from typing import Annotated, Self
 
 import pandas as pd
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from assess.estimators.core import NotEstimable
 from assess.inputs.effort_series import EffortSeries, effort_series
 from assess.methods.contract import RATIO, Result, Settings
 from assess.text import some
+from assess.units import find_unit, unit_names
 
-IntervalDays = Annotated[
+SLACK_DAYS = 31
+
+
+def _unit_of_catch(written: str | None) -> str | None:
+    if written is None:
+        return None
+    if (unit := find_unit(written)) is None or unit.dimension not in ("mass", "number"):
+        raise ValueError(f"Use one of {', '.join(unit_names('mass') + unit_names('number'))}")
+    return unit.name
+
+
+CatchUnit = Annotated[
+    str | None,
+    AfterValidator(_unit_of_catch),
+    Field(description="Unit of the catch in given values, such as t; else it chooses the records in that unit"),
+]
+PeriodDays = Annotated[
     int | None, Field(ge=1, le=366, description="Spread the reports evenly over steps of this many days")
 ]
-SLACK_DAYS = 31
 FISHING_POWER = {"fishing_power": "With standard_fleet: standard effort in one unit of each fleet's own"}
 
 
@@ -69,6 +85,6 @@ def per_effort(unit: str | None, series: EffortSeries) -> str:
     return f"{unit or 'catch'}/{series.effort_unit or 'effort'}"
 
 
-def with_unit(name: str, unit: str | None) -> str:
-    """For an axis. A unit is the user's text, in which a dollar sign must not start a formula."""
-    return f"{name} ({unit})".replace("$", r"\$") if unit else name
+def note_missing_units(result: Result, **units: str | None) -> None:
+    if missing := [name for name, unit in units.items() if unit is None]:
+        result.note("no-unit", f"The results are in the units of the given values. Name them with {some(missing)}.")

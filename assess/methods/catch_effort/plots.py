@@ -40,3 +40,8 @@ def year_axis(axes: "Axes") -> None:
 def label_years(axes: "Axes", years: pd.DataFrame, x: str, y: str) -> None:
     for row in years.iloc[:: 1 + len(years) // 16].to_dict("records"):
         axes.annotate(str(row["year"]), (row[x], row[y]), (4, 3), textcoords="offset points", fontsize=7, color="0.4")
+
+
+def with_unit(name: str, unit: str | None) -> str:
+    """For an axis. A unit is the user's text, in which a dollar sign must not start a formula."""
+    return f"{name} ({unit})".replace("$", r"\$") if unit else name

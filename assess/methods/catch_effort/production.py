@@ -15,10 +15,9 @@ from assess.methods.catch_effort.fleets import (
     FleetSettings,
     check_whole_years,
     standardised,
-    with_unit,
     years_with_cpue,
 )
-from assess.methods.catch_effort.plots import draw_band, rows_of, unit_of, year_axis
+from assess.methods.catch_effort.plots import draw_band, rows_of, unit_of, with_unit, year_axis
 from assess.methods.contract import PER_YEAR, RATIO, Case, FromRun, Method, Panel, Plot, Result
 from assess.text import some
 
@@ -54,7 +53,9 @@ def _yearly_catch(rows: pd.DataFrame) -> "pd.Series[float]":
     return catch
 
 
-def _yearly_index(case: Case, settings: ProductionSettings, result: Result) -> "pd.Series[float]":
+def _yearly_index(
+    case: Case, settings: ProductionSettings, catch_unit: str | None, result: Result
+) -> "pd.Series[float]":
     """A linked analysis's, else a loaded series, else the fishery's own CPUE."""
     linked, loaded = case.tables["index"], case.tables["loaded_index"]
     if settings.series is not None:
@@ -76,6 +77,12 @@ def _yearly_index(case: Case, settings: ProductionSettings, result: Result) -> "
         result.note("effort-unused", "standard_fleet has no effect, since the index does not come from effort.")
     if linked.empty:
         check_one_series(loaded)
+    elif "unit" in linked and catch_unit not in (None, counted_in := linked["unit"].iloc[0]):
+        result.warn(
+            "unlike-units",
+            f"The index is in {counted_in} and the catch in {catch_unit}, so a change in mean weight will pass for one "
+            "in abundance. Set the survey's amount to match.",
+        )
     rows = loaded if linked.empty else linked
     if (repeated := rows["year"].duplicated()).any():
         raise NotEstimable(
@@ -91,7 +98,7 @@ def fit(case: Case, settings: ProductionSettings) -> Result:
 
     result = Result()
     unit, catch = one_unit(case.tables["effort"], "catch"), _yearly_catch(case.tables["effort"])
-    index = _yearly_index(case, settings, result)
+    index = _yearly_index(case, settings, unit, result)
     if len(outside := index.index.difference(catch.index)):
         result.note("index-unused", f"The index of {some(outside)} lies outside the years of catch, and is not used.")
     if (index == 0).any():

@@ -20,12 +20,11 @@ from assess.inputs.fishing_season import lay_out_season
 from assess.methods.catch_effort.fleets import (
     FISHING_POWER,
     FleetSettings,
-    IntervalDays,
+    PeriodDays,
     per_effort,
     standardised,
-    with_unit,
 )
-from assess.methods.catch_effort.plots import draw_band, draw_bars, rows_of, unit_of
+from assess.methods.catch_effort.plots import draw_band, draw_bars, rows_of, unit_of, with_unit
 from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result
 from assess.methods.fields import NaturalM
 from assess.text import some
@@ -46,7 +45,7 @@ class SeasonalCatchability(FleetSettings):
         None, description="Values of M for the sensitivity analysis; by default 40% below and above m"
     )
     closure_cpue: float | None = Field(None, gt=0, description="Closure threshold, in stored catch per unit of effort")
-    interval_days: IntervalDays = None
+    period_days: PeriodDays = None
 
 
 def fit(case: Case, settings: SeasonalCatchability) -> Result:
@@ -80,7 +79,7 @@ def _fit_one(
     rows: pd.DataFrame, index: pd.DataFrame, settings: SeasonalCatchability, rng: np.random.Generator
 ) -> Result:
     result = Result()
-    series = standardised(in_intervals(rows, settings.interval_days), INTERVAL, settings, result)
+    series = standardised(in_intervals(rows, settings.period_days), INTERVAL, settings, result)
     intervals, index = lay_out_season(series.periods, index, result.warn)
     month, months = pd.factorize(intervals["month"])
     season = Season(
@@ -220,6 +219,7 @@ METHOD = Method(
     citation="Ye and Mohammed, An analysis of variation in catchability of green tiger prawn in waters off Kuwait",
     settings=SeasonalCatchability,
     inputs={"effort": EFFORT, "index": INDEX},
+    not_from_parameters=("period_days",),
     fit=fit,
     quantities={
         "q": "Catchability, labelled YYYY-MM",

@@ -4,14 +4,12 @@ from pydantic import Field
 
 from assess.estimators.catch_effort.intervals import normal_interval
 from assess.estimators.catch_effort.standing_stock import standing_stock
-from assess.estimators.core import NotEstimable
 from assess.inputs.effort import EFFORT
 from assess.inputs.effort_series import one_unit
-from assess.methods.catch_effort.fleets import check_whole_years, with_unit
-from assess.methods.catch_effort.plots import rows_of, unit_of
+from assess.methods.catch_effort.fleets import CatchUnit, check_whole_years, note_missing_units
+from assess.methods.catch_effort.plots import rows_of, unit_of, with_unit
 from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import NaturalM
-from assess.units import unit_named
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -21,14 +19,13 @@ class StandingStockSettings(Settings):
     z: float = Field(gt=0, description='Total mortality, per year; usually {from="ANALYSIS"}')
     m: NaturalM
     catch: float | None = Field(None, gt=0, description="The year's catch, in place of the effort records")
-    unit: str | None = Field(None, description="Unit of the catch given, such as t")
+    catch_unit: CatchUnit = None
 
 
 def _catch(case: Case, settings: StandingStockSettings, result: Result) -> tuple[float, str | None]:
     if settings.catch is not None:
-        return settings.catch, unit_named(settings.unit).name if settings.unit else None
-    if settings.unit:
-        raise NotEstimable("unit is that of a given catch. Give catch too, or leave unit out.", "settings")
+        note_missing_units(result, catch_unit=settings.catch_unit)
+        return settings.catch, settings.catch_unit
     rows = case.tables["effort"]
     check_whole_years(result, rows, "catch")
     yearly = rows.groupby("year")["catch"].sum(min_count=1).dropna()
@@ -40,7 +37,10 @@ def _catch(case: Case, settings: StandingStockSettings, result: Result) -> tuple
 def fit(case: Case, settings: StandingStockSettings) -> Result:
     result = Result()
     catch, unit = _catch(case, settings, result)
-    found = standing_stock(catch, normal_interval(settings.z, case.standard_errors.get("z")), settings.m)
+    z = case.uncertain("z", settings.z)
+    if z.lower is None and z.upper is None:
+        z = normal_interval(z.value, z.se)
+    found = standing_stock(catch, z, settings.m)
     result.add("annual_stock", found.annual_stock, unit)
     result.add("average_stock", found.average_stock, unit)
     result.add("potential_yield", found.potential_yield, unit)
@@ -82,6 +82,6 @@ METHOD = Method(
         "U": "Share of the annual stock that is caught",
     },
     plots=(Plot("stock", draw, (4.5, 3.5)),),
-    not_from_parameters=("catch", "unit"),
+    not_from_parameters=("catch",),
     inputs_unless=("catch",),
 )

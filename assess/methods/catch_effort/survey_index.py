@@ -10,8 +10,7 @@ from assess.estimators.core import NotEstimable
 from assess.inputs.haul_amounts import Choice, Source, amounts, sources_of
 from assess.inputs.survey_design import Design, areas_in, design_of
 from assess.inputs.surveys import CRUISES, HAUL_CATCHES, HAUL_LENGTHS, HAULS, STRATA
-from assess.methods.catch_effort.fleets import with_unit
-from assess.methods.catch_effort.plots import draw_bars, rows_of, unit_of, year_axis
+from assess.methods.catch_effort.plots import draw_bars, rows_of, unit_of, with_unit, year_axis
 from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
 from assess.text import some
 
@@ -23,7 +22,9 @@ _TOTALS = {"number": "N", "kg": "biomass"}
 
 
 class SurveyIndex(Settings):
-    measure: Literal["number", "weight"] | None = Field(None, description="Of CPUE; by default number, if recorded")
+    amount: Literal["number", "weight"] | None = Field(
+        None, description="CPUE by number or weight; by default number, if recorded"
+    )
     stratified: bool | None = Field(None, description="Weight strata by area; by default, if their areas are loaded")
     strata: list[str] | dict[str, list[str]] | None = Field(
         None, description="The strata to use, or pools of them as {NAME=[CODE, ...]}; by default all that have hauls"
@@ -66,6 +67,8 @@ class _Plan:
     per: str
     stratified: bool
     pools: dict[str, list[str]]
+    never_sampled: list[str]
+    """Strata that have an area, but no haul in any year."""
 
 
 def _plan(case: Case, settings: SurveyIndex) -> _Plan:
@@ -76,10 +79,10 @@ def _plan(case: Case, settings: SurveyIndex) -> _Plan:
         )
     choice = Choice(case.sex, settings.min_length, settings.max_length, settings.weight_a, settings.weight_b)
     sources = sources_of(hauls, case.tables["catches"], case.tables["lengths"], choice)
-    unit = {"number": "number", "weight": "kg", None: next(iter(sources))}[settings.measure]
+    unit = {"number": "number", "weight": "kg", None: next(iter(sources))}[settings.amount]
     if unit not in sources:
         raise NotEstimable(
-            f"No {settings.measure} is recorded. Lengths give one, with weight_a and weight_b.", "no-data"
+            f"No {settings.amount} is recorded. Lengths give one, with weight_a and weight_b.", "no-data"
         )
     sampled = set(hauls["stratum"].dropna())
     known = set(strata["stratum"][strata["survey"].isna() | (strata["survey"] == surveys[0])])
@@ -90,7 +93,7 @@ def _plan(case: Case, settings: SurveyIndex) -> _Plan:
         raise NotEstimable("total_area is for a plain mean. Leave it out, or add --set stratified=false.", "settings")
     per = "hour" if (hauls["duration_min"] > 0).any() else "km2" if (hauls["swept_area_km2"] > 0).any() else "haul"
     pools = settings.pools or {code: [code] for code in sorted(sampled)}
-    return _Plan(case, settings, choice, sources, unit, per, stratified, pools)
+    return _Plan(case, settings, choice, sources, unit, per, stratified, pools, sorted(known - sampled))
 
 
 def fit(case: Case, settings: SurveyIndex) -> Result:
@@ -117,16 +120,29 @@ def fit(case: Case, settings: SurveyIndex) -> Result:
         strata += [table.assign(year=year, label=label) for table in found.tables.values()]
     if not cruises:
         raise failures[0]
-    result.tables["index"] = pd.DataFrame(cruises)
+    result.tables["index"] = pd.DataFrame(cruises).assign(unit=plan.unit)
     if strata:
         result.tables["strata"] = pd.concat(strata, ignore_index=True)
+    _explain_design(result, plan)
+    return result
+
+
+def _explain_design(result: Result, plan: _Plan) -> None:
+    hauls, settings = plan.case.tables["hauls"], plan.settings
     origins = " and ".join(f"{unit} from the {source}" for unit, source in plan.sources.items())
     result.note("design", f"A {'stratified' if plan.stratified else 'plain'} mean, with {origins}.")
-    if case.season_start != 1:
+    if plan.case.season_start != 1:
         result.note("survey-years", "A cruise is kept whole, so these years are the survey's own, and not seasons.")
     if (gears := hauls["gear"].nunique()) > 1:
         result.note("several-gears", f"Hauls of {gears} gears count alike. Choose with --set gear=CODE.")
-    return result
+    if plan.stratified and not settings.strata and plan.never_sampled:
+        result.warn(
+            "unsampled-strata",
+            f"Strata {some(plan.never_sampled)} have an area but no haul, so the totals leave them out. "
+            "Pool them with others, or name the strata to use, with strata.",
+        )
+    if (settings.total_area or settings.efficiency != 1) and not (hauls["swept_area_km2"] > 0).any():
+        result.warn("no-swept-area", "No haul has a swept area, so total_area and efficiency give no N or biomass.")
 
 
 def _fit_cruise(plan: _Plan, hauls: pd.DataFrame, result: Result) -> dict[str, float]:
@@ -147,7 +163,8 @@ def _fit_cruise(plan: _Plan, hauls: pd.DataFrame, result: Result) -> dict[str, f
     if cpue.mean.value == 0:
         result.warn("no-catch", "Nothing was caught, so the index is zero and its error is unknown.")
 
-    for unit, source in plan.sources.items() if (design or area) and (hauls["swept_area_km2"] > 0).any() else ():
+    has_totals = (design or area) and (hauls["swept_area_km2"] > 0).any()
+    for unit, source in plan.sources.items() if has_totals else ():
         try:
             amount = caught[unit] if unit in caught else amounts(hauls, *tables, unit, source, plan.choice, result.warn)
             density = _mean(amount, hauls["swept_area_km2"], design, _TOTALS[unit], result)

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -6,6 +7,7 @@ from pydantic import Field
 
 from assess.estimators.core import NotEstimable
 from assess.methods.contract import RATIO, Case, FromRun, Method, Panel, Plot, Result, Settings
+from assess.tables import plain_records
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -47,6 +49,9 @@ def fit(case: Case, settings: ThompsonBell) -> Result:
         result.add("MSY", cohort.forecast(np.array([best])).yield_[0], "kg")
         if best < 1:
             result.warn("growth-overfishing", f"Yield would be greatest at {best:.2f} times the present F.")
+    # Run without --by on a cohort analysis of one year or sex, the forecast is still of that alone.
+    (group,) = plain_records(classes[["year", "sex"]].drop_duplicates())
+    result.estimates = [replace(estimate, year=group["year"], sex=group["sex"]) for estimate in result.estimates]
     result.note("constant-recruitment", "Recruitment is taken as constant, and the cohort analysis as exact.")
 
     multipliers = np.linspace(0, max(3.0, 1.2 * (best or 0), 1.2 * settings.multiplier), 61)

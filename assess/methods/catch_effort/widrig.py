@@ -26,12 +26,15 @@ def fit(case: Case, settings: FleetSettings) -> Result:
     years = years.merge(series.periods[["year", "effort"]], how="left")
     if (unknown := years["effort"].isna()).any():
         result.warn("no-effort", f"Left out for lack of effort: {some(years['year'][unknown])}.")
+    if without_z := sorted(set(series.periods.dropna(subset="effort")["year"]) - set(years["year"])):
+        result.note("no-z", f"Left out for lack of Z: {some(without_z)}.")
     years = years[~unknown]
     check_whole_years(result, case.tables["effort"], "effort")
 
     found = widrig(years["Z"].to_numpy(float), years["effort"].to_numpy())
-    result.add("M", found.natural_mortality, PER_YEAR)
-    result.add("q", found.catchability, per_effort("1", series))
+    sex = next(iter(z["sex"].dropna()), None)
+    result.add("M", found.natural_mortality, PER_YEAR, sex=sex)
+    result.add("q", found.catchability, per_effort("1", series), sex=sex)
     result.tables["years"] = years
     if any((value.lower or 0) <= 0 for value in (found.natural_mortality, found.catchability)):
         result.warn("weak-fit", "The interval of M or q includes zero: the years are too few or too alike in effort.")

@@ -9,9 +9,10 @@ from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator, field_v
 from assess.estimators.core import NotEstimable
 from assess.estimators.growth.curve import GrowthCurve
 from assess.estimators.growth.samples import LengthSamples
-from assess.inputs.length_samples import Pool, samples_of
+from assess.inputs.length_samples import samples_of
 from assess.inputs.lengths import DATED_LENGTHS
 from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Plot, Result, Settings
+from assess.methods.fields import Pool
 from assess.methods.growth.elefan_plots import draw_cloud, draw_curves, draw_surface
 from assess.methods.mortality.checks import sample_size
 from assess.progress import report_progress
@@ -233,7 +234,8 @@ def _check_resamples(result: Result, fit: "Elefan", bounds: "Bounds") -> None:
     for name in ("linf", "k"):
         if (count := int(beside_bound(bounds, name, fit.drawn(name)).sum())) > MANY_ON_BOUND * total:
             result.warn(
-                "draws-on-bound", f"{count:,} of {total:,} resamples lie at a bound of {name}, which cuts its interval."
+                "resamples-on-bound",
+                f"{count:,} of {total:,} resamples lie at a bound of {name}, which cuts its interval.",
             )
 
 
@@ -244,7 +246,7 @@ METHOD = Method(
     citation="Pauly and David (1981); Somers (1988); Schwamborn, Mildenberger and Taylor (2019)",
     settings=ElefanSettings,
     inputs={"lengths": DATED_LENGTHS},
-    not_from_parameters=("linf", "k"),
+    not_from_parameters=("linf", "k", "sample_size"),
     fit=fit,
     quantities={
         "Linf": "Asymptotic length",

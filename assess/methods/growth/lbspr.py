@@ -21,28 +21,30 @@ IMPLAUSIBLE_F_OVER_M = 5
 
 class Lbspr(Settings):
     linf: Linf
-    mk: float | None = Field(None, gt=0, description="M/K; by default m over k")
-    m: float | None = Field(None, gt=0, description="Natural mortality, per year, unless mk is given")
-    k: float | None = Field(None, gt=0, description="Von Bertalanffy K, per year, unless mk is given")
+    m_over_k: float | None = Field(None, gt=0, description="M/K; by default m over k")
+    m: float | None = Field(None, gt=0, description="Natural mortality, per year, unless m_over_k is given")
+    k: float | None = Field(None, gt=0, description="Von Bertalanffy K, per year, unless m_over_k is given")
     lm: float = Field(gt=0, description="Length at which 50% are mature")
     lm95: float = Field(gt=0, description="Length at which 95% are mature")
-    cv_linf: float = Field(0.1, gt=0, lt=0.5, description="Variation of Linf among animals")
+    linf_cv: float = Field(0.1, gt=0, lt=0.5, description="Variation of Linf among animals")
     fecundity_exponent: float = Field(3.0, gt=0, le=10, description="Eggs rise with length to this power")
-    scheme: Literal["package", "midpoint"] = Field(
-        "package", description="Agree with the LBSPR package, or avoid its bias in wide classes"
+    scheme: Literal["midpoint", "package"] = Field(
+        "midpoint", description="midpoint, or package to agree with R's LBSPR, which is biased in wide classes"
     )
     bin: Bin = None
     sample_size: SampleSize = None
 
     @model_validator(mode="after")
     def _has_m_over_k(self) -> Self:
-        if self.mk is None and (self.m is None or self.k is None):
-            raise ValueError("lbspr needs mk, or both m and k. Give them with --set, or load the stock's parameters")
+        if self.m_over_k is None and (self.m is None or self.k is None):
+            raise ValueError(
+                "lbspr needs m_over_k, or both m and k. Give them with --set, or load the stock's parameters"
+            )
         return self
 
     @property
-    def m_over_k(self) -> float:
-        return self.m / self.k if self.mk is None and self.m and self.k else self.mk or 0.0
+    def ratio(self) -> float:
+        return self.m / self.k if self.m_over_k is None and self.m and self.k else self.m_over_k or 0.0
 
 
 def fit(case: Case, settings: Lbspr) -> Result:
@@ -52,20 +54,23 @@ def fit(case: Case, settings: Lbspr) -> Result:
     classes, edges = even_classes(rows, settings.bin)
     size = sample_size(result, rows, settings.sample_size)
     life = LifeHistory(
-        settings.linf, settings.m_over_k, settings.lm, settings.lm95, settings.cv_linf, settings.fecundity_exponent
+        settings.linf, settings.ratio, settings.lm, settings.lm95, settings.linf_cv, settings.fecundity_exponent
     )
-    found = fit_lbspr(life, edges, classes.count, size or 1, settings.scheme == "package")
+    as_package = settings.scheme == "package"
+    found = fit_lbspr(life, edges, classes.count, size or 1, as_package=as_package)
     for quantity, value, unit in (
         ("SPR", found.spr, RATIO),
         ("F_over_M", found.f_over_m, RATIO),
-        ("SL50", found.sl50, case.length_unit),
-        ("SL95", found.sl95, case.length_unit),
+        ("L50", found.sl50, case.length_unit),
+        ("L95", found.sl95, case.length_unit),
     ):
         result.add(quantity, value if size else Value(value.value), unit)
     result.tables["classes"] = class_table(classes, fitted=found.fitted * classes.count.sum())
 
-    if settings.mk is not None and settings.m and settings.k:
-        result.note("mk-given", f"mk ({settings.mk:g}) was used, and not m over k ({settings.m / settings.k:.3g}).")
+    if settings.m_over_k is not None and settings.m and settings.k:
+        result.note(
+            "m-unused", f"m_over_k ({settings.m_over_k:g}) was used, and not m over k ({settings.m / settings.k:.3g})."
+        )
     if found.at_limit:
         result.warn("on-bound", f"{' and '.join(found.at_limit)} ran to a limit, so there are no errors. Check linf.")
     if found.f_over_m.value > IMPLAUSIBLE_F_OVER_M:
@@ -74,16 +79,22 @@ def fit(case: Case, settings: Lbspr) -> Result:
         )
     if found.oversized > MANY_OVERSIZED:
         result.warn(
-            "lengths-above-linf", f"{found.oversized:.0%} of the animals are larger than linf and cv_linf allow."
+            "lengths-above-linf", f"{found.oversized:.0%} of the animals are larger than linf and linf_cv allow."
         )
-    if settings.scheme == "package" and case.draw is None:
-        unbiased = fit_lbspr(life, edges, classes.count, size or 1, as_package=False).spr.value
-        if abs(unbiased - found.spr.value) > NOTABLE_SPR_DIFFERENCE:
-            result.warn(
-                "wide-classes",
-                f"The package scheme is biased in classes this wide. scheme=midpoint gives {unbiased:.3f}.",
-            )
+    if case.draw is None:
+        other = fit_lbspr(life, edges, classes.count, size or 1, as_package=not as_package)
+        _compare_schemes(result, found.spr.value, other.spr.value, as_package)
     return result
+
+
+def _compare_schemes(result: Result, spr: float, other: float, as_package: bool) -> None:
+    if abs(other - spr) <= NOTABLE_SPR_DIFFERENCE:
+        return
+    bias = "The package scheme is biased in classes this wide"
+    if as_package:
+        result.warn("wide-classes", f"{bias}: it gives an SPR of {spr:.3f}, where scheme=midpoint gives {other:.3f}.")
+    else:
+        result.note("wide-classes", f"{bias}, so R's LBSPR will give an SPR near {other:.3f}, and not {spr:.3f}.")
 
 
 def draw(figure: "SubFigure", panel: Panel) -> None:
@@ -97,7 +108,7 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
     lengths = np.linspace(0, panel.settings["linf"], 200)
     for name, at_50, at_95 in (
         ("mature", panel.settings["lm"], panel.settings["lm95"]),
-        ("selected", panel.value("SL50"), panel.value("SL95")),
+        ("selected", panel.value("L50"), panel.value("L95")),
     ):
         right.plot(lengths, 1 / (1 + 19 ** ((at_50 - lengths) / (at_95 - at_50)).clip(max=100)), label=name)
     right.set(xlabel=label, ylabel="Share")
@@ -111,13 +122,13 @@ METHOD = Method(
     citation="Hordyk, Ono, Prince and Walters (2016)",
     settings=Lbspr,
     inputs={"lengths": LENGTHS},
-    parameter_yields_to={"mk": "m"},
+    parameter_yields_to={"m_over_k": "m"},
     fit=fit,
     quantities={
         "SPR": "Eggs per recruit, as a share of those without fishing",
         "F_over_M": "Fishing mortality over natural mortality",
-        "SL50": "Length at 50% selection",
-        "SL95": "Length at 95% selection",
+        "L50": "Length at 50% selection",
+        "L95": "Length at 95% selection",
     },
     plots=(Plot("fit", draw, (8, 3.6)),),
 )

@@ -7,8 +7,7 @@ from assess.estimators.core import NotEstimable
 from assess.inputs.lengths import LENGTHS
 from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import GrowthK, Linf
-from assess.methods.mortality.beverton_holt import cut_off
-from assess.methods.mortality.checks import ComparedM, check_lengths, check_z
+from assess.methods.mortality.checks import ComparedM, are_numbers_measured, check_lengths, check_z, cut_off
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -36,6 +35,9 @@ def _yearly_means(rows: pd.DataFrame, lc: float, result: Result) -> pd.DataFrame
         result.warn("empty-years", f"No animal reached lc in {', '.join(map(str, absent))}, which were left out.")
     total = used["count"] * (used["length"] + used["width"] / 2)
     sums = used.assign(total=total).groupby("year", as_index=False)[["total", "count", "measured"]].sum()
+    if not all(are_numbers_measured(own) for _, own in used.groupby("year")):
+        result.note("no-sample-size", "The counts are not numbers measured, so the years have equal weight.")
+        sums["measured"] = 1.0
     return sums[["year", "measured"]].assign(mean=sums["total"] / sums["count"])
 
 
@@ -80,7 +82,7 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
     upper, lower = figure.subplots(2, 1, sharex=True, height_ratios=[2, 1])
     means, rows = panel.tables["means"], panel.estimates
     area = 8 + 60 * means["measured"] / means["measured"].max()
-    upper.scatter(means["year"], means["mean"], area, label="observed, sized by number measured")
+    upper.scatter(means["year"], means["mean"], area, label="observed, sized by weight")
     upper.plot(means["year"], means["fitted"], color="C1", label="fitted")
     upper.set(ylabel=f"Mean length above Lc ({panel.length_unit})")
     upper.legend(ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))

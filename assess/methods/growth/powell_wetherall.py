@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
 POOR_R_SQUARED = 0.9
+ASSUMED_SAMPLE = 1000
+"""Places the end of the straight part, if the number measured is not known."""
 
 
 class PowellWetherall(Settings):
@@ -32,7 +34,7 @@ def fit(case: Case, settings: PowellWetherall) -> Result:
     # As in the catch curves, a class is in the range if its midpoint is.
     half = (edges[1] - edges[0]) / 2
     first, last = (None if end is None else end - half for end in (settings.from_length, settings.to_length))
-    found = fit_powell_wetherall(edges, classes.count, size or 1000, first, last)
+    found = fit_powell_wetherall(edges, classes.count, size or ASSUMED_SAMPLE, first, last)
     for quantity, value, unit in (("Linf", found.linf, case.length_unit), ("Z_over_K", found.z_over_k, RATIO)):
         result.add(quantity, value if size else Value(value.value), unit)
 

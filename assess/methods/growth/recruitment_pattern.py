@@ -3,10 +3,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from pydantic import Field
 
-from assess.inputs.length_samples import Pool, samples_of
+from assess.inputs.length_samples import samples_of
 from assess.inputs.lengths import DATED_LENGTHS
 from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result
-from assess.methods.fields import Bin
+from assess.methods.fields import Bin, Pool
 from assess.methods.growth.seasonal import SeasonalGrowth
 
 if TYPE_CHECKING:

@@ -1,7 +1,6 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 from pydantic import Field
 
 from assess.estimators.core import NotEstimable, Value
@@ -15,6 +14,7 @@ from assess.methods.mortality.checks import (
     check_full_selection,
     check_lengths,
     check_z,
+    cut_off,
     sample_size,
 )
 from assess.methods.mortality.plots import class_table, draw_groups, draw_survival
@@ -30,23 +30,6 @@ class BevertonHolt(Settings):
     mean_length: float | None = Field(None, gt=0, description="Mean length above lc, in place of length data")
     sample_size: SampleSize = None
     m: ComparedM = None
-
-
-def cut_off(lengths: pd.DataFrame, lc: float | None, result: Result) -> float:
-    """Lc, moved up to a class bound if it falls inside a class, whose animals may lie on either side of it."""
-    if lc is None:
-        classes = classes_of(lengths, None)
-        lc = float(classes.lower[np.argmax(classes.count)])
-        result.note("lc-chosen", f"lc was taken as {lc:g}, the lower bound of the modal class.")
-    upper = (lengths["length"] + lengths["width"]).round(7)
-    moved = lc
-    while (straddling := (lengths["length"] < moved) & (upper > moved)).any():
-        moved = float(upper[straddling].max())
-    if moved != lc:
-        result.note(
-            "lc-moved", f"lc ({lc:g}) falls inside a length class, so the class's upper bound {moved:g} was used."
-        )
-    return moved
 
 
 def fit(case: Case, settings: BevertonHolt) -> Result:

@@ -1,4 +1,4 @@
-"""Diagnostics and settings that the estimators of Z share."""
+"""Diagnostics and settings that the methods that read lengths share."""
 
 from typing import Annotated
 
@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from assess.estimators.core import NotEstimable
 from assess.estimators.length_classes import LengthClasses
 from assess.estimators.mortality.ages import mean_age
+from assess.inputs.lengths import classes_of
 from assess.methods.contract import Result
 
 ComparedM = Annotated[float | None, Field(gt=0, description="Natural mortality, used only to check that Z exceeds it")]
@@ -61,15 +63,40 @@ def check_lengths(result: Result, lengths: pd.DataFrame, linf: float) -> None:
         result.warn("lengths-far-below-linf", f"The longest animal is {longest:g}, and linf {linf:g}. Check the units.")
 
 
+def cut_off(lengths: pd.DataFrame, lc: float | None, result: Result) -> float:
+    """Lc, moved up to a class bound if it falls inside a class, whose animals may lie on either side of it."""
+    if lc is None:
+        classes = classes_of(lengths, None)
+        lc = float(classes.lower[np.argmax(classes.count)])
+        result.note("lc-chosen", f"lc was taken as {lc:g}, the lower bound of the modal class.")
+    upper = (lengths["length"] + lengths["width"]).round(7)
+    moved = lc
+    while (straddling := (lengths["length"] < moved) & (upper > moved)).any():
+        moved = float(upper[straddling].max())
+    if (lengths["width"].isna() & (lengths["length"] < moved) & (lengths["count"] > 0)).any():
+        raise NotEstimable(f"lc ({moved:g}) lies inside a plus group, which cannot be split. Lower lc.", "plus-group")
+    if moved != lc:
+        result.note(
+            "lc-moved", f"lc ({lc:g}) falls inside a length class, so the class's upper bound {moved:g} was used."
+        )
+    return moved
+
+
+def are_numbers_measured(lengths: pd.DataFrame) -> bool:
+    """False for proportions, and for counts that were raised before they were loaded."""
+    measured = lengths["measured"]
+    raised_before_loading = (measured == lengths["count"]).all() and (
+        measured.sum() > LARGEST_BELIEVED_SAMPLE or (measured % 1 != 0).any()
+    )
+    return bool((lengths["measure"] == "count").all() and not raised_before_loading)
+
+
 def sample_size(result: Result, lengths: pd.DataFrame, given: float | None) -> float | None:
     """The number of animals that an error may be based on, or None if the counts cannot be such a number."""
     if given is not None:
         return given
     measured = lengths["measured"]
-    raised_before_loading = (measured == lengths["count"]).all() and (
-        measured.sum() > LARGEST_BELIEVED_SAMPLE or (measured % 1 != 0).any()
-    )
-    if raised_before_loading or (lengths["measure"] != "count").any():
+    if not are_numbers_measured(lengths):
         result.note("no-sample-size", "The counts are not numbers measured, so there is no error. Give sample_size.")
         return None
     result.note(

@@ -20,9 +20,11 @@ class Empirical(Settings):
     winf: float | None = Field(None, gt=0, description="Asymptotic weight, in g")
     tm: float | None = Field(None, gt=0, description="Age at maturity, in years")
     temperature: float | None = Field(None, gt=0, le=40, description="Mean water temperature, in C")
-    use: str | None = Field(None, description=f"The headline; by default the first possible of {', '.join(RELATIONS)}")
+    relation: str | None = Field(
+        None, description=f"The headline; by default the first possible of {', '.join(RELATIONS)}"
+    )
 
-    @field_validator("use")
+    @field_validator("relation")
     @classmethod
     def _is_a_relation(cls, name: str | None) -> str | None:
         if name is not None and name not in RELATIONS:
@@ -32,14 +34,14 @@ class Empirical(Settings):
 
 def fit(case: Case, settings: Empirical) -> Result:
     result = Result()
-    traits = settings.model_dump(exclude={"use"}, exclude_none=True)
+    traits = settings.model_dump(exclude={"relation"}, exclude_none=True)
     if "linf" in traits:
         traits["linf"] *= conversion(case.length_unit, "cm")
     estimates = empirical_m(traits)
     for name in [name for name, m in estimates.items() if m.value <= 0]:
         result.warn("out-of-range", f"{name} gives no positive M for this life history, and was left out.")
         del estimates[name]
-    headline = settings.use or next(iter(estimates), None)
+    headline = settings.relation or next(iter(estimates), None)
     if headline not in estimates:
         wanted = f"{headline} needs {', '.join(needs(headline))}" if headline else "empirical-m needs tmax, k or tm"
         remedy = "Give them with --set, or load the stock's parameters (and use --by sex if those are by sex)."
@@ -47,7 +49,7 @@ def fit(case: Case, settings: Empirical) -> Result:
     result.add("M", estimates[headline], PER_YEAR)
     for name, m in estimates.items():
         result.add("M", m, PER_YEAR, name)
-    result.note("headline", f"The headline M is that of {headline}. Choose another with use.")
+    result.note("headline", f"The headline M is that of {headline}. Choose another with relation.")
     least, most = min(m.value for m in estimates.values()), max(m.value for m in estimates.values())
     if most > WIDE_SPREAD * least:
         result.warn("relations-disagree", f"The relations give M from {least:.3g} to {most:.3g}. Check the inputs.")

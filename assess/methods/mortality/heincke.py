@@ -10,7 +10,14 @@ from assess.estimators.mortality.heincke import heincke
 from assess.inputs.lengths import LENGTHS, classes_of
 from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import Bin
-from assess.methods.mortality.checks import ComparedM, SampleSize, check_full_selection, check_z, sample_size
+from assess.methods.mortality.checks import (
+    ComparedM,
+    SampleSize,
+    check_full_selection,
+    check_lengths,
+    check_z,
+    sample_size,
+)
 from assess.methods.mortality.plots import class_table, draw_groups, draw_survival
 
 if TYPE_CHECKING:
@@ -71,6 +78,8 @@ def fit(case: Case, settings: Heincke) -> Result:
         size = sample_size(result, lengths[lengths["length"] >= start], settings.sample_size)
         total, first = classes.count[part != "not used"].sum(), classes.count[part == "first group"].sum()
         survival, z = heincke(total, first, size, years)
+        if settings.split is None and settings.linf is not None:
+            check_lengths(result, lengths, settings.linf)
         result.tables["classes"] = class_table(classes, part=part)
     result.add("Z", z, PER_YEAR)
     result.add("S", survival, RATIO)

@@ -9,7 +9,7 @@ from assess.estimators.mortality.length_cohort import class_weights, length_coho
 from assess.inputs.lengths import LENGTHS, classes_of
 from assess.methods.contract import PER_YEAR, Case, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import Bin, GrowthK, Linf, NaturalM
-from assess.methods.mortality.checks import check_lengths
+from assess.methods.mortality.checks import are_numbers_measured, check_lengths
 from assess.methods.mortality.plots import bar_widths, class_table
 
 if TYPE_CHECKING:
@@ -73,6 +73,12 @@ def fit(case: Case, settings: LengthCohort) -> Result:
     if (years := lengths["year"].nunique()) > 1:
         result.warn(
             "several-years", f"The catches of {years} years were added, so N and biomass are sums. Use --by year."
+        )
+    if are_numbers_measured(lengths) and (lengths["count"] == lengths["measured"]).all():
+        result.warn(
+            "unraised",
+            f"The {lengths['count'].sum():,.0f} animals measured were taken as the whole catch. If they are a sample, "
+            "F holds, but N, biomass and yield are far too low. Raise them with --set raise_to=landings.",
         )
     time_in_class = np.diff(relative_age(classes.lower, settings.linf, settings.k))
     too_long = (settings.m * time_in_class > MOST_M_PER_CLASS) | (cohort.f[:-1] * time_in_class > MOST_F_PER_CLASS)

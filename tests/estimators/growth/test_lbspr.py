@@ -25,7 +25,7 @@ def test_equilibrium_equals_the_lbspr_package():
 @pytest.mark.parametrize("year", range(6))
 def test_fit_equals_the_lbspr_package(year):
     counts, expected = peer_samples("lbspr_LFreq_MultiYrHead").counts[year], peer("lbspr/fit/GTG")["values"]
-    fit = fit_lbspr(LIFE, EDGES, counts, counts.sum())
+    fit = fit_lbspr(LIFE, EDGES, counts, counts.sum(), as_package=True)
     for name, estimate in {"SL50": fit.sl50, "SL95": fit.sl95, "F_over_M": fit.f_over_m, "SPR": fit.spr}.items():
         assert estimate.value == pytest.approx(expected[name][year], rel=1e-3)
     # The package multiplies its likelihood by a penalty on SL50, where this fit has a plain limit.
@@ -53,7 +53,7 @@ def test_more_fishing_leaves_fewer_eggs(sl50, f_over_m):
 
 def test_classes_that_stop_short_are_continued():
     counts = 1000 * equilibrium(LIFE, EDGES, 50, 56, 2)[0]
-    fit = fit_lbspr(LIFE, EDGES[4:24], counts[4:23], 1000, as_package=False)
+    fit = fit_lbspr(LIFE, EDGES[4:24], counts[4:23], 1000)
     assert fit.f_over_m.value == pytest.approx(2, rel=2e-3)
     assert fit.fitted == pytest.approx(counts[4:23] / 1000, abs=1e-4)
 
@@ -61,7 +61,9 @@ def test_classes_that_stop_short_are_continued():
 def test_the_packages_lag_biases_wide_classes():
     shares, spr = equilibrium(LIFE, np.arange(0, 130.05, 0.1), 50, 65, 1)
     counts = 1000 * shares.reshape(-1, 50).sum(axis=1)
-    unlagged, lagged = (fit_lbspr(LIFE, EDGES, counts, 1000, as_package).spr.value for as_package in (False, True))
+    unlagged, lagged = (
+        fit_lbspr(LIFE, EDGES, counts, 1000, as_package=as_package).spr.value for as_package in (False, True)
+    )
     assert unlagged == pytest.approx(spr, rel=0.01)
     assert lagged > 1.05 * spr
 

@@ -89,9 +89,9 @@ def test_a_monthly_report_is_spread_over_shorter_intervals(prawn):
     prawn.load("effort", year=[2000], month=9, catch=300, effort=30, fleet="industrial")
     tens = {"start": ["2000-09-01", "2000-09-11", "2000-09-21"], "end": ["2000-09-10", "2000-09-20", "2000-09-30"]}
     prawn.load("effort", "dhows", **tens, catch=[500, 300, 100], effort=10, fleet="dhow")
-    with pytest.raises(AssessError, match="interval_days"):
+    with pytest.raises(AssessError, match="period_days"):
         prawn.run("leslie")
-    prawn.run("leslie", interval_days=10)
+    prawn.run("leslie", period_days=10)
     assert prawn.db.show(prawn.run_id, table="periods")["catch"].tolist() == [600, 400, 200]
     assert "fleets-added" in prawn.diagnostics
 

@@ -58,7 +58,7 @@ def test_each_setting_has_its_effect(kuwait):
     assert sensitivity["m=1.8"] == september(m=1.8) > usual
     assert sensitivity["w=9"] == september(w=9) != usual
     assert september(fit_recruitment=True) == pytest.approx(10.534e-5, rel=1e-4)
-    assert september(interval_days=5) == pytest.approx(usual)
+    assert september(period_days=5) == pytest.approx(usual)
     with pytest.raises(AssessError, match="ran to a bound"):
         september(m=20)
 

@@ -25,13 +25,15 @@ def test_a_stratified_index_counts_empty_hauls(any_db, tmp_path):
     assert prawn.run("survey-index") == pytest.approx({("CPUE", 2000): 26, ("N", 2000): 5200, ("biomass", 2000): 2600})
     assert prawn.row("biomass")["se"] ** 2 == pytest.approx(30**2 * 800 / 2 + 10**2 * 10_000 / 3)
     assert "not loaded, and are left out: 7" in " ".join(prawn.diagnostics.values())
+    assert "Strata c have an area" in prawn.diagnostics["unsampled-strata"]
     assert prawn.drawn()
+    assert "year" in any_db.data("strata", "prawn")
 
 
 def test_each_setting_has_its_effect(prawn):
     small_survey(prawn)
     for settings, key, expected in [
-        ({"measure": "weight"}, ("CPUE", 2000), 13),
+        ({"amount": "weight"}, ("CPUE", 2000), 13),
         ({"stratified": False}, ("biomass", 2000), 128 * 40),
         ({"stratified": False, "total_area": 100}, ("biomass", 2000), 128 * 100),
         ({"efficiency": 0.5}, ("biomass", 2000), 5200),

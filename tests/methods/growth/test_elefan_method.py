@@ -34,7 +34,7 @@ def test_growth_carries_its_draws_to_exploitation(cli, db, write, tmp_path):
     growth = cli.rows(f"{ELEFAN} --set seasonal=true --set resamples=12 --set estimate=median")
     links = {name: f"""--set '{name}={{from="elefan"}}'""" for name in ("linf", "k", "c", "ts")}
     cli(f"run length-catch-curve --stock fish {' '.join(links.values())}")
-    m = cli.rows(f"run empirical-m --stock fish --set use=then-growth {links['linf']} {links['k']}")
+    m = cli.rows(f"run empirical-m --stock fish --set relation=then-growth {links['linf']} {links['k']}")
     rows = cli.rows("""run exploitation --stock fish --set 'z={from="length-catch-curve"}' --set m=0.8""")
 
     drawn = db.show(growth[0]["run"], table="draws").pivot(index="draw", columns="quantity", values="value")

@@ -80,18 +80,19 @@ def test_lbspr_by_year_and_its_settings(cli, db, write):
     edges = np.arange(0, 131.0, 5)
     truth = {year: equilibrium(LifeHistory(100, 1.5, 66, 70), edges, 50, 60, year - 2019) for year in (2020, 2021)}
     load_stock(cli, write, classes_csv({year: 20_000 * shares for year, (shares, _) in truth.items()}, edges))
-    rows = cli.rows(f"{LBSPR} --by year --set m=0.3 --set k=0.2 --set scheme=midpoint")
+    rows = cli.rows(f"{LBSPR} --by year --set m=0.3 --set k=0.2")
     assert [value(rows, "SPR", year=year) for year in truth] == pytest.approx(
         [spr for _, spr in truth.values()], rel=0.01
     )
     assert has_figure(db, rows)
 
-    one_year = f"{LBSPR} --year 2020 --set mk=1.5"
+    one_year = f"{LBSPR} --year 2020 --set m_over_k=1.5 --set scheme=package"
     package = cli.rows(one_year)
     assert f"scheme=midpoint gives {truth[2020][1]:.2f}" in codes_of(cli, package)["wide-classes"]
-    for setting in ("cv_linf=0.15", "fecundity_exponent=4"):
+    assert f"near {value(package, 'SPR'):.3f}" in str(cli.rows(f"show {rows[0]['run']} --part diagnostics"))
+    for setting in ("linf_cv=0.15", "fecundity_exponent=4"):
         assert value(cli.rows(f"{one_year} --set {setting}"), "SPR") < 0.95 * value(package, "SPR")
-    assert "needs mk" in cli.refused(LBSPR)
+    assert "needs m_over_k" in cli.refused(LBSPR)
 
 
 def test_mean_length_z_finds_when_fishing_rose(cli, db, write):

@@ -23,7 +23,7 @@ CHANGES = {
     "length-cohort": [{"terminal_e": 0.7}, {"form": "vpa"}, {"weight_b": 2.9}, {"m": 0.5}, {"bin": 4}],
     "cushing-m": [{"tmax": 5}, {"survivors": 0.05}],
     "pauly-m": [{"schooling": True}, {"temperature": 10}],
-    "empirical-m": [{"use": "jensen-k"}, {"tmax": 9}],
+    "empirical-m": [{"relation": "jensen-k"}, {"tmax": 9}],
     "exploitation": [{"z": 2}, {"m": 0.1}],
 }
 
@@ -80,7 +80,7 @@ def test_the_straight_part_is_recorded(db, run):
         ("beverton-holt-z", {"lc": 40}, "No animal is as long as lc"),
         ("heincke", {"split": 21}, "bound of a length class"),
         ("cushing-m", {"lmax": 50}, "must be below linf"),
-        ("empirical-m", {"use": "roff"}, "roff needs k, tm"),
+        ("empirical-m", {"relation": "roff"}, "roff needs k, tm"),
     ],
 )
 def test_nonsense_gives_no_number(db, run, method, settings, message):
