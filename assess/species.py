@@ -1,5 +1,7 @@
 """The codes of species that trawl surveys often catch, so that a name is enough to define their stocks."""
 
+from assess.errors import AssessError
+
 # AphiaID and ITIS serial number, as the ICES DATRAS archives pair them.
 CODES = {
     "Clupea harengus": (126417, 161722),
@@ -31,8 +33,15 @@ CODES = {
 
 def completed_codes(name: str | None, aphia: int | None, tsn: int | None) -> tuple[int | None, int | None]:
     """Fills in what is not given. Archives use either code, and a stock with one alone would miss rows."""
-    for known_name, (known_aphia, known_tsn) in CODES.items():
-        by_name = aphia is None and tsn is None and (name or "").lower() == known_name.lower()
-        if by_name or aphia == known_aphia or tsn == known_tsn:
-            return aphia or known_aphia, tsn or known_tsn
-    return aphia, tsn
+    meant = {
+        known: f"The species is {known}" for known in CODES if (name or "").lower().split() == known.lower().split()
+    }
+    by_code = {known: f"AphiaID {aphia} is {known}" for known, codes in CODES.items() if aphia == codes[0]}
+    by_code |= {known: f"TSN {tsn} is {known}" for known, codes in CODES.items() if tsn == codes[1]}
+    if len(meant := meant | by_code) > 1:
+        raise AssessError(f"{', but '.join(meant.values())}. A stock is one species; correct or leave out the slip.")
+    # Beside a code that is not listed here, the name alone is no reason to add another.
+    if not meant or (not by_code and (aphia or tsn)):
+        return aphia, tsn
+    known_aphia, known_tsn = CODES[next(iter(meant))]
+    return aphia or known_aphia, tsn or known_tsn

@@ -1,8 +1,10 @@
 """What the parts of the Python interface share."""
 
 import logging
+from collections.abc import Mapping
 from typing import Self
 
+from assess.errors import AssessError
 from assess.store.connection import Store
 
 log = logging.getLogger("assess")
@@ -31,3 +33,11 @@ class Connected:
     def close(self) -> None:
         """Lets go of the database, as the end of a `with` block does."""
         self._store.close()
+
+
+def row_filter(where: Mapping[str, object] | None, **flags: object) -> dict[str, object]:
+    """The values by which to choose rows: those of `where`, and of the flags that were given."""
+    given = {column: value for column, value in flags.items() if value is not None}
+    for column in given.keys() & (where or {}).keys():
+        raise AssessError(f"--{column} and --where both choose by {column}. Give one of them.")
+    return given | {column: value for column, value in (where or {}).items() if value is not None}

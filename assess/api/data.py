@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from assess.api.base import Connected, log
+from assess.api.base import Connected, log, row_filter
 from assess.api.messages import log_load
 from assess.errors import AssessError
 from assess.ingest.kind import ReadOptions, kind_named
@@ -159,8 +159,7 @@ class Data(Connected):
 
         The kind "coverage" counts what the database holds by stock, kind and year, and needs no stock.
         """
-        wanted = {"year": year, "quarter": quarter, "sex": standard_sex(sex), **(where or {})}
-        wanted = {name: value for name, value in wanted.items() if value is not None}
+        wanted = row_filter(where, year=year, quarter=quarter, sex=standard_sex(sex))
         if kind == "coverage":
             with self._store.read() as connection:
                 held = coverage(scope_of(connection, stock, as_of))

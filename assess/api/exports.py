@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from assess.api.base import Connected, log
+from assess.api.base import Connected, log, row_filter
 from assess.errors import AssessError
 from assess.inputs.snapshot import Snapshot
 from assess.store.moments import AsOf
@@ -48,8 +48,7 @@ class Exports(Connected):
             raise AssessError(f"{path} is the database itself. Give --output another name.")
         if bin is not None and "tropfishr" not in names:
             raise AssessError("--bin applies only to tropfishr. `assess data lengths --bin` prints merged classes.")
-        wanted = {"year": year, "sex": standard_sex(sex), **(where or {})}
-        wanted = {name: value for name, value in wanted.items() if value is not None}
+        wanted = row_filter(where, year=year, sex=standard_sex(sex))
         with self._store.read() as connection:
             scope = scope_of(connection, stock, as_of)
             sheets = [

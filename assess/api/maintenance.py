@@ -8,12 +8,12 @@ import pandas as pd
 from assess.api.base import Connected, log
 from assess.errors import AssessError
 from assess.store import backups
-from assess.store.checks import STORE_CHECKS, findings
+from assess.store.checks import findings
 from assess.store.connection import Store
 from assess.store.copying import copy_to
 from assess.store.migrate import known_formats
 from assess.tables import typed_frame
-from assess.workflow.provenance import check_fingerprints
+from assess.workflow.checks import all_checks
 
 
 class Maintenance(Connected):
@@ -27,8 +27,7 @@ class Maintenance(Connected):
 
     def check(self) -> pd.DataFrame:
         """Verifies the database and every stored hash. A row's state is ok, note or failed."""
-        checks = STORE_CHECKS | {"fingerprints": (check_fingerprints, "runs match their fingerprints")}
-        rows = [(found.check, found.state, found.detail) for found in findings(self._store, checks)]
+        rows = [(found.check, found.state, found.detail) for found in findings(self._store, all_checks(self._store))]
         return typed_frame(rows, dict.fromkeys(("check", "state", "detail"), "text"))
 
     def copy(self, target: str | Path) -> pd.DataFrame:

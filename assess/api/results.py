@@ -13,6 +13,7 @@ from assess.tables import typed_frame
 from assess.workflow import provenance
 from assess.workflow.bundles import write_bundle
 from assess.workflow.history import history, in_unit, pivoted, with_jumps_flagged
+from assess.workflow.outdated import latest_states, with_states
 from assess.workflow.records import read_record
 from assess.workflow.replay import read_replayable, replay_runs
 from assess.workflow.run_rows import all_run_rows, part_rows, stored_table
@@ -40,6 +41,7 @@ class Results(Connected):
     ) -> pd.DataFrame:
         """Each analysis's latest successful estimates, and imported ones.
 
+        `state` says whether a run is current, stale, retired or superseded; it is empty with `as_of`.
         `table` is "version" or "method". Estimates that can be converted to `unit` are shown in it. `plot` is a file
         for their figure.
         """
@@ -57,6 +59,7 @@ class Results(Connected):
                 as_of=as_of,
             )
         rows = with_jumps_flagged(in_unit(rows, unit) if unit else rows)
+        rows = with_states(self._store, rows) if as_of is None else rows.assign(state=None)
         if plot:
             from assess.report.across_years import save_history_figure
 
@@ -116,3 +119,5 @@ class Results(Connected):
         with self._store.write() as connection:
             accepted = runs.accept_run(connection, run, note)
         log.info("Run %d is accepted, as version %d of %s.", accepted.id, accepted.version, accepted.analysis)
+        if latest_states(self._store, [accepted.stock]).get(accepted.id) == "stale":
+            log.warning("Run %d does not match the present data and settings. See `assess status`.", accepted.id)

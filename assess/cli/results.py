@@ -47,6 +47,7 @@ def history(
         hidden += ["load"]
         hidden += [] if rows["accepted"].any() else ["accepted"]
         hidden += [] if (rows["status"] == "unconverged").any() else ["status"]
+        hidden += ["state"] if rows["state"].dropna().eq("current").all() else []
     session.table(rows, hide=hidden)
     if plot:
         session.say(f"Saved {plot}.")

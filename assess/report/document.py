@@ -22,7 +22,7 @@ from assess.report.run_details import details_of
 from assess.store.connection import Store, utc_now
 from assess.store.moments import AsOf
 from assess.workflow.report_files import is_report_name
-from assess.workflow.runner import software
+from assess.workflow.software import software
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import io
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -63,6 +63,13 @@ def get_run(connection: sa.Connection, run_id: int) -> Run:
     if 0 < run_id <= LARGEST_ID and (found := runs_where(connection, run.c.id == int(run_id))):
         return found[0]
     raise AssessError(f"There is no run {run_id}. `assess runs` lists them.")
+
+
+def latest_successes(connection: sa.Connection, stock_ids: Collection[int]) -> list[Run]:
+    """Of each of these stocks' analyses that has one."""
+    latest = sa.select(sa.func.max(run.c.id)).join(analysis).group_by(run.c.analysis_id)
+    latest = latest.where(analysis.c.stock_id.in_(stock_ids), run.c.status == "succeeded")
+    return runs_where(connection, run.c.id.in_(latest.correlate(None)))
 
 
 def details_of(connection: sa.Connection, run_id: int) -> dict[str, Any]:

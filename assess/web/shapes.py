@@ -110,6 +110,8 @@ class HistoryRow(EstimateRow):
     alias: str | None
     flag: str | None
     """Set where a jump between assessments suggests a wrong unit."""
+    state: str | None
+    """current, stale, retired or superseded. Null if it is imported, unconverged, or as of an earlier time."""
 
 
 class RunRow(Shape):

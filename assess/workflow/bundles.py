@@ -1,10 +1,13 @@
 """Writes a run, with all that it rests on, as a zipped RO-Crate, and reads one back."""
 
 import json
+import lzma
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -23,7 +26,11 @@ from assess.workflow.replay import Replayable
 FORMAT = 1
 INDEX = "bundle.json"
 _MOST_BYTES = 2**31
-_FAULTS = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, LookupError, TypeError, ValueError)
+_UNPACKING_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, RuntimeError)
+_FAULTS = (*_UNPACKING_FAULTS, AttributeError, LookupError, TypeError, ValueError)
+
+_Parts = Mapping[str, Callable[[], bytes]]
+"""How to read each file of a bundle."""
 
 
 def write_bundle(record: Record, path: Path) -> None:
@@ -68,29 +75,45 @@ def _files_of(record: Record) -> Iterator[tuple[str, bytes]]:
 
 def read_bundle(path: Path) -> list[Replayable]:
     """Its runs, each after those that it draws on. Nothing is unpacked to disk, and every hash is checked."""
-    if not path.is_file():
-        raise AssessError(f"There is no file {path}. Give a run's number, or a file that `assess bundle` wrote.")
+    if not path.is_file() and not (path / METADATA).is_file():
+        raise AssessError(f"There is no bundle at {path}. Give a run's number, or a file that `assess bundle` wrote.")
     try:
-        with zipfile.ZipFile(path) as archive:
-            files = _verified_files(archive, path)
+        with _parts_of(path) as parts:
+            files = _verified_files(parts, path)
         index = json.loads(files[INDEX])
         if index["format"] > FORMAT:
             raise AssessError(f"{path} was written by a newer version of assess. Upgrade the fishery-assess package.")
         upstream = [run_id for run_id in index["runs"] if run_id != index["run"]]
         return [_bundled(files, run_id, path) for run_id in (*upstream, index["run"])]
     except _FAULTS as error:
-        cause = str(error).strip("\"'")
+        cause = f"it lacks {error.args[0]}" if isinstance(error, KeyError) else error
         raise AssessError(f"{path} is damaged, or is not a bundle ({cause}). Get the original file.") from None
 
 
-def _verified_files(archive: zipfile.ZipFile, path: Path) -> dict[str, bytes]:
-    if sum(part.file_size for part in archive.infolist()) > _MOST_BYTES:
-        raise ValueError("it unpacks to more than 2 GB")
+@contextmanager
+def _parts_of(path: Path) -> Iterator[_Parts]:
+    """A bundle may have been unpacked on its way, and perhaps zipped again inside a folder."""
+    if path.is_dir():
+        yield {file.relative_to(path).as_posix(): file.read_bytes for file in path.rglob("*")}
+        return
+    with zipfile.ZipFile(path) as archive:
+        if sum(part.file_size for part in archive.infolist()) > _MOST_BYTES:
+            raise ValueError("it unpacks to more than 2 GB")
+        # Some Windows tools write backslashes.
+        parts = {name.replace("\\", "/"): partial(archive.read, name) for name in archive.namelist()}
+        roots = [name.removesuffix(METADATA) for name in parts if name.rpartition("/")[2] == METADATA]
+        if len(roots) > 1:
+            raise AssessError(f"{path} holds {len(roots)} bundles. Unpack it, and replay each one's folder.")
+        root = roots[0] if roots else ""
+        yield {name.removeprefix(root): read for name, read in parts.items() if name.startswith(root)}
+
+
+def _verified_files(parts: _Parts, path: Path) -> dict[str, bytes]:
     files = {}
-    for entity in json.loads(archive.read(METADATA))["@graph"]:
+    for entity in json.loads(parts[METADATA]())["@graph"]:
         if entity["@type"] == "File":
             name = unquote(entity["@id"])
-            files[name] = archive.read(name)
+            files[name] = parts[name]()
             if sha256_of(files[name]) != entity["sha256"]:
                 raise AssessError(f"{name} in {path} has changed since it was bundled. Get the original file.")
     return files

@@ -6,73 +6,60 @@ is prepared again, and the fingerprint decides. So the basis errs on the side of
 
 import hashlib
 import json
-from collections.abc import Mapping
-from functools import cache
-from pathlib import Path
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 import sqlalchemy as sa
 
 from assess.methods.registry import method_named
-from assess.resources import resource_folder
-from assess.store.analyses import Analysis
-from assess.store.loads import current_load_ids
+from assess.store.loads import latest_change
+from assess.store.protection import observation_tables
+from assess.store.queries import with_current_loads
 from assess.store.runs import Run
-from assess.store.schema import metadata
 from assess.store.schema.catalog import dataset, load, stock, stock_alias
+from assess.store.schema.results import analysis
 from assess.store.schema.schedules import known_fingerprint
 from assess.store.stocks import Stock
-from assess.workflow.runner import software
-
-
-@cache
-def code_hash() -> str:
-    """Of the package's source, since a changed query or default alters a job without altering a method's version."""
-    digest = hashlib.sha256()
-    for folder, pattern in ((Path(__file__).parents[1], "*.py"), (resource_folder("sql"), "*.sql")):
-        names = sorted(path.relative_to(folder).as_posix() for path in folder.rglob(pattern))
-        for name in names:
-            # A wheel has the migrations inside the package, and a checkout beside it.
-            if not name.startswith("_migrations/"):
-                digest.update(name.encode() + (folder / name).read_bytes().replace(b"\r\n", b"\n"))
-    return digest.hexdigest()
+from assess.workflow.definition import Definition
+from assess.workflow.software import code_hash, software
 
 
 def _hash(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
-def _rows_name_their_stock(table_name: str) -> bool:
-    return table_name == "length_count" or "stock_id" in metadata.tables[table_name].c
+def _loads_that_reach(connection: sa.Connection, stock_ids: Collection[int]) -> Sequence[sa.Row[Any]]:
+    """Each load in force that these stocks may read, with the one stock that can; or None, if any can."""
+    sole_owner = (stock.c.code == dataset.c.scope) & stock.c.code.not_in(sa.select(stock_alias.c.alias))
+    # Hauls and strata name no stock, so they can serve any, even if they were loaded for one.
+    ownerless = [t.name for t in observation_tables() if "load_id" in t.c and "stock_id" not in t.c]
+    holds_ownerless = (load.c.row_counts[name].as_integer().is_not(None) for name in ownerless)
+    owner = sa.case((sa.or_(*holds_ownerless), None), else_=stock.c.id)
+    current = with_current_loads("SELECT id FROM current_load").columns(sa.column("id"))
+    loads = sa.select(load.c.id, owner).select_from(load.join(dataset).outerjoin(stock, sole_owner))
+    loads = loads.where(owner.is_(None) | stock.c.id.in_(stock_ids), load.c.id.in_(current)).order_by(load.c.id)
+    return connection.execute(loads, {"as_of": latest_change(connection)}).all()
 
 
 class KnownFingerprints:
-    """For the state of the data that the connection sees."""
+    """Of some stocks' analyses, for the state of the data that the connection sees."""
 
-    def __init__(self, connection: sa.Connection) -> None:
-        self._known = {row.analysis_id: row for row in connection.execute(sa.select(known_fingerprint))}
+    def __init__(self, connection: sa.Connection, stocks: Collection[Stock]) -> None:
+        stock_ids = [chosen.id for chosen in stocks]
+        known = sa.select(known_fingerprint).join(analysis).where(analysis.c.stock_id.in_(stock_ids))
+        self._known = {row.analysis_id: row for row in connection.execute(known)}
         self._learnt: list[dict[str, object]] = []
-        self._own_loads: dict[int, list[int]] = {}
-        shared, current = [], current_load_ids(connection)
+        self._loads: dict[int | None, list[int]] = {}
+        for load_id, owner in _loads_that_reach(connection, stock_ids):
+            self._loads.setdefault(owner, []).append(load_id)
         # A stock also reads what was loaded under its other codes.
         aliases = sorted(tuple(row) for row in connection.execute(sa.select(stock_alias)))
-        sole_owner = (stock.c.code == dataset.c.scope) & stock.c.code.not_in(sa.select(stock_alias.c.alias))
-        owners = load.join(dataset).outerjoin(stock, sole_owner)
-        loads = sa.select(load.c.id, load.c.row_counts, stock.c.id).select_from(owners).order_by(load.c.id)
-        for load_id, tables, stock_id in connection.execute(loads):
-            if load_id not in current:
-                continue
-            # Hauls and strata can serve any stock, even if they were loaded for one.
-            if stock_id and all(map(_rows_name_their_stock, tables)):
-                self._own_loads.setdefault(stock_id, []).append(load_id)
-            else:
-                shared.append(load_id)
-        self._shared = _hash(shared, aliases, code_hash(), software())
+        self._shared = _hash(self._loads.get(None), aliases, code_hash(), software(), connection.dialect.name)
 
-    def basis(self, of_stock: Stock, analysis: Analysis, upstream: Mapping[str, Run]) -> str:
-        version = method_named(analysis.definition["method"]).version
+    def basis(self, of_stock: Stock, definition: Definition, upstream: Mapping[str, Run]) -> str:
         upstream_ids = {name: run.id for name, run in upstream.items()}
-        data = (self._shared, self._own_loads.get(of_stock.id), vars(of_stock))
-        return _hash(data, analysis.definition, version, upstream_ids)
+        data = (self._shared, self._loads.get(of_stock.id), vars(of_stock))
+        return _hash(data, definition.to_json(), method_named(definition.method).version, upstream_ids)
 
     def recall(self, analysis_id: int, basis: str) -> str | None:
         known = self._known.get(analysis_id)

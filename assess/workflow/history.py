@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from assess.errors import AssessError
 from assess.imported import find_jumps, without_superseded
-from assess.quantities import DESCRIBED, standard_quantity
+from assess.quantities import DESCRIBED, DIMENSIONS, standard_quantity
 from assess.store.loads import LARGEST_ID
 from assess.store.moments import AsOf, moment_of
 from assess.store.queries import query
@@ -52,6 +52,9 @@ def history(
         all_versions=all_versions,
         only_accepted=accepted,
     )
+    # U and u are different quantities, so case is ignored only if nothing matches with it.
+    if quantity and quantity not in DIMENSIONS and (exact := rows["quantity"] == quantity).any():
+        rows = rows[exact].reset_index(drop=True)
     return without_superseded(rows)
 
 

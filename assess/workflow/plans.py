@@ -1,5 +1,6 @@
 """Reads a plan, and orders analyses by what they draw on."""
 
+import logging
 import re
 import tomllib
 from collections.abc import Mapping
@@ -13,6 +14,8 @@ from assess.store.analyses import Analysis, analyses_of, save_analysis, save_pla
 from assess.store.connection import Store
 from assess.store.stocks import get_stock
 from assess.workflow.definition import Definition, define
+
+log = logging.getLogger("assess")
 
 
 @dataclass(frozen=True)
@@ -90,6 +93,9 @@ def _add_plan(store: Store, plan_name: str, text: str) -> list[PlanChange]:
         save_plan(connection, stock.id, plan_name, text, {name: d.to_json() for name, d in definitions.items()})
         for name in dropped:
             save_analysis(connection, stock.id, name, active=False)
+    for name in sorted(definitions.keys() & active.keys()):
+        if active[name].plan not in (None, plan_name):
+            log.warning("The plan %r defined %s, and %r takes it over.", active[name].plan, name, plan_name)
     changes = [PlanChange(stock.code, name, d.method, _change(active.get(name), d)) for name, d in definitions.items()]
     return changes + [PlanChange(stock.code, name, active[name].definition["method"], "retired") for name in dropped]
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from assess.errors import AssessError
 from assess.store import loads, runs
 from assess.workflow.job import Job
 
@@ -39,13 +38,3 @@ def trace(connection: sa.Connection, run_id: int) -> Iterator[tuple[Any, ...]]:
             if upstream_id not in seen:
                 seen.add(upstream_id)
                 queue.append((upstream_id, depth + 1))
-
-
-def check_fingerprints(connection: sa.Connection) -> Iterator[str | None]:
-    """For `assess db check`: yields a fault or None for each run."""
-    for run in runs.runs_where(connection):
-        try:
-            matches = stored_job(connection, run.id).fingerprint() == run.fingerprint
-        except AssessError:
-            matches = False
-        yield None if matches else f"The settings and inputs of run {run.id} do not give its fingerprint."

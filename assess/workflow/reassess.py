@@ -116,7 +116,7 @@ def _stock_reviews(store: Store, codes: str | Sequence[str] | None) -> tuple[lis
     named = [codes] if codes and isinstance(codes, str) else codes
     with store.read() as connection:
         stocks = [get_stock(connection, code) for code in named] if named else all_stocks(connection)
-        as_of, fingerprints = latest_change(connection), KnownFingerprints(connection)
+        as_of, fingerprints = latest_change(connection), KnownFingerprints(connection, stocks)
         latest = _latest_runs(connection, analysis.c.stock_id.in_([s.id for s in stocks]) if named else sa.true())
         reviews = [
             _StockReview(Snapshot(store, stock, as_of), analyses_of(connection, stock.id), latest, fingerprints)
@@ -216,7 +216,7 @@ class _StockReview:
         upstream = self._upstream_runs(name)
         if upstream is None:
             return None
-        basis = self._fingerprints.basis(self._snapshot.stock, known, upstream)
+        basis = self._fingerprints.basis(self._snapshot.stock, self._definitions[name], upstream)
         if (recalled := self._fingerprints.recall(known.id, basis)) and self._already_answered(name, recalled):
             return None
 

@@ -15,7 +15,7 @@ from assess.tables import typed_frame
 from assess.workflow.job import Job, Outcome, execute
 from assess.workflow.provenance import stored_job
 from assess.workflow.run_rows import ESTIMATE_COLUMNS
-from assess.workflow.runner import software
+from assess.workflow.software import software
 
 _COLUMNS = {"run": "int", "analysis": "text", **ESTIMATE_COLUMNS, "replayed": "float", "identical": "bool"}
 

@@ -1,10 +1,7 @@
 """Runs one analysis and records it."""
 
-import platform
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
-from importlib import metadata
 
 import sqlalchemy as sa
 
@@ -18,11 +15,11 @@ from assess.store.runs import Run
 from assess.store.schema.results import analysis, run
 from assess.store.stocks import get_stock
 from assess.workflow.definition import Definition
+from assess.workflow.fingerprints import KnownFingerprints
 from assess.workflow.job import Outcome, execute
 from assess.workflow.plans import check_analysis_name, in_dependency_order
 from assess.workflow.prepare import Prepared, Preparer
-
-_PACKAGES = ("fishery-assess", "numpy", "scipy", "pandas", "numba", "casadi", "statsmodels")
+from assess.workflow.software import software
 
 
 @dataclass(frozen=True)
@@ -30,17 +27,6 @@ class Ran:
     run: Run
     new: bool
     warnings: list[str] = field(default_factory=list)
-
-
-@cache
-def software() -> dict[str, str]:
-    versions = {"python": platform.python_version(), "platform": f"{platform.system()} {platform.machine()}"}
-    for package in _PACKAGES:
-        try:
-            versions[package] = metadata.version(package)
-        except metadata.PackageNotFoundError:
-            versions[package] = "not installed"
-    return versions
 
 
 def standing_run(versions: Sequence[Run], fingerprint: str) -> Run | None:
@@ -106,6 +92,7 @@ def run_by_hand(store: Store, stock_code: str, name: str, definition: Definition
         snapshot = Snapshot(store, get_stock(connection, stock_code), latest_change(connection))
         known = analyses_of(connection, snapshot.stock.id)
         history = runs.runs_where(connection, analysis.c.stock_id == snapshot.stock.id)
+        fingerprints = KnownFingerprints(connection, [snapshot.stock])
     definitions = {other: Definition.from_json(stored.definition) for other, stored in known.items() if stored.active}
     in_dependency_order(definitions | {name: definition})
     successes = {version.analysis: version for version in history if version.succeeded}
@@ -113,11 +100,16 @@ def run_by_hand(store: Store, stock_code: str, name: str, definition: Definition
         hint = "Run it first." if missing in known else choices(missing, known)
         raise AssessError(f"{stock_code} has no successful run of an analysis {missing!r} to draw on. {hint}")
 
-    prepared = Preparer(snapshot).prepare(definition, {other: successes[other] for other in definition.upstream})
-    standing = standing_run([version for version in history if version.analysis == name], prepared.job.fingerprint())
+    upstream = {other: successes[other] for other in definition.upstream}
+    prepared = Preparer(snapshot).prepare(definition, upstream)
+    fingerprint = prepared.job.fingerprint()
+    standing = standing_run([version for version in history if version.analysis == name], fingerprint)
     outcome = Outcome(standing.status, standing.error) if standing else execute(prepared.job)
     with store.write() as connection:
         analysis_id, warnings = _keep_definition(connection, snapshot.stock.id, name, definition, outcome)
+        if not prepared.job.problem:
+            fingerprints.learn(analysis_id, fingerprints.basis(snapshot.stock, definition, upstream), fingerprint)
+            fingerprints.save(connection)
         if standing:
             return Ran(standing, False, warnings)
         return replace(record(connection, snapshot, analysis_id, definition, prepared, outcome), warnings=warnings)

@@ -77,6 +77,17 @@ def test_check_names_each_kind_of_damage(any_assessed):
     assert "protect_run_update is missing" in report
 
 
+def test_check_finds_a_changed_observation_that_an_analysis_reads(clone):
+    db = clone("sqlite", assessed)
+    with db._store.write() as connection:
+        trigger = connection.exec_driver_sql("SELECT sql FROM sqlite_master WHERE name = 'protect_length_count_update'")
+        restore = trigger.scalar_one()
+        connection.exec_driver_sql("DROP TRIGGER protect_length_count_update")
+        connection.exec_driver_sql("UPDATE length_count SET count = 61 WHERE count = 60")
+        connection.exec_driver_sql(restore)
+    assert faults(db)["detail"].tolist() == ["total of cod reads other values than it did from the same loads."]
+
+
 def test_check_finds_damage_to_the_file(clone):
     db = clone("sqlite", assessed)
     cli = Cli(db.location)

@@ -2,11 +2,17 @@
 
 import hashlib
 import json
+import shutil
 import zipfile
+from contextlib import suppress
 
 import pytest
 from command_line import Cli
 from toy_stock import AVERAGE
+
+from assess import AssessError
+from assess.workflow.bundles import read_bundle
+from assess.workflow.crate import METADATA
 
 
 @pytest.fixture
@@ -78,7 +84,29 @@ def test_an_altered_or_damaged_bundle_is_refused(bundle, elsewhere):
     assert "not a bundle" in elsewhere.refused("replay", rewritten(bundle, {"notes.txt": b""}))
     bundle.write_bytes(whole[: len(whole) // 2])
     assert "is damaged" in elsewhere.refused("replay", bundle)
-    assert "There is no file" in elsewhere.refused("replay", bundle.with_name("other.zip"))
+    assert "There is no bundle" in elsewhere.refused("replay", bundle.with_name("other.zip"))
+
+
+def test_a_bundle_that_was_unpacked_or_zipped_again_replays(bundle, elsewhere, tmp_path):
+    parts, expected = parts_of(bundle), elsewhere.rows("replay", bundle)
+    shutil.unpack_archive(bundle, tmp_path / "run")
+    assert elsewhere.rows("replay", tmp_path / "run") == expected
+    finder = {f"run/{name}": content for name, content in parts.items()} | {f"__MACOSX/run/._{METADATA}": b"\0"}
+    powershell = {f"run/{name}".replace("/", "\\"): content for name, content in parts.items()}
+    for again in (finder, powershell):
+        assert elsewhere.rows("replay", rewritten(bundle, again)) == expected
+    assert "holds 2 bundles" in elsewhere.refused("replay", rewritten(bundle, parts | finder))
+    del parts["runs/1/run.json"]
+    assert "lacks runs/1/run.json" in elsewhere.refused("replay", rewritten(bundle, parts))
+
+
+def test_damage_anywhere_in_a_bundle_is_refused_or_harmless(bundle):
+    whole, expected = bundle.read_bytes(), read_bundle(bundle)
+    for at in range(0, len(whole), 29):
+        for damaged in (whole[:at], whole[:at] + bytes([whole[at] ^ 0x55]) + whole[at + 1 :]):
+            bundle.write_bytes(damaged)
+            with suppress(AssessError):
+                assert read_bundle(bundle) == expected
 
 
 def test_a_bundle_overwrites_nothing_and_has_a_default_name(bundle, cli, tmp_path, monkeypatch):

@@ -6,6 +6,7 @@ import pytest
 
 from assess import AssessError
 from assess.methods.registry import all_methods
+from assess.workflow.prepare import Preparer
 
 HEADER = "year,sex,length,count"
 LENGTHS = [
@@ -62,6 +63,38 @@ def test_versions_history_and_acceptance(any_db, write):
     assert every["accepted"].tolist() == [True, False, False]
     wide = db.history(quantity="Z", table="version")
     assert wide["v2"].tolist() == pytest.approx((2 * wide["v1"]).tolist())
+
+
+def test_history_marks_what_is_out_of_date(any_db, write, caplog):
+    db = stocked(any_db, write)
+    for name, year, settings in (
+        ("early", 2020, {}),
+        ("late", 2021, {}),
+        ("trial", 2020, {}),
+        ("early", 2020, {"k": 1}),
+    ):
+        z_run(db, name=name, year=year, settings=settings)
+    assert set(db.history("cod")["state"]) == {"current"}
+    assert "These results" not in caplog.text
+
+    db.retire("trial", "cod")
+    db.load("lengths", write("lengths.csv", "\n".join([HEADER, *LENGTHS[:-1]])), stock="cod", replace=True)
+    every = db.history(all_versions=True)
+    assert dict(every[["run", "state"]].values) == {1: "superseded", 2: "stale", 3: "retired", 4: "current"}
+    assert db.history(as_of=2)["state"].isna().all()
+    caplog.clear()
+    db.history("cod", table="method")
+    db.accept(2)
+    for warning in ("settings: late of cod.", "up to date: trial of cod.", "Run 2 does not match"):
+        assert warning in caplog.text
+
+
+def test_history_reads_no_observations_while_nothing_has_changed(cod, write, monkeypatch):
+    z_run(cod)
+    cod.add_stock("sole")
+    cod.load("lengths", write("sole.csv", "\n".join([HEADER, *LENGTHS])), stock="sole")
+    monkeypatch.delattr(Preparer, "prepare")
+    assert set(cod.history("cod")["state"]) == {"current"}
 
 
 def test_history_holds_imported_estimates_and_looks_back(any_db, write):
@@ -150,6 +183,12 @@ def test_a_plans_next_version_changes_and_retires_analyses(cod, write):
     assert cod.status().empty
 
 
+def test_a_plan_that_takes_over_anothers_analysis_says_so(cod, write, caplog):
+    cod.add_plan(write("plan.toml", PLAN))
+    cod.add_plan(write("other.toml", PLAN))
+    assert "The plan 'plan' defined total, and 'other' takes it over." in caplog.text
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
@@ -176,6 +215,15 @@ def test_a_corrected_method_is_stale_and_its_old_runs_do_not_replay(cod, monkeyp
     monkeypatch.setitem(all_methods(), method.name, corrected)
     assert cod.status()["reason"].tolist() == [f"method version changed from {method.version} to 99"]
     assert not cod.replay(1)["identical"].all()
+
+
+def test_a_replay_with_no_estimates_can_still_differ(cod, monkeypatch):
+    with pytest.raises(AssessError):
+        z_run(cod, settings={"linf": 5})
+    assert cod.replay(1).empty
+    method = all_methods()["beverton-holt-z"]
+    monkeypatch.setitem(all_methods(), method.name, dataclasses.replace(method, fit=lambda *_: 1 / 0))
+    assert cod.replay(1)[["label", "identical"]].values.tolist() == [["failed as stored, crashed in the replay", False]]
 
 
 def test_a_crash_is_stored_and_tried_again(cod, write, monkeypatch):

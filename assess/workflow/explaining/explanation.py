@@ -11,7 +11,7 @@ from assess.progress import report_progress
 from assess.workflow.explaining.bridge import steps_between
 from assess.workflow.job import Job, Outcome, execute
 from assess.workflow.records import Key, Record, values_of
-from assess.workflow.runner import software
+from assess.workflow.software import software
 
 
 @dataclass(frozen=True)

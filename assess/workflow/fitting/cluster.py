@@ -6,10 +6,10 @@ from concurrent.futures import Future
 from typing import Any
 
 from assess.errors import AssessError
-from assess.workflow.fingerprints import code_hash
 from assess.workflow.fitting.fitting_process import Fitted, FittingProcesses, crashed
 from assess.workflow.fitting.workers import Workers
 from assess.workflow.job import Job
+from assess.workflow.software import code_hash
 
 CONNECT_SECONDS = 10.0
 PATIENCE_SECONDS = 120.0

@@ -17,9 +17,8 @@ from dataclasses import dataclass
 from typing import IO, cast
 
 from assess.methods.registry import all_methods
-from assess.workflow.fingerprints import code_hash
 from assess.workflow.job import Job, Outcome, execute
-from assess.workflow.runner import software
+from assess.workflow.software import code_hash, software
 
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _BROKEN_PIPE = (OSError, ValueError, EOFError, pickle.UnpicklingError)

@@ -7,10 +7,9 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 
 from assess.errors import AssessError
-from assess.workflow.fingerprints import code_hash
 from assess.workflow.fitting.fitting_process import Fitted, FittingProcesses
 from assess.workflow.job import Job, execute
-from assess.workflow.runner import software
+from assess.workflow.software import code_hash, software
 
 LONGEST_TIMEOUT = 30 * 86_400
 _GLANCE_SECONDS = 0.2
