@@ -8,6 +8,7 @@ Each replicate is a year of monthly samples of 300 animals. It is loaded, and go
 
 import argparse
 import logging
+import sys
 import tempfile
 from datetime import date
 from pathlib import Path
@@ -15,10 +16,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+ROOT = Path(__file__).parent.parent
+sys.path[:0] = [str(ROOT), str(ROOT / "tests" / "support")]
+
+# ruff: noqa: E402
+from growth_simulator import Population, Spawning, simulate_lengths
+
 import assess
 from assess.errors import AssessError
 from assess.estimators.growth.curve import GrowthCurve
-from assess.estimators.growth.simulate import Population, Spawning, simulate_lengths
 
 DAYS = [date(2021, month, 15) for month in range(1, 13)]
 SPRING = (Spawning(0.29, 0.06),)

@@ -20,11 +20,12 @@ import numpy as np
 import pandas as pd
 
 ROOT = Path(__file__).parent.parent
-sys.path.insert(0, str(ROOT))
+sys.path[:0] = [str(ROOT), str(ROOT / "tests" / "support")]
+
+from growth_simulator import Population, Spawning, simulate_samples  # noqa: E402
 
 import assess  # noqa: E402
 from assess.estimators.growth.curve import GrowthCurve  # noqa: E402
-from assess.estimators.growth.simulate import Population, Spawning, simulate_samples  # noqa: E402
 
 YEARS = (2020, 2021, 2022)
 POPULATION = Population(GrowthCurve(80, 0.5), (Spawning(0.3, 0.08),), m=0.7, f=0.5, l50=15, l95=20, recruits=8000)

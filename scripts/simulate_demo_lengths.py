@@ -1,14 +1,20 @@
 """Write the lengths of the demo's simulated stock. Its truth.csv repeats the values below."""
 
+import sys
 from datetime import date
 from pathlib import Path
 
 import numpy as np
 
-from assess.estimators.growth.curve import GrowthCurve
-from assess.estimators.growth.simulate import Population, Spawning, simulate_lengths
+ROOT = Path(__file__).parent.parent
+sys.path[:0] = [str(ROOT), str(ROOT / "tests" / "support")]
 
-TARGET = Path(__file__).parent.parent / "assess/examples/simulated_sardine/simulated_lengths.csv"
+# ruff: noqa: E402
+from growth_simulator import Population, Spawning, simulate_lengths
+
+from assess.estimators.growth.curve import GrowthCurve
+
+TARGET = ROOT / "assess/examples/simulated_sardine/simulated_lengths.csv"
 DAYS = [date(year, month, 15) for year in (2021, 2022) for month in range(1, 13)]
 SARDINE = Population(
     GrowthCurve(linf=250, k=0.8, c=0.4, ts=0.55),

@@ -5,11 +5,11 @@ from datetime import date, timedelta
 from functools import cache
 
 import numpy as np
+from growth_simulator import Population, Spawning, simulate_samples
 from reference import reference_rows
 
 from assess.estimators.growth.curve import GrowthCurve
 from assess.estimators.growth.samples import LengthSamples
-from assess.estimators.growth.simulate import Population, Spawning, simulate_samples
 
 TWO_YEARS = 2020 + (np.arange(24) + 0.5) / 12
 APRIL = 3.5 / 12

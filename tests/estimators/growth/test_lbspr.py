@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from growth_simulator import Population, Spawning, simulate_samples
 from growth_support import TWO_YEARS, peer_samples
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,7 +10,6 @@ from scipy.stats import beta
 from assess.estimators.core import NotEstimable
 from assess.estimators.growth.curve import GrowthCurve
 from assess.estimators.growth.lbspr import PACKAGE_REPORT, LifeHistory, equilibrium, fit_lbspr
-from assess.estimators.growth.simulate import Population, Spawning, simulate_samples
 
 LIFE = LifeHistory(100, 1.5, 66, 70)
 EDGES = np.arange(0, 131.0, 5)

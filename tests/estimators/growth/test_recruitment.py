@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from growth_simulator import Spawning
 from growth_support import APRIL, peer_samples, simulated
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,7 +10,6 @@ from assess.estimators.core import NotEstimable
 from assess.estimators.growth.curve import GrowthCurve
 from assess.estimators.growth.recruitment import birth_months, split_into_pulses
 from assess.estimators.growth.samples import LengthSamples
-from assess.estimators.growth.simulate import Spawning
 
 TRUTH = GrowthCurve(50, 0.8)
 

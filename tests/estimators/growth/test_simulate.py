@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from growth_simulator import Population, Spawning, simulate_lengths
 from growth_support import APRIL, TWO_YEARS
 
 from assess.estimators.core import NotEstimable
 from assess.estimators.growth.curve import GrowthCurve
-from assess.estimators.growth.simulate import Population, Spawning, simulate_lengths
 
 GROWTH = GrowthCurve(50, 0.8, c=0.6, ts=0.5)
 CLONES = Population(GROWTH, (Spawning(APRIL, 0),), 0.8, 0.4, 5, 5.1, linf_cv=0, k_cv=0, recruitment_cv=0)

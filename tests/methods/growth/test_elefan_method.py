@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 from command_line import headline
+from growth_simulator import Spawning
 from growth_support import APRIL, codes_of, lengths_csv, load_stock, peer_samples, simulated
-
-from assess.estimators.growth.simulate import Spawning
 
 ELEFAN = "run elefan --stock fish"
 
