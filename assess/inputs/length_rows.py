@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from assess.inputs.seasons import bare_year_cautions, straddling_cautions, whole_in_seasons
+from assess.inputs.seasons import bare_year_cautions, part_years, straddling_cautions, whole_in_seasons
 from assess.store.stocks import Stock
 from assess.text import some
 
@@ -12,6 +12,9 @@ def placed(stored: pd.DataFrame, stock: Stock) -> tuple[pd.DataFrame, list[str]]
     rows = whole_in_seasons(stored, stock.season_start)
     cautions = bare_year_cautions(stored, stock.season_start, "lengths")
     cautions += straddling_cautions(rows, stock.season_start, "lengths")
+    if stock.season_start != 1:
+        # Samples of whole calendar years leave a part season at each end, which the user has no reason to expect.
+        cautions += [f"The lengths of {fault}, so they may stand for part of a season." for fault in part_years(rows)]
     if stock.length_type:
         rows["length_type"] = rows["length_type"].fillna(stock.length_type)
         if len(rows) and stock.length_type not in (types := set(rows["length_type"])):

@@ -7,11 +7,10 @@ from pydantic import AfterValidator, Field, model_validator
 
 from assess.estimators.core import NotEstimable
 from assess.inputs.effort_series import EffortSeries, effort_series
+from assess.inputs.seasons import part_years
 from assess.methods.contract import RATIO, Result, Settings
 from assess.text import some
 from assess.units import find_unit, unit_names
-
-SLACK_DAYS = 31
 
 
 def _unit_of_catch(written: str | None) -> str | None:
@@ -66,19 +65,10 @@ def years_with_cpue(series: EffortSeries, result: Result) -> pd.DataFrame:
 
 
 def check_whole_years(result: Result, rows: pd.DataFrame, amount: str) -> None:
-    """Whether the reports of an amount start late in the first year, or stop early in the last."""
-    years = rows[rows[amount].notna()].groupby("year").agg(first=("start_date", "min"), last=("end_date", "max"))
-    if len(years) < 2:
-        return
-    new_year = pd.to_datetime(years.index.astype(str), format="%Y")
-    first, last = ((years[end] - new_year).dt.days for end in ("first", "last"))
-    effect = f"If its {amount} is incomplete, leave the year out with --year."
-    if first.iloc[0] > first.iloc[1:].max() + SLACK_DAYS:
-        when = f"{years.index[0]} start on {years['first'].iloc[0]:%Y-%m-%d}"
-        result.warn("incomplete-year", f"The reports of {when}, later than in any other year. {effect}")
-    if last.iloc[-1] < last.iloc[:-1].min() - SLACK_DAYS:
-        when = f"{years.index[-1]} stop on {years['last'].iloc[-1]:%Y-%m-%d}"
-        result.warn("incomplete-year", f"The reports of {when}, earlier than in any other year. {effect}")
+    for fault in part_years(rows[rows[amount].notna()]):
+        result.warn(
+            "incomplete-year", f"The reports of {fault}. If its {amount} is incomplete, choose whole years with --year."
+        )
 
 
 def per_effort(unit: str | None, series: EffortSeries) -> str:

@@ -83,3 +83,10 @@ def test_counts_raised_before_loading_do_not_weigh_the_years(prawn):
     prawn.load("lengths", year=years, length=means, count=[1e6, 1e6, 9e6])
     assert prawn.run("mean-length-z", **GROWTH, lc=80)["Z"] == pytest.approx(1.68 * (178.4 - 110) / 30)
     assert "equal" in prawn.diagnostics["no-sample-size"]
+
+
+def test_lengths_of_another_type_than_the_stocks_are_named(db, write, caplog):
+    db.add_stock("cod", length_type="total")
+    db.load("lengths", write("fork.csv", "year,length\n2000,30\n"), stock="cod", length_type="fork")
+    db.data("lengths", "cod")
+    assert "measured as total length, but its lengths are fork" in caplog.text

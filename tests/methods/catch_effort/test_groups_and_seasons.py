@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from fishery import Fishery
 
 GROWTH = {"linf": 200, "k": 1, "lc": 50}
 
@@ -71,3 +72,9 @@ def test_calendar_years_of_reports_leave_part_seasons_at_both_ends(autumn, metho
     autumn.run(method)
     assert "1999 start on 2000-01-01" in autumn.diagnostics["incomplete-year"]
     assert "2002 stop on 2002-12-31" in autumn.diagnostics["incomplete-year"]
+
+
+def test_a_calendar_year_of_lengths_is_two_part_seasons(autumn, caplog):
+    autumn.load("lengths", year=2001, month=range(1, 13), length=80)
+    assert autumn.db.data("lengths", "prawn").set_index("year")["count"].to_dict() == {2000: 8, 2001: 4}
+    assert "lengths of 2000 start on 2001-01-01" in caplog.text
