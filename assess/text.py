@@ -15,6 +15,11 @@ def inert_in_spreadsheet(cell: Any) -> Any:
     return f"'{cell}" if dangerous else cell
 
 
+def inert_in_figure(text: object) -> str:
+    """A user's name for something, safe from being read as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
 def readable_number(value: float) -> str:
     """Five significant digits, but a large number keeps two decimals and never takes an exponent."""
     if 1000 <= abs(value) < 1e15:

@@ -7,12 +7,21 @@ import pandas as pd
 
 from assess.inputs import effort, tags
 from assess.inputs.listing import Listing
+from assess.inputs.seasons import first_days
 from assess.inputs.snapshot import Input, Snapshot
 from assess.tables import without_summing_noise
 
 
 def _table(kind: str, query_name: str, split_by: tuple[str, ...] = ("sex",), optional: bool = False) -> Input:
-    return Input(kind, lambda snapshot: snapshot.query(f"inputs/{query_name}"), split_by=split_by, optional=optional)
+    def read(snapshot: Snapshot) -> pd.DataFrame:
+        return snapshot.query(f"inputs/{query_name}")
+
+    def partly_sexed(snapshot: Snapshot) -> list[str]:
+        if "sex" not in split_by or (sexes := read(snapshot)["sex"]).count() in (0, len(sexes)):
+            return []
+        return [f"{sexes.isna().sum():,} rows of {kind} have no sex, so a fit of males or of females leaves them out."]
+
+    return Input(kind, read, split_by=split_by, optional=optional, cautions=partly_sexed)
 
 
 FLEET_CATCH = _table("fleet-catch", "fleet_catch")
@@ -23,22 +32,17 @@ AT_LENGTH = _table("at-length", "at_length", split_by=())
 """Not split by sex, because a table with no sex serves either."""
 
 
-def _season(first: "pd.Series[pd.Timestamp]", last: "pd.Series[pd.Timestamp]", start: int) -> "pd.Series[int]":
-    """The season that holds both days, if one does. A bare year is taken to name a season."""
-    opening, closing = (day.dt.year - (day.dt.month < start) for day in (first, last))
-    bare_year = first.dt.is_year_start & last.dt.is_year_end & (first.dt.year == last.dt.year)
-    return opening.where(opening == closing).mask(bare_year, first.dt.year).astype("Int64")
-
-
 def _releases(snapshot: Snapshot) -> pd.DataFrame:
-    rows = tags.RELEASES.read(snapshot)
-    return rows.assign(year=_season(rows["first"], rows["last"], snapshot.stock.season_start))
+    rows, start = tags.RELEASES.read(snapshot), snapshot.stock.season_start
+    year = tags.season_holding(rows["first"], rows["last"], start)
+    late = (rows["first"] - first_days(year.dropna(), start)).dt.days
+    return rows.assign(year=year, days_late=late.clip(lower=0))
 
 
 def _recaptures(source: Input, snapshot: Snapshot) -> pd.DataFrame:
     rows, start = source.read(snapshot), snapshot.stock.season_start
-    released = _season(rows["release_first"], rows["release_last"], start)
-    caught = _season(rows["first"], rows["last"], start)
+    released = tags.season_holding(rows["release_first"], rows["release_last"], start)
+    caught = tags.season_holding(rows["first"], rows["last"], start)
     return rows.assign(release_year=released, year=caught.mask((caught < released).fillna(False)))
 
 
@@ -56,7 +60,9 @@ def _effort_by_season(rows: pd.DataFrame) -> pd.DataFrame:
 
 _PAIR = ("release_year", "release_length", "length")
 
-SEASON_RELEASES = Input("releases", _releases, reduce=partial(_counted, by=("length",)), split_by=("sex",))
+SEASON_RELEASES = Input("releases", _releases, reduce=partial(_counted, by=("length", "days_late")), split_by=("sex",))
+"""`days_late` is the time from the opening of the season to the release."""
+
 SEASON_RECAPTURES = Input(
     "recaptures",
     partial(_recaptures, tags.RECAPTURES),
@@ -68,7 +74,7 @@ SEASON_RECAPTURES = Input(
 GROWTH_RECAPTURES = Input(
     "recaptures",
     partial(_recaptures, tags.GROWTH_PAIRS),
-    reduce=partial(_counted, by=_PAIR),
+    reduce=partial(_counted, by=(*_PAIR, "fate")),
     split_by=("sex",),
     optional=True,
 )
@@ -78,7 +84,7 @@ SEASON_EFFORT = replace(
     effort.LOGBOOK, selectors=("fleet", "effort_unit"), reduce=_effort_by_season, split_by=(), optional=True
 )
 SEASON_INDEX = replace(
-    effort.INDEX, reduce=lambda rows: rows[["year", "series", "value", "cv"]], split_by=(), optional=True
+    effort.INDEX, reduce=lambda rows: rows[["year", "series", "value", "cv", "unit"]], split_by=(), optional=True
 )
 
 FLEET_CATCH_LISTING = Listing("fleet-catch", FLEET_CATCH)

@@ -9,8 +9,7 @@ import pandas as pd
 
 from assess.errors import choices
 from assess.estimators.core import Floats, NotEstimable
-
-DAY = pd.Timedelta(days=1)
+from assess.inputs.seasons import DAY
 
 
 @dataclass(frozen=True)
@@ -86,7 +85,8 @@ class Tags:
     def by_time_at_large(self, period_days: int, periods: int) -> Floats:
         """The first period is days 0 to `period_days`, and each later one the next `period_days`."""
         rows = self.recaptures
-        first, last = (np.ceil(rows[end].fillna(np.inf) / period_days).clip(1, periods + 1) for end in _DAYS)
+        days = (rows[end].fillna(np.inf) for end in ("days_from", "days_to"))
+        first, last = (np.ceil(end / period_days).clip(1, periods + 1) for end in days)
         for row in rows[(first != last) & (rows["count"] > 0)].to_dict("records"):
             end = "or more" if np.isnan(row["days_to"]) else f"to {row['days_to']:g}"
             raise _split(f"{periods} periods of {period_days} days", row, f"{row['days_from']:g} {end} days at large")
@@ -106,9 +106,6 @@ class Tags:
         return released, np.array(
             [_totals(columns[rows == row], counts[rows == row], len(years)) for row in range(len(years))]
         )
-
-
-_DAYS = ("days_from", "days_to")
 
 
 def period_of(rows: pd.DataFrame, edges: Sequence[pd.Timestamp]) -> np.ndarray[Any, np.dtype[np.intp]]:

@@ -23,9 +23,23 @@ def _matched(snapshot: Snapshot) -> tuple[pd.DataFrame, pd.DataFrame, Matches]:
     return releases, recaptures, match_tags(releases, recaptures)
 
 
+def season_holding(first: "pd.Series[Any]", last: "pd.Series[Any]", season_start: int) -> "pd.Series[int]":
+    """The season that holds both days, if one does. A bare year is taken to name a season."""
+    opening, closing = (day.dt.year - (day.dt.month < season_start) for day in (first, last))
+    bare_year = first.dt.is_year_start & last.dt.is_year_end & (first.dt.year == last.dt.year)
+    season: pd.Series[int] = opening.where(opening == closing).mask(bare_year, first.dt.year).astype("Int64")
+    return season
+
+
+def _in_seasons(rows: pd.DataFrame, snapshot: Snapshot) -> pd.DataFrame:
+    """A row that runs into a second season is listed under its first. Methods go by `first` and `last`."""
+    first, start = rows["first"], snapshot.stock.season_start
+    return rows.assign(year=season_holding(first, rows["last"], start).fillna(season_holding(first, first, start)))
+
+
 def _read_releases(snapshot: Snapshot) -> pd.DataFrame:
     releases, _, matches = snapshot.once(_matched)
-    releases = releases.copy()
+    releases = _in_seasons(releases, snapshot)
     for name in GROUPINGS:
         mixed = [
             pool for (_, pool), alike in zip(matches.pools, _alike(releases[name], matches), strict=True) if not alike
@@ -76,14 +90,12 @@ def _read_recaptures(snapshot: Snapshot) -> pd.DataFrame:
     ]
     dated = rows["start_date"].notna() & (by_date[0] == by_date[1])
     reported = rows["days_from"].notna() & ~dated
-    first = rows["first"].fillna(by_days[0])
     problems = {
         row: f"{fault.column} {rows.at[row, fault.column]!s}: {fault.cause}" for row, fault in matches.faults.items()
     }
-    return rows[["load_id", "file_name", "line", "tag"]].assign(
+    joined = rows[["load_id", "file_name", "line", "tag"]].assign(
         **{name: origin[name].where(linked, rows[name]) for name in GROUPINGS},
-        year=first.dt.year.astype("Int64"),
-        first=first,
+        first=rows["first"].fillna(by_days[0]),
         last=rows["last"].fillna(by_days[1]),
         days_from=rows["days_from"].where(reported, by_date[0]),
         days_to=rows["days_to"].where(reported, by_date[1]),
@@ -97,6 +109,7 @@ def _read_recaptures(snapshot: Snapshot) -> pd.DataFrame:
         release_load_id=origin["load_id"],
         problem=pd.Series(problems, dtype=object),
     )
+    return _in_seasons(joined, snapshot)
 
 
 def _sound_recaptures(snapshot: Snapshot) -> pd.DataFrame:
@@ -143,7 +156,10 @@ RELEASES = Input(
 be of another sex, cohort or batch. `repeats` counts tags whose release before has no recapture on record."""
 
 RECAPTURES = Input(
-    "recaptures", _read_linked, reduce=partial(summed, by=(*_WHO_AND_WHEN, *_AT_LARGE, "area")), split_by=("sex",)
+    "recaptures",
+    _read_linked,
+    reduce=partial(summed, by=(*_WHO_AND_WHEN, *_AT_LARGE, "area", "fate")),
+    split_by=("sex",),
 )
 """Caught between the days `first` and `last`, after `days_from` to `days_to` at large; an open end is missing.
 Sex, cohort and batch are those of the release, and area is that of the recapture."""
@@ -159,12 +175,12 @@ GROWTH_PAIRS = Input(
 
 NUMBERS_CAUGHT = Input(
     "effort",
-    lambda snapshot: with_days(snapshot.query("inputs/numbers_caught")),
-    reduce=partial(summed, by=("year", "first", "last")),
+    lambda snapshot: _in_seasons(with_days(snapshot.query("inputs/numbers_caught")), snapshot),
+    reduce=partial(summed, by=("year", "first", "last", "unit")),
     split_by=(),
     optional=True,
 )
-"""Catches in numbers, marked and unmarked together."""
+"""Catches, marked and unmarked together. Only those whose `unit` is number are counts."""
 
 
 def _shown(rows: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:

@@ -100,12 +100,15 @@ class Preparer:
     def _observed(self, source: Input, definition: Definition) -> _Table:
         wanted = {name: definition.settings[name] for name in source.selectors if name in definition.settings}
         limits = _limits(definition, source)
-        key = (source, repr((wanted, limits)))
+        # An optional input may lack a value that another input has. One that no other could have is a slip.
+        inputs = [each for each in method_named(definition.method).inputs.values() if isinstance(each, Input)]
+        checked = not source.optional or all(sum(name in each.selectors for each in inputs) == 1 for name in wanted)
+        key = (source, repr((wanted, limits, checked)))
         if key not in self._tables:
             rows = source.read(self.snapshot)
             if rows.empty and not source.optional:
                 raise AssessError(self._nothing_loaded(source))
-            rows = select(rows, wanted, kind="" if source.optional else source.kind)
+            rows = select(rows, wanted, kind=source.kind if checked else "")
             rows = select(rows, {part: value for part, value in limits.items() if part in rows})
             if rows.empty and not source.optional:
                 asked = ", ".join(f"{name} {value}" for name, value in (wanted | limits).items())

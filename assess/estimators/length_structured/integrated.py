@@ -14,9 +14,13 @@ from assess.estimators.length_structured.population import Assumptions, Populati
 from assess.estimators.length_structured.reference_points import ReferencePoints, reference_points
 from assess.estimators.length_structured.size_transition import (
     GrowthResiduals,
+    fit_growth,
     parameters_with_intercept,
     shrinkage_cautions,
 )
+
+CLEARLY_LIKELIER = 3.0
+"""In the log-likelihood: twenty times."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +80,7 @@ def integrated_assessment(
         compositions=likelihood.composition_fits(fitted),
         growth_residuals=likelihood.growth.residuals(fitted) if likelihood.growth else None,
         fit=fitted,
-        cautions=_cautions(population, reference),
+        cautions=_cautions(population, reference) + _reporting_cautions(population, fitted),
     )
 
 
@@ -142,6 +146,29 @@ def _cautions(population: Population, reference: ReferencePoints) -> tuple[Cauti
         message = "No directed F brings mature biomass per recruit to 35% of unfished, so there is no F35%."
         cautions.append(Caution("no-f35", message))
     return tuple(cautions)
+
+
+def _reporting_cautions(population: Population, fitted: Fit) -> tuple[Caution, ...]:
+    """Whether the tags suit the other way of being reported. Growth is refitted to each, or it hides the misfit."""
+    classes, tags, assumed = population.data.classes, population.data.tags, population.assumptions.only_retained_tags
+    if tags is None or not fitted.convergence.converged:
+        return ()
+    misfit = {}
+    for only_retained in (False, True):
+        gear, curve = population.tag_gear(tags, only_retained)
+        misfit[only_retained] = fit_growth(classes, tags, fitted.evaluate(gear), curve, Controls())[0].point.objective
+    if (gain := misfit[assumed] - misfit[not assumed]) < CLEARLY_LIKELIER:
+        return ()
+    which, setting = (
+        ("discarded animals were reported too", "all")
+        if assumed
+        else ("only retained animals were reported", "retained")
+    )
+    message = (
+        f"The lengths of recaptured tags suggest that {which} (their log-likelihood gains {gain:.1f}). "
+        f'If so, growth and biomass are biased: set reported="{setting}".'
+    )
+    return (Caution("tag-reporting", message),)
 
 
 def _listed(years: Integers) -> str:

@@ -118,9 +118,9 @@ class IntegratedLikelihood:
         self._components["recruitment"] = _normal(innovations, assumptions.recruit_sd**2)
 
     def _add_growth(self, tags: GrowthTags) -> GrowthLikelihood:
-        population, years = self._population, tags.recapture_year
-        curve = np.zeros_like(tags.release_class) if years is None else population.block_of(years)
-        growth = GrowthLikelihood(tags, population.transition, population.selectivity, curve)
+        population = self._population
+        gear, curve = population.tag_gear(tags, population.assumptions.only_retained_tags)
+        growth = GrowthLikelihood(tags, population.transition, gear, curve)
         self._components["tag growth"] = growth.objective
         return growth
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from assess.estimators.core import Floats, NotEstimable
 from assess.estimators.length_structured import curves
-from assess.estimators.length_structured.data import CatchKind, CatchSeries, Integers, StockData
+from assess.estimators.length_structured.data import CatchKind, CatchSeries, GrowthTags, Integers, StockData
 from assess.estimators.length_structured.parameters import Controls, Layout, Parameter
 
 # Keeps (1 - exp(-Z)) / Z finite in a year without fishing.
@@ -23,6 +23,7 @@ class Assumptions:
 
     Recruits enter the first `recruit_classes` (by default a third of them), about `recruit_mean` (their centre).
     The reference points average over `recruitment_years` and `bycatch_years`, each a first and a last year.
+    With `only_retained_tags`, a tag is reported only if its animal is kept.
     """
 
     selectivity_breaks: tuple[int, ...] = ()
@@ -33,6 +34,7 @@ class Assumptions:
     f_penalty: float = 0.0
     recruitment_years: tuple[int, int] | None = None
     bycatch_years: tuple[int, int] | None = None
+    only_retained_tags: bool = False
 
 
 @dataclass(frozen=True)
@@ -117,6 +119,12 @@ class Population:
 
     def block_of(self, years: Integers) -> Integers:
         return np.searchsorted(self.block_starts[1:], years, side="right").astype(np.int64)
+
+    def tag_gear(self, tags: GrowthTags, only_retained: bool) -> tuple[ca.MX, Integers]:
+        """The curves that recaptured animals passed through to be reported, and the curve of each row of tags."""
+        kept = ca.repmat(self.retention, 1, len(self.block_starts)) if only_retained else 1
+        years = tags.recapture_year
+        return self.selectivity * kept, np.zeros_like(tags.release_class) if years is None else self.block_of(years)
 
     def catch_per_f(self, fleet: str, kind: CatchKind) -> ca.MX:
         """Numbers caught by class and year for each unit of the fleet's F (Baranov's equation, without M)."""

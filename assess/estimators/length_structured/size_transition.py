@@ -79,6 +79,15 @@ def parameters_with_intercept(classes: LengthClasses, fitted: Fit) -> dict[str, 
     return fitted.parameters | {"growth_a": fitted.estimate({"a": intercept}, positive=False)["a"][0]}
 
 
+def fit_growth(
+    classes: LengthClasses, tags: GrowthTags, gear: ca.DM | Floats, curve: Integers, controls: Controls
+) -> tuple[Fit, GrowthLikelihood]:
+    """Growth from the tags alone, the gear's curves being known."""
+    layout = Layout(curves.growth_parameters(classes), controls)
+    likelihood = GrowthLikelihood(tags, curves.transition(classes, layout), ca.DM(gear), curve)
+    return fit(Problem(layout, {"tag growth": likelihood.objective})), likelihood
+
+
 def size_transition(
     classes: LengthClasses,
     tags: GrowthTags,
@@ -86,11 +95,9 @@ def size_transition(
     controls: Controls | None = None,
 ) -> SizeTransition:
     """Fit growth. `selectivity` is the L50 and width of the recapturing gear; without it all sizes are caught alike."""
-    layout = Layout(curves.growth_parameters(classes), controls or Controls())
     gear = ca.DM.ones(len(classes)) if selectivity is None else curves.selectivity(classes, *selectivity)
-    likelihood = GrowthLikelihood(tags, curves.transition(classes, layout), gear, np.zeros_like(tags.release_class))
-    fitted = fit(Problem(layout, {"tag growth": likelihood.objective}))
-    moults = curves.moult_probability(classes, layout)
+    fitted, likelihood = fit_growth(classes, tags, gear, np.zeros_like(tags.release_class), controls or Controls())
+    moults = curves.moult_probability(classes, fitted.problem.layout)
     odds = fitted.estimate({"odds": moults / (1 - moults + np.finfo(float).eps)})["odds"]
     return SizeTransition(
         parameters=parameters_with_intercept(classes, fitted),

@@ -10,7 +10,7 @@ from assess.inputs import length_structure as inputs
 from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Result
 from assess.methods.length_structured import integrated_plots, plots, reporting
 from assess.methods.length_structured.observations import listed, require_one_sex
-from assess.methods.length_structured.settings import FitSettings, Positive, ProfileOfM, Share
+from assess.methods.length_structured.settings import FitSettings, Positive, ProfileOfM, Reported, Share
 from assess.methods.length_structured.stock_data import stock_data
 
 if TYPE_CHECKING:
@@ -40,6 +40,7 @@ class IntegratedSettings(FitSettings):
     discard_mortality: Share | None = Field(None, description="Discard mortality of those loaded without one")
     catch_weights: dict[str, Positive] = Field({}, description="Likelihood weights by kind or fleet, as {retained=4}")
     composition_weights: dict[str, Positive] = Field({}, description="Multipliers of the sample sizes, by kind")
+    reported: Reported = "all"
     f_penalty: float = Field(0.0, ge=0, description="Weight on the squared departures of log F from its mean")
     recruitment_years: Period | None = Field(
         None, description="First and last year of B35's mean recruitment; by default from the first composition on"
@@ -80,6 +81,7 @@ def _assumptions(settings: IntegratedSettings, last_year: int, result: Result) -
         settings.f_penalty,
         period("recruitment_years"),
         period("bycatch_years"),
+        only_retained_tags=settings.reported == "retained",
     )
 
 

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from assess.methods.contract import Panel, Plot
-from assess.methods.length_structured.plots import draw_capture, draw_series, facets, plain, whole_years
+from assess.methods.length_structured.plots import draw_capture, draw_series, facets, whole_years
+from assess.text import inert_in_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -32,7 +33,7 @@ def draw_fits(figure: "SubFigure", panel: Panel) -> None:
     for (name, unit), rows, axes in facets(figure, panel.tables["series"], ["component", "unit"], 3):
         axes.plot(rows["year"], rows["observed"], "o", color="0.4", markersize=3, label="Observed")
         axes.plot(rows["year"], rows["fitted"], label="Fitted")
-        axes.set(title=plain(name), xlabel="Year", ylabel=_AXIS_TITLES[unit])
+        axes.set(title=inert_in_figure(name), xlabel="Year", ylabel=_AXIS_TITLES[unit])
         axes.set_ylim(0, 1.1 * rows[["observed", "fitted"]].to_numpy().max())
         whole_years(axes)
     figure.axes[0].legend()

@@ -14,6 +14,7 @@ from assess.methods.length_structured import plots, reporting
 from assess.methods.length_structured.observations import classes_of, require_one_sex
 from assess.methods.length_structured.settings import ProfileOfM, TagFitSettings
 from assess.methods.length_structured.tag_observations import effort_of, recaptures_of, releases_of
+from assess.methods.tagging.release_timing import check_release_timing
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -43,6 +44,8 @@ def fit(case: Case, settings: LengthTagSettings) -> Result:
         message = f"No tag came back after {seasons.max()}, yet the seasons to {last_year} count as fully searched."
         result.warn("past-the-record", message)
     releases = releases_of(case, classes, result, last_year)
+    dated = case.tables["releases"].dropna(subset="days_late")
+    check_release_timing(result, dated["days_late"], dated["count"], "the stock's --season-start")
     recaptures = recaptures_of(case, releases, settings.reported == "retained", result)
     design = TagDesign(
         last_year,

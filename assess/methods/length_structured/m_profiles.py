@@ -19,6 +19,8 @@ def fit(case: Case, _settings: Settings) -> Result:
         profile = case.tables[model]
         if profile["sex"].nunique() > 1:
             raise AssessError(f"The analysis linked as {model} has a profile for each sex. Give --by sex.")
+        if ("recruitment" in set(profile["component"])) != (model == "integrated"):
+            raise AssessError("Link integrated to a run of integrated-length, and tags to one of length-tag-m.")
         best = profile[["m_value", "m_se", "m_lower", "m_upper"]].iloc[0]
         m = Value(float(best["m_value"]), *(None if pd.isna(part) else float(part) for part in best.iloc[1:]))
         result.add("M", m, PER_YEAR, model)

@@ -8,6 +8,7 @@ import pandas as pd
 from assess.errors import AssessError
 from assess.estimators.length_structured.data import GrowthTags, Integers, LengthClasses
 from assess.methods.contract import Case, Result
+from assess.text import some
 
 
 def schedule_of(case: Case) -> pd.DataFrame:
@@ -38,8 +39,7 @@ def whole(column: "pd.Series[int]") -> Integers:
 
 
 def listed(years: "pd.Series[int] | list[int]") -> str:
-    distinct = sorted(set(years))
-    return ", ".join(map(str, distinct[:8])) + (f" and {len(distinct) - 8} more" if len(distinct) > 8 else "")
+    return some(sorted(set(years)), 8)
 
 
 def usable(
@@ -61,14 +61,23 @@ def below(lengths: "pd.Series[float]", classes: LengthClasses) -> "pd.Series[boo
     return pd.Series(classes.index(np.asarray(lengths, dtype=np.float64)), index=lengths.index) < 0
 
 
+def check_tag_fates(case: Case, result: Result, remedy: str) -> None:
+    if set(case.tables["recaptures"]["fate"].dropna()) == {"retained"}:
+        result.warn(
+            "only-retained-tags",
+            f"No recapture is of a discarded animal. If discards go unreported, growth is too fast unless {remedy}.",
+        )
+
+
 def growth_tags_of(
-    case: Case, classes: LengthClasses, result: Result, last_year: int | None = None
+    case: Case, classes: LengthClasses, result: Result, last_year: int | None = None, only_retained: bool = False
 ) -> GrowthTags | None:
     """The undated growth tags, with the dated recaptures that were measured twice."""
     undated, dated = case.tables["growth_tags"], case.tables["recaptures"]
     if last_year is not None:
         dated = dated[~(dated["year"].astype(float) > last_year)]
-    dated = dated.assign(years_at_liberty=dated["year"].astype(float) - dated["release_year"].astype(float))
+    caught = dated["year"].astype(float)
+    dated = dated.assign(selectivity_year=caught, years_at_liberty=caught - dated["release_year"].astype(float))
     if len(undated) and len(dated):
         result.note(
             "two-sources-of-tags",
@@ -77,7 +86,7 @@ def growth_tags_of(
         )
     numeric = ["release_length", "length", "years_at_liberty", "selectivity_year", "count"]
     rows = pd.concat(
-        [undated[numeric].astype(float), dated.rename(columns={"year": "selectivity_year"})[numeric].astype(float)],
+        [undated[numeric].astype(float), dated[numeric].astype(float).assign(fate=dated["fate"])],
         ignore_index=True,
     )
     if early := rows.loc[rows["years_at_liberty"] == 0, "count"].sum():
@@ -85,7 +94,8 @@ def growth_tags_of(
     rows = rows[rows["years_at_liberty"] != 0]
     faults = {
         "have no known season of release or of recapture": rows["years_at_liberty"].isna(),
-        "lack a length": rows["release_length"].isna() | rows["length"].isna(),
+        "were discarded, though only retained animals are to be reported": (rows["fate"] == "discarded")
+        & only_retained,
         "are shorter than the first class": below(rows["release_length"], classes) | below(rows["length"], classes),
     }
     rows = usable(rows, faults, result, "growth-tags-left-out", "recaptures, some do not inform growth")

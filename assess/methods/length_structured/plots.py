@@ -16,11 +16,6 @@ if TYPE_CHECKING:
 HIGHEST_RISE = 10.0
 
 
-def plain(text: object) -> str:
-    """A user's name for something, safe from being read as mathematics."""
-    return str(text).replace("$", r"\$")
-
-
 def facets(
     figure: "SubFigure", rows: pd.DataFrame, by: Any, columns: int
 ) -> Iterator[tuple[Any, pd.DataFrame, "Axes"]]:

@@ -18,6 +18,10 @@ ProfileOfM = Annotated[
     bool | Annotated[list[Rate], Field(min_length=1)],
     Field(description="Profile the likelihood of M: true for 15 points about the best fit, or a list of values"),
 ]
+Reported = Annotated[
+    Literal["all", "retained"],
+    Field(description="all: every capture is reported; retained: discards go back unreported with their tags"),
+]
 
 
 class FitSettings(Settings):
@@ -42,9 +46,7 @@ class TagFitSettings(FitSettings):
     survival_reporting: PositiveShare = Field(
         1.0, description="The share assumed to survive tagging, times the reporting rate"
     )
-    reported: Literal["all", "retained"] = Field(
-        "all", description="all: every capture is reported; retained: discards go back unreported with their tags"
-    )
+    reported: Reported = "all"
     discard_mortality: Share | None = Field(None, description='Share of discards that die, for reported="retained"')
 
     def dying_discards(self) -> float | None:

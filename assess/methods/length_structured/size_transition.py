@@ -4,7 +4,7 @@ from assess.estimators.core import NotEstimable
 from assess.inputs.length_structure import AT_LENGTH, GROWTH_RECAPTURES, GROWTH_TAGS
 from assess.methods.contract import RATIO, Case, Method, Result
 from assess.methods.length_structured import plots, reporting
-from assess.methods.length_structured.observations import classes_of, growth_tags_of, require_one_sex
+from assess.methods.length_structured.observations import check_tag_fates, classes_of, growth_tags_of, require_one_sex
 from assess.methods.length_structured.settings import FitSettings, Positive
 
 
@@ -31,6 +31,7 @@ def fit(case: Case, settings: TransitionSettings) -> Result:
             "Load growth-tags, or releases and recaptures with lengths.",
             "no-growth-tags",
         )
+    check_tag_fates(case, result, "sel_l50 and sel_width describe the retained catch")
     gear = (settings.sel_l50, settings.sel_width) if settings.sel_l50 and settings.sel_width else None
     if gear is None:
         result.note("no-selectivity", "All sizes were taken as equally catchable. Gear that favours large animals "

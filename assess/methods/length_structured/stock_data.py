@@ -1,5 +1,6 @@
 """Gathers what the integrated model is fitted to, in thousands of animals, kilograms each and tonnes."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,15 @@ from assess.errors import AssessError, choices
 from assess.estimators.core import Floats
 from assess.estimators.length_structured.data import CatchSeries, Compositions, IndexSeries, LengthClasses, StockData
 from assess.methods.contract import Case, Result
-from assess.methods.length_structured.observations import classes_of, growth_tags_of, listed, schedule_of, whole
+from assess.methods.length_structured.observations import (
+    check_tag_fates,
+    classes_of,
+    growth_tags_of,
+    listed,
+    schedule_of,
+    whole,
+)
+from assess.units import find_unit
 
 if TYPE_CHECKING:
     from assess.methods.length_structured.integrated_length import IntegratedSettings
@@ -30,17 +39,19 @@ def stock_data(case: Case, settings: "IntegratedSettings", result: Result) -> St
         raise AssessError(f"The catch ends in {catch_years.max()}, so last_year cannot be {last}.")
     years = list(range(first, last + 1))
     tables = _within(case, first, last, result)
+    if settings.reported == "all":
+        check_tag_fates(case, result, 'reported="retained"')
     return StockData(
         classes=classes,
         weight=schedule["weight_kg"].to_numpy(),
         maturity=schedule["maturity"].to_numpy(),
         years=np.array(years),
-        fishery_time=_timing(case, "fishery_time", settings.fishery_time, years),
-        mating_time=_timing(case, "mating_time", settings.mating_time, years),
+        fishery_time=_timing(case, "fishery_time", settings.fishery_time, years, result),
+        mating_time=_timing(case, "mating_time", settings.mating_time, years, result),
         catches=_catches(tables["catch"], settings),
         indices=_indices(tables["index"], result),
         compositions=_compositions(tables["compositions"], classes, settings.composition_weights, result),
-        tags=growth_tags_of(case, classes, result, last),
+        tags=growth_tags_of(case, classes, result, last, settings.reported == "retained"),
     )
 
 
@@ -57,8 +68,10 @@ def _within(case: Case, first: int, last: int, result: Result) -> dict[str, pd.D
     return {name: rows[rows["year"].between(first, last)] for name, rows in tables.items()}
 
 
-def _timing(case: Case, name: str, constant: float | None, years: list[int]) -> Floats:
+def _timing(case: Case, name: str, constant: float | None, years: list[int], result: Result) -> Floats:
     if constant is not None:
+        if case.tables["timing"][name].notna().any():
+            result.note("timing-unused", f"The setting {name}={constant:g} was used in place of season-timing.")
         return np.full(len(years), constant)
     times = case.tables["timing"].set_index("year")[name].astype(float).reindex(years)
     if missing := times.index[times.isna()].tolist():
@@ -102,6 +115,12 @@ def _catches(rows: pd.DataFrame, settings: "IntegratedSettings") -> tuple[CatchS
     )
 
 
+def _is_weight(index_unit: str) -> bool:
+    """As in kg/pot, or tonnes per day."""
+    unit = find_unit(re.split(r"/| per ", index_unit)[0])
+    return unit is not None and unit.dimension == "mass"
+
+
 def _indices(rows: pd.DataFrame, result: Result) -> tuple[IndexSeries, ...]:
     found = []
     for name, series in rows.groupby(rows["series"].fillna(UNNAMED_SERIES)):
@@ -109,6 +128,8 @@ def _indices(rows: pd.DataFrame, result: Result) -> tuple[IndexSeries, ...]:
             result.note(
                 "index-without-cv", f"{name} has no CV in {listed(blank)}, so there its extra CV is all it has."
             )
+        if weighed := [unit for unit in series["unit"].dropna().unique() if _is_weight(unit)]:
+            result.warn("index-in-weight", f"{name} is in {weighed[0]}, but is fitted as an index of retained numbers.")
         cv = np.nan_to_num(np.asarray(series["cv"], dtype=np.float64))
         found.append(IndexSeries(str(name), whole(series["year"]), series["value"].to_numpy(), cv))
     return tuple(found)

@@ -9,7 +9,8 @@ from pydantic import Field
 
 from assess.estimators.core import Floats, NotEstimable
 from assess.estimators.tagging.closed_population import petersen, schnabel
-from assess.inputs.tag_tables import DAY, Tags, period_of
+from assess.inputs.seasons import DAY
+from assess.inputs.tag_tables import Tags, period_of
 from assess.inputs.tags import NUMBERS_CAUGHT
 from assess.methods.contract import Case, Method, Panel, Plot, Result
 from assess.methods.tagging.parts import TAG_INPUTS, CohortSettings, check_dispersion, check_recaptures, chosen_cohorts
@@ -41,6 +42,7 @@ class SchnabelSettings(CensusSettings):
 
 def _counted_catch(case: Case) -> pd.DataFrame:
     catch = case.tables["catch"]
+    catch = catch[catch["unit"] == "number"]
     if catch.empty or case.sex:
         raise NotEstimable(
             "The method needs the number of animals examined, marked or not. Give --set caught=..., "
@@ -50,8 +52,29 @@ def _counted_catch(case: Case) -> pd.DataFrame:
     return catch
 
 
+def _check_weighed_catch(result: Result, case: Case, start: pd.Timestamp, end: pd.Timestamp) -> None:
+    catch = case.tables["catch"]
+    if ((catch["unit"] != "number") & (catch["count"] > 0) & (catch["first"] <= end) & (catch["last"] >= start)).any():
+        result.warn(
+            "catch-in-weight",
+            "Some catch of the sampling period is not in numbers, and was left out. If tags were found in it, N is "
+            "too low: give caught.",
+        )
+
+
 def _marks_at_large(tags: Tags, days: "pd.Series[pd.Timestamp]", put_back: bool, result: Result) -> Floats:
     releases, recaptures = tags.releases, tags.recaptures
+    for day in days:
+        if ((releases["first"] < day) & (day <= releases["last"])).any():
+            raise NotEstimable(
+                f"Some releases may lie on either side of {day:%Y-%m-%d}, when a sample began. Give their days.",
+                "split-interval",
+            )
+    if repeats := releases["repeats"].sum():
+        result.note(
+            "repeated-tags",
+            f"{repeats:,g} tags were released again with no recapture on record. Each counts as one marked animal.",
+        )
     new_marks = releases["count"] - releases["repeats"]
     added = np.array([new_marks[releases["last"] < day].sum() for day in days], dtype=float)
     taken = np.array([recaptures.loc[recaptures["last"] < day, "count"].sum() for day in days], dtype=float)
@@ -89,6 +112,7 @@ def fit_petersen(case: Case, settings: PetersenSettings) -> Result:
     start, end = _sampling_period(sampled, settings)
     if caught is None:
         caught = float(_within(catch, start, end)["count"].sum())
+        _check_weighed_catch(result, case, start, end)
     # What is released on the first day of sampling goes back after that day's catch has been examined.
     rows = tags.recaptures[~(tags.recaptures["first"] > end)]
     same_day = (rows["release_first"] < start) & (rows["release_last"] == start) & (rows["last"] == start)
@@ -127,14 +151,27 @@ def _samples(case: Case, tags: Tags, settings: SchnabelSettings) -> pd.DataFrame
     return samples.assign(caught=settings.caught)
 
 
+def _recaptured_in(samples: pd.DataFrame, tags: Tags, result: Result) -> list[float]:
+    """Of the marks that were at large when each sample began."""
+    found, counted = 0.0, []
+    for first, last in zip(samples["first"], samples["last"], strict=True):
+        rows = tags.caught_between(first, last).recaptures
+        found += rows["count"].sum()
+        counted.append(float(rows.loc[rows["release_first"] < first, "count"].sum()))
+    if (outside := tags.recaptured - found) > 1e-9:
+        result.warn("outside-samples", f"{outside:,g} recaptures were made outside the samples, and are not counted.")
+    if (fresh := found - sum(counted)) > 1e-9:
+        result.warn("marked-in-sample", f"{fresh:,g} recaptures were marked in the same sample, and are not counted.")
+    return counted
+
+
 def fit_schnabel(case: Case, settings: SchnabelSettings) -> Result:
     result, tags = Result(), chosen_cohorts(case, settings)
     samples = _samples(case, tags, settings)
     samples["marked"] = _marks_at_large(tags, samples["first"], settings.put_back, result)
-    spans = zip(samples["first"], samples["last"], strict=True)
-    samples["recaptured"] = [tags.caught_between(first, last).recaptured for first, last in spans]
-    if outside := tags.recaptured - samples["recaptured"].sum():
-        result.warn("outside-samples", f"{outside:,g} recaptures were made outside the samples, and are not counted.")
+    samples["recaptured"] = _recaptured_in(samples, tags, result)
+    if settings.caught is None:
+        _check_weighed_catch(result, case, samples["first"].min(), samples["last"].max())
     marked, caught, recaptured = (samples[name].to_numpy(dtype=float) for name in ("marked", "caught", "recaptured"))
     size = schnabel(marked, caught, recaptured, chapman=settings.chapman, interval=settings.interval)
     result.add("N", size, "number")

@@ -7,7 +7,8 @@ from pydantic import Field, model_validator
 from assess.estimators.core import Value
 from assess.estimators.tagging.effective_release import Season, effective_release
 from assess.estimators.tagging.paulik_survival import fit_survival, z_error
-from assess.inputs.tag_tables import DAY, Tags
+from assess.inputs.seasons import DAY
+from assess.inputs.tag_tables import Tags
 from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result
 from assess.methods.tagging.parts import PHARES, SURVIVAL_REPORTING, TAG_INPUTS, add_rate
 from assess.methods.tagging.preseason_parts import (

@@ -79,6 +79,15 @@ def check_recaptures(result: Result, recaptured: float, of: str = "") -> None:
         result.warn("few-recaptures", f"Only {recaptured:g} recaptures{of} were used, so the estimate may be biased.")
 
 
+def check_fates(result: Result, tags: Tags) -> None:
+    if discarded := tags.recaptures.loc[tags.recaptures["fate"] == "discarded", "count"].sum():
+        result.warn(
+            "discarded-recaptures",
+            f"{discarded:,g} of {tags.recaptured:,g} recaptures were discarded, and count as killed. "
+            "F and Z are too high by those that lived.",
+        )
+
+
 def note_release_spans(result: Result, tags: Tags) -> None:
     longest = (tags.releases["last"] - tags.releases["first"]).dt.days
     if longest.any():

@@ -11,7 +11,8 @@ from pydantic import Field
 from assess.estimators.core import Floats, NotEstimable, Value
 from assess.estimators.tagging.paulik_regression import fit_regression
 from assess.estimators.tagging.paulik_survival import fit_survival
-from assess.inputs.tag_tables import DAY, Tags, days_before
+from assess.inputs.seasons import DAY
+from assess.inputs.tag_tables import Tags, days_before
 from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result
 from assess.methods.fields import PositiveShare
 from assess.methods.tagging.parts import (
@@ -21,6 +22,7 @@ from assess.methods.tagging.parts import (
     TagSettings,
     add_rate,
     check_dispersion,
+    check_fates,
     check_recaptures,
     chosen_cohorts,
     loss_quantities,
@@ -102,6 +104,7 @@ def fit_line(case: Case, settings: RegressionSettings) -> Result:
     series = _series(case, settings)
     result, releases = series.result, series.tags.releases
     note_release_spans(result, series.tags)
+    check_fates(result, series.tags)
     if settings.survival_reporting is None:
         result.warn(
             "survival-reporting",

@@ -21,6 +21,7 @@ from assess.methods.tagging.parts import (
     note_release_spans,
     within_area,
 )
+from assess.text import inert_in_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -123,7 +124,8 @@ def draw_preseason(figure: "SubFigure", panel: Panel) -> None:
 def _draw_areas(axes: "Axes", areas: pd.DataFrame) -> None:
     below = np.zeros(areas["cohort"].nunique())
     for at, (area, rows) in enumerate(areas.groupby("area")):
-        axes.bar(rows["cohort"], 100 * rows["share"], bottom=below, label=area, color=f"C{at + 2}")
+        cohorts = rows["cohort"].map(inert_in_figure)
+        axes.bar(cohorts, 100 * rows["share"], bottom=below, label=inert_in_figure(area), color=f"C{at + 2}")
         below = below + 100 * rows["share"].to_numpy()
     axes.set(xlabel="Release, earliest first", ylabel="Recaptures by area (%)", ylim=(0, 100))
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))

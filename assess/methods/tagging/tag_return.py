@@ -6,22 +6,24 @@ from pydantic import Field
 
 from assess.estimators.core import Floats, NotEstimable
 from assess.estimators.tagging.tag_return import fit_tag_return
-from assess.inputs.tag_tables import DAY, Tags
+from assess.inputs.seasons import DAY, first_days, season_of
+from assess.inputs.tag_tables import Tags
 from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Panel, Plot, Result
 from assess.methods.fields import PositiveShare
 from assess.methods.tagging.parts import (
     TAG_INPUTS,
     TagSettings,
     check_dispersion,
+    check_fates,
     chosen_cohorts,
     natural_loss,
     within_area,
 )
+from assess.methods.tagging.release_timing import check_release_timing
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
-LATE_RELEASE_DAYS = 60
 Year = Annotated[int | None, Field(ge=1800, le=2200)]
 
 
@@ -38,13 +40,10 @@ class TagReturnSettings(TagSettings):
 
 
 def _years(tags: Tags, first_month: int, last_year: int | None) -> range:
-    def years(rows: pd.DataFrame) -> "pd.Series[int]":
-        day = pd.to_datetime(rows["first"]).dt
-        return day.year - (day.month < first_month).astype(int)
-
     if tags.recaptures.empty:
         raise NotEstimable("These releases have no recaptures.", "no-recaptures")
-    span = range(int(years(tags.releases).min()), (last_year or int(years(tags.recaptures).max())) + 1)
+    released, caught = (season_of(rows["first"], first_month) for rows in (tags.releases, tags.recaptures))
+    span = range(int(released.min()), (last_year or int(caught.max())) + 1)
     if not span:
         raise NotEstimable(f"The first release is in {span.start}, after last_year.", "settings")
     return span
@@ -57,14 +56,13 @@ def _reporting(settings: TagReturnSettings, years: range) -> Floats:
     return np.ones(len(years)) * given * settings.tagging_survival
 
 
-def _check_timing(result: Result, releases: pd.DataFrame, first_month: int) -> None:
-    day = releases["first"]
-    opening = pd.to_datetime({"year": day.dt.year - (day.dt.month < first_month), "month": first_month, "day": 1})
-    if (delay := np.average((day - opening) / DAY, weights=releases["count"])) > LATE_RELEASE_DAYS:
+def _check_timing(result: Result, tags: Tags, first_month: int, years: range) -> None:
+    day = tags.releases["first"]
+    days_late = (day - first_days(season_of(day, first_month), first_month)) / DAY
+    check_release_timing(result, days_late, tags.releases["count"], "first_month")
+    if (last := season_of(tags.recaptures["first"], first_month).max()) < years[-1]:
         result.warn(
-            "late-releases",
-            f"The model has tags released as each year begins, but they went out {delay:.0f} days later on average. "
-            "Set first_month to the month of release.",
+            "past-the-record", f"The record ends in {last}, yet the years to {years[-1]} count as fully searched."
         )
 
 
@@ -72,12 +70,14 @@ def fit(case: Case, settings: TagReturnSettings) -> Result:
     result, first_month = Result(), settings.first_month or case.season_start
     everywhere = chosen_cohorts(case, settings)
     years = _years(everywhere, first_month, settings.last_year)
-    released, returns = within_area(everywhere, settings, result).recovery_matrix(years, first_month)
+    tags = within_area(everywhere, settings, result)
+    released, returns = tags.recovery_matrix(years, first_month)
     constant = settings.f_model == "constant"
     fitted = fit_tag_return(
         released, returns, _reporting(settings, years), constant_f=constant, m=settings.m, widen=settings.widen
     )
-    _check_timing(result, everywhere.releases, first_month)
+    _check_timing(result, everywhere, first_month, years)
+    check_fates(result, tags)
     if unused := everywhere.released - released.sum():
         result.note("later-releases", f"{unused:,g} tags released after {years[-1]} were left out.")
     if settings.m is None:

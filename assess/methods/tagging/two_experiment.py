@@ -19,6 +19,7 @@ from assess.methods.tagging.parts import (
     natural_loss,
     within_area,
 )
+from assess.text import inert_in_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -71,6 +72,12 @@ class _Analysis:
         if decline.empty_periods:
             listed = ", ".join(map(str, decline.empty_periods))
             self.result.warn("empty-periods", f"{name} has no recaptures in period {listed}, which its Z leaves out.")
+        if tags.recaptures["days_to"].fillna(np.inf).max() <= (settings.periods - 1) * settings.period_days:
+            self.result.warn(
+                "past-the-record",
+                f"The record of {name} ends before period {settings.periods}, which counts as searched in vain. "
+                "If it was not searched, M and SB are wrong: lower periods.",
+            )
         sexes = tags.releases["sex"].unique()
         self.sex[name] = sexes[0] if len(sexes) == 1 and pd.notna(sexes[0]) else None
         self.experiments[name], self.z[name] = siddeek.Experiment(tags.released, counts), decline.z.value
@@ -143,10 +150,9 @@ def fit(case: Case, settings: TwoExperimentSettings) -> Result:
     solved = [pair for pair in pairs if analysis.roots(pair)]
     rootless = "; ".join(" and ".join(pair) for pair in pairs if pair not in solved)
     if not solved:
-        raise NotEstimable(
-            f"No M gives both experiments the same SB of at most 1 ({rootless}). They may not share M and SB.",
-            "no-root",
-        )
+        short = [each.message for each in analysis.result.diagnostics if each.code == "past-the-record"]
+        cause = short[0] if short else "They may not share M and SB."
+        raise NotEstimable(f"No M gives both experiments the same SB of at most 1 ({rootless}). {cause}", "no-root")
     if not named:
         found = "; ".join(" and ".join(pair) for pair in solved)
         analysis.result.note("screened", f"Pairs with a root: {found}. Pairs without: {rootless or 'none'}.")
@@ -165,7 +171,8 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
     for name, colour in colours.items():
         rows = periods[(periods["experiment"] == name) & (periods["recaptured"] > 0)]
         left.semilogy(rows["period"], rows["recaptured"], "o", color=colour, fillstyle="none")
-        left.semilogy(rows["period"], rows["recaptured"].where(rows["fitted"].notna()), "o", color=colour, label=name)
+        used = rows[rows["fitted"].notna()]
+        left.semilogy(used["period"], used["recaptured"], "o", color=colour, label=inert_in_figure(name))
         left.semilogy(rows["period"], rows["fitted"], color=colour)
     left.set(xlabel=f"Period at large ({panel.settings['period_days']} days)", ylabel="Recaptures")
     for ticks in (left.yaxis.set_major_formatter, left.yaxis.set_minor_formatter):

@@ -121,3 +121,41 @@ def test_two_sexes_are_never_pooled(model):
 def test_mistakes_are_explained(model, settings, message):
     with pytest.raises((AssessError, NotEstimable, ValueError), match=message):
         model.fit(**BASE | settings)
+
+
+def test_tags_from_retained_animals_alone_are_detected_and_can_be_fitted_as_such(model):
+    def retained(rows):
+        return rows[rows.fate == "retained"]
+
+    def undated(rows):
+        rows = retained(model.tables["recaptures"])
+        return rows.assign(years_at_liberty=rows.year - rows.release_year, selectivity_year=np.nan)
+
+    def fitted(edits, **settings):
+        result = model.fit(edits, **BASE | settings)
+        return result.tables["parameters"].set_index("parameter").loc["growth_increment"], said(result)
+
+    with_no_fates = {"growth_tags": undated, "recaptures": lambda rows: rows[:0]}
+    assert 'reported="retained"' in fitted(with_no_fates)[1]["tag-reporting"]
+    increment, warnings = fitted({}, reported="retained")
+    assert increment["lower"] < simulated.CURVES["growth_increment"] < increment["upper"]
+    assert "were discarded" in warnings["growth-tags-left-out"]
+    assert "tag-reporting" not in warnings
+
+
+def test_what_the_model_would_misread_in_its_inputs_is_said(prepared):
+    assert prepared()[1].keys() == {"no-moult-yet"}
+    timing = pd.DataFrame({"year": [1991], "fishery_time": 0.5, "mating_time": np.nan})
+    edits = {
+        "index": lambda rows: rows.assign(unit="kg/pot"),
+        "recaptures": lambda rows: rows[rows.fate == "retained"],
+        "timing": lambda _: timing,
+    }
+    assert prepared(edits)[1].keys() == {"no-moult-yet", "index-in-weight", "only-retained-tags", "timing-unused"}
+
+
+def test_a_fleet_or_an_index_is_never_left_out_without_a_word(crab):
+    assert "No index have series potts" in crab.fails("integrated-length", "m=0.3", 'series=["pots","potts"]')
+    crab.change("fleet-catch", lambda rows: rows.assign(sex=np.where(rows.fleet == "pots", "male", "")))
+    crab.fails("integrated-length", "m=0.3")
+    assert "20 rows of fleet-catch have no sex" in str(crab.diagnostics(2))

@@ -124,7 +124,11 @@ def test_profiles_that_disagree_are_called_out(direct):
         for name, share in (("integrated", 0.7), ("tags", 1.0))
     }
     tables = {name: result.tables["profile"].assign(sex=None) for name, result in profiles.items()}
-    (warning,) = method_named("m-profiles").fit(Case(tables, "mm", 1, None, None, 1, {}), Settings()).diagnostics
+    case = Case(tables, "mm", 1, None, None, 1, {})
+    with pytest.raises(AssessError, match="Link integrated to a run of integrated-length"):
+        method_named("m-profiles").fit(case, Settings())
+    tables["integrated"] = tables["integrated"].replace("released 2001", "recruitment")
+    (warning,) = method_named("m-profiles").fit(case, Settings()).diagnostics
     assert warning.code == "profiles-disagree"
 
 
@@ -154,3 +158,9 @@ def test_an_m_that_is_not_identifiable_never_counts_as_converged(direct):
     result = direct["length-tag-m"].fit(edits, **KNOWN_CURVES | {"fixed": flat, "max_seasons": 3})
     assert "m-not-identifiable" in [diagnostic.code for diagnostic in result.diagnostics]
     assert not result.converged
+
+
+def test_releases_made_long_after_the_season_opens_are_called_out(direct):
+    late = {"releases": lambda rows: rows.assign(days_late=200)}
+    said = {d.code: d.message for d in direct["length-tag-m"].fit(late, **KNOWN_CURVES, max_seasons=3).diagnostics}
+    assert "200 days later" in said["late-releases"]

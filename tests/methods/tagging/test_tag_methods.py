@@ -148,6 +148,7 @@ def test_tag_return_gives_f_by_season_and_takes_m_only_when_asked(tagged, write)
     )
     assert headline(wide, "M")["se"] > headline(plain, "M")["se"]
     assert "overdispersed" in codes(tagged, plain)
+    assert set(tagged.data("recaptures", "coast")["year"]) == {2020, 2021, 2022, 2023}
     assert "late-releases" in codes(tagged, run(tagged, "tag-return", "coast", reporting_rate=0.45, first_month=1))
 
 
@@ -233,3 +234,50 @@ def test_pike_caught_again_and_again(db, tmp_path):
     size = headline(run(db, "schnabel", "pike", caught=[int(count) for count in rows["caught"]]), "N")
     values = peer("mark_recapture/FSA/PikeNY/Schnabel_Chapman")["values"]
     assert [size["value"], size["lower"], size["upper"]] == pytest.approx([values["N"], *values["Poisson"]])
+
+
+def test_time_after_the_last_recapture_is_not_taken_as_searched_without_a_word(tagged):
+    assert "past-the-record" in codes(tagged, run(tagged, "tag-return", "coast", reporting_rate=0.5, last_year=2024))
+    pair = {"period_days": 10, "resamples": 0}
+    with pytest.raises(AssessError, match="record of a ends before period 8"):
+        run(tagged, "two-experiment-m", "pair", periods=8, **pair)
+    assert "past-the-record" not in codes(tagged, run(tagged, "two-experiment-m", "pair", periods=7, **pair))
+
+
+def test_animals_put_back_are_not_taken_as_killed_without_a_word(db, tmp_path):
+    back = {"batch": "a", "date": on([9, 9, 400, 800]), "count": [60, 40, 60, 36]}
+    back["fate"] = ["retained", "discarded", "retained", "retained"]
+    load(db, tmp_path, "bass", releases={"batch": ["a"], "date": on([0]), "count": 500}, recaptures=back)
+    for method, settings in (
+        ("tag-return", {"reporting_rate": 1, "f_model": "constant"}),
+        ("paulik-regression", {"period_days": 365, "periods": 3}),
+    ):
+        assert "discarded-recaptures" in codes(db, run(db, method, "bass", **settings))
+
+
+def test_a_census_says_what_it_could_not_count(db, tmp_path):
+    releases = {"tag": [*range(20), 0, 20], "date": on([0] * 20 + [1, 7])}
+    recaptures = {"tag": [1, 2, 3, 20], "date": on([7, 7, 8, 8])}
+    effort = {"start": on([7, 7]), "end": on([8, 8]), "fleet": ["net", "line"], "catch": [30, 9]}
+    load(db, tmp_path, "pond", releases=releases, recaptures=recaptures, effort=effort | {"catch_unit": ["n", "kg"]})
+    for method in ("petersen", "schnabel"):
+        rows = run(db, method, "pond", chapman=False)
+        assert headline(rows, "N")["value"] == 20 * 30 / 3
+        assert {"catch-in-weight", "repeated-tags"} <= codes(db, rows)
+    assert "marked-in-sample" in codes(db, rows)
+
+
+def test_schnabel_refuses_marks_that_may_or_may_not_have_been_at_large(db, tmp_path):
+    releases = {"batch": ["a", "b"], "start": on([0, 5]), "end": on([0, 15]), "count": 50}
+    effort = {"date": on([10, 20]), "catch": 40, "catch_unit": "number"}
+    load(db, tmp_path, "pond", releases=releases, recaptures={"batch": "a", "date": on([10, 20])}, effort=effort)
+    with pytest.raises(AssessError, match="either side of 2020-06-11"):
+        run(db, "schnabel", "pond")
+
+
+def test_a_users_names_are_drawn_as_written(db, tmp_path):
+    names = ["$a_$", "$b_$"]
+    back = {"batch": names * 2, "date": on(1), "area": ["$in_$"] * 2 + ["out"] * 2, "count": [20, 40, 9, 9]}
+    load(db, tmp_path, "odd", releases={"batch": names, "date": on([-20, -2]), "count": 200}, recaptures=back)
+    db.plot(run(db, "ricker-two-release", "odd", **SEASON)[0]["run"]).savefig(tmp_path / "drawn.svg")
+    assert "$in_$" in (tmp_path / "drawn.svg").read_text().replace("\\", "")
