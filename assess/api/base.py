@@ -1,6 +1,7 @@
 """What the parts of the Python interface share."""
 
 import logging
+import numbers
 from collections.abc import Mapping
 from typing import Self
 
@@ -41,3 +42,10 @@ def row_filter(where: Mapping[str, object] | None, **flags: object) -> dict[str,
     for column in given.keys() & (where or {}).keys():
         raise AssessError(f"--{column} and --where both choose by {column}. Give one of them.")
     return given | {column: value for column, value in (where or {}).items() if value is not None}
+
+
+def whole(number: float) -> int:
+    """A number taken from a DataFrame is NumPy's, which SQLite would store and compare as bytes."""
+    if not isinstance(number, numbers.Real) or number % 1 != 0:
+        raise AssessError(f"{number!r} is not a whole number. Give one, without quotes.")
+    return int(number)

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from assess.api.base import Connected, log, row_filter
+from assess.api.base import Connected, log, row_filter, whole
 from assess.api.messages import log_load
 from assess.errors import AssessError
 from assess.ingest.kind import ReadOptions, kind_named
@@ -40,9 +40,9 @@ class Data(Connected):
         season_start: int = 1,
     ) -> None:
         """Defines a stock. From archives it picks the rows of its species, within its surveys and areas if given."""
-        aphia, tsn = completed_codes(species, aphia, tsn)
+        aphia, tsn = completed_codes(species, aphia and whole(aphia), tsn and whole(tsn))
         new = stocks.Stock(
-            stock, species, aphia, tsn, length_unit, length_type, season_start, _many(survey), _many(area)
+            stock, species, aphia, tsn, length_unit, length_type, whole(season_start), _many(survey), _many(area)
         )
         with self._store.write() as connection:
             stocks.add_stock(connection, new)
@@ -107,7 +107,7 @@ class Data(Connected):
             decimal=decimal,
             date_order=date_order,
             layout=layout,
-            first_year=first_year,
+            first_year=first_year and whole(first_year),
             midpoints=midpoints,
             measure=measure,
             skip_bad_rows=skip_bad_rows,
@@ -134,12 +134,12 @@ class Data(Connected):
         with self._store.read() as connection:
             if load is None:
                 return load_rows(connection)
-            return (reject_rows if rejects else note_rows)(connection, get_load(connection, load))
+            return (reject_rows if rejects else note_rows)(connection, get_load(connection, whole(load)))
 
     def retract(self, load: int, *, reason: str | None = None) -> None:
         """Withdraws a load. Its rows stay on record, and the dataset's version before it comes back into force."""
         with self._store.write() as connection:
-            standing = retract(connection, load, reason)
+            standing = retract(connection, whole(load), reason)
         rest = f"Version {standing.version} (load {standing.id}) is in force." if standing else "Its dataset is empty."
         log.info("Load %d is retracted. %s", load, rest)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from assess.api.base import Connected, log
+from assess.api.base import Connected, log, whole
 from assess.api.messages import log_firing
 from assess.api.reports import save_report
 from assess.errors import AssessError
@@ -44,8 +44,8 @@ class Schedules(Connected):
             stock_code=stock,
             time_zone=time_zone,
             inbox=inbox,
-            timeout=timeout,
-            threshold=threshold,
+            timeout=float(timeout),
+            threshold=float(threshold),
             webhook=webhook,
             report=report,
         )
@@ -70,12 +70,12 @@ class Schedules(Connected):
     def schedule_log(self, name: str | None = None, *, limit: int | None = None) -> pd.DataFrame:
         """The firings of one schedule or of all, newest first."""
         with self._store.read() as connection:
-            return log_rows(connection, name, limit)
+            return log_rows(connection, name, limit and whole(limit))
 
     def schedule_digest(self, firing: int) -> pd.DataFrame:
         """What a firing loaded, reran and found, the most pressing first. It is empty until the firing ends."""
         with self._store.read() as connection:
-            return digest_rows(connection, int(firing))
+            return digest_rows(connection, whole(firing))
 
     def run_due(
         self, *, jobs: int = 1, cluster: str | None = None, stop: threading.Event | None = None

@@ -76,7 +76,7 @@ def define(
     years = [] if year is None else _listed(year)
     if not all(hasattr(item, "__index__") and 0 < item < 10_000 for item in years):
         raise AssessError(f"year is a year or a list of years, not {year!r}.")
-    if seed is not None and not (isinstance(seed, int) and 0 <= seed < 2**32):
+    if seed is not None and not (hasattr(seed, "__index__") and 0 <= seed < 2**32):
         raise AssessError(f"The seed is a whole number from 0 to {2**32 - 1}, not {seed!r}.")
     given = {name.lower().replace("-", "_"): _plain(value) for name, value in (settings or {}).items()}
     if len(given) < len(settings or {}):
@@ -92,7 +92,7 @@ def define(
         tuple(sorted({int(item) for item in years})),
         standard_sex(sex),
         given,
-        DEFAULT_SEED if seed is None else seed,
+        DEFAULT_SEED if seed is None else int(seed),
     )
 
 

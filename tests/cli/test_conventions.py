@@ -1,14 +1,18 @@
 """What every command promises."""
 
 import csv
+import inspect
 import io
 import subprocess
 import sys
 
 import pytest
+import typer.main
 from command_line import Cli
 from reference import ROOT
 
+from assess import Database
+from assess.cli import app
 from assess.methods.registry import all_methods
 
 
@@ -29,6 +33,38 @@ def test_every_setting_of_every_method_is_described(cli):
     for name in all_methods():
         assert all(row["description"] for row in cli.rows("methods", name))
         assert not {"by", "year", "sex", "seed", "method"} & all_methods()[name].settings.model_fields.keys()
+
+
+METHOD_OF = {"stock list": "stocks", "schedule list": "schedules", "schedule serve": "serve_schedules"}
+NO_METHOD = {"init", "serve", "template", "db upgrade"}
+KEYWORD_OF = {"--set": "settings"}
+SHOWN_BY_PLOT = {"plot", "figure"}
+
+
+def test_python_mirrors_the_commands():
+    root = typer.main.get_command(app).commands
+    commands = {
+        f"{name} {word}".strip(): leaf
+        for name, command in root.items()
+        for word, leaf in getattr(command, "commands", {"": command}).items()
+    }
+    unmatched = {name for name in dir(Database) if not name.startswith("_")}
+    for words in commands.keys() - NO_METHOD:
+        parts = words.replace("-", "_").split()
+        spellings = (METHOD_OF.get(words, ""), "_".join(parts), "_".join(reversed(parts)), parts[-1])
+        method = next(getattr(Database, name) for name in spellings if hasattr(Database, name))
+        flags = [option.opts[0] for option in commands[words].params if option.param_type_name == "option"]
+        keywords = {KEYWORD_OF.get(flag, flag[2:].replace("-", "_")) for flag in flags} - {"db", "format"}
+        lacking = keywords - inspect.signature(method).parameters.keys()
+        assert lacking == (SHOWN_BY_PLOT if words == "show" else set()), words
+        assert method.__doc__, words
+        unmatched.remove(method.__name__)
+    assert unmatched == {"close", "location", "plot"}
+
+
+def test_a_database_comes_only_from_open(tmp_path):
+    with pytest.raises(TypeError, match=r"assess\.open"):
+        Database(tmp_path / "assess.db")
 
 
 def test_db_and_format_work_on_either_side_of_the_command(cli, tmp_path):

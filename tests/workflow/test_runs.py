@@ -2,6 +2,7 @@
 
 import dataclasses
 
+import numpy as np
 import pytest
 
 from assess import AssessError
@@ -108,6 +109,18 @@ def test_history_holds_imported_estimates_and_looks_back(any_db, write):
     assert wide["curve (WG)"].fillna(-1).tolist() == pytest.approx([1.2, -1])
     assert set(db.history(as_of=2)["version"]) == {1}
     assert db.history(as_of="2001-01-01").empty
+
+
+def test_numbers_taken_from_a_dataframe_serve_as_arguments(cod):
+    aphia, month, seed = np.array([127160, 9, 7])
+    cod.add_stock("sole", aphia=aphia, season_start=month)
+    assert cod.stocks()[["aphia", "season_start"]].values.tolist()[1] == [127160, 9]
+    assert "7" in cod.show(z_run(cod, seed=seed)["run"][0], part="settings")["value"].tolist()
+    cod.retract(first := cod.loads()["load"][0])
+    assert cod.loads()["state"].tolist() == ["retracted", "current"]
+    assert len(cod.loads(first))
+    with pytest.raises(AssessError, match="not a whole number"):
+        cod.retract(2.5)
 
 
 def test_each_setting_records_its_source(cod):
