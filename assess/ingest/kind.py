@@ -13,6 +13,7 @@ import sqlalchemy as sa
 
 from assess.discovery import declared_in
 from assess.errors import AssessError, choices
+from assess.ingest.copies import Records
 from assess.store.connection import Store
 from assess.store.loads import Identity, Load
 from assess.store.stocks import Stock
@@ -84,6 +85,8 @@ class Kind:
     options: tuple[str, ...]
     """The ReadOptions that it heeds. Any other is refused."""
     identities: tuple[Identity, ...] = ()
+    records: Records | None = None
+    """For a kind whose rows may repeat another file's with no code to show it."""
     audit: Callable[[sa.Connection, Load], list[str]] | None = None
     """Checks a load against all the others, as it comes into force. It raises to refuse it, or returns warnings."""
     creates_stocks: bool = False

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from assess.errors import AssessError
+from assess.ingest.copies import Records
 from assess.ingest.fields import Field
 from assess.ingest.formats.grid import Grid
 from assess.ingest.formats.source import read_grids, several_sheets
@@ -127,12 +128,13 @@ def tidy_kind(
     *,
     options: Sequence[str] = (),
     identities: Sequence[Identity] = (),
+    records: Records | None = None,
     layouts: Layouts | None = None,
     example: Sequence[str] = (),
 ) -> Kind:
     """`example` is the lines of the CSV that `assess template` writes."""
     reader = TidyReader(tuple(fields), build, layouts or Layouts(), example)
-    return Kind(name, summary, reader, (*TABLE_OPTIONS, *options), tuple(identities))
+    return Kind(name, summary, reader, (*TABLE_OPTIONS, *options), tuple(identities), records)
 
 
 def totals_by_year(years: "pd.Series[Any]", **measures: "pd.Series[Any]") -> Totals:

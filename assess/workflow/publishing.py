@@ -1,22 +1,26 @@
 """Decides which dataset a load is a version of, and sees that nothing is ever counted twice."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from assess.errors import AssessError
+from assess.ingest.copies import copies
 from assess.ingest.kind import Kind, Totals, kind_named
 from assess.methods.registry import all_methods
 from assess.parameters import setting_unit
 from assess.store import loads
-from assess.store.loads import Load
+from assess.store.loads import Load, Overlap
 from assess.store.schema.biology import parameter
 from assess.store.schema.catalog import dataset, load
 from assess.workflow.reference_points import point_named
+
+_CHOOSING_OPTIONS = ("sheet", "filters", "mapping", "constants", "survey")
+"""With these, one file can give different data. The others only say how the same cells are read."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,12 @@ class Published:
     replaced: Load | None = None
     warnings: list[str] = field(default_factory=list)
     understanding: Sequence[str] = ()
+
+
+class _Repeat(NamedTuple):
+    overlap: Overlap
+    things: str
+    refuse: bool
 
 
 def publish(
@@ -117,11 +127,8 @@ def _same_reading(first: dict[str, Any], second: dict[str, Any]) -> bool:
 
 def _repeated_dataset(connection: sa.Connection, item: Pending, peers: list[Load]) -> Load | None:
     """What `--replace` means for a file with a new name: the one dataset whose rows it repeats."""
-    repeated = {
-        overlap.load_id
-        for identity in item.kind.identities
-        for overlap in loads.overlaps(connection, item.load_id, identity, [peer.id for peer in peers])
-    }
+    repeats = list(_overlaps(connection, item.load_id, item.kind, [peer.id for peer in peers]))
+    repeated = {repeat.overlap.load_id for repeat in [certain for certain in repeats if certain.refuse] or repeats}
     if len(repeated) == 1:
         return next(peer for peer in peers if peer.id in repeated)
     if rivals := [peer for peer in peers if peer.totals.keys() & item.findings["totals"].keys()]:
@@ -132,28 +139,49 @@ def _repeated_dataset(connection: sa.Connection, item: Pending, peers: list[Load
     return None
 
 
+def _overlaps(connection: sa.Connection, load_id: int, kind: Kind, others: Sequence[int]) -> Iterator[_Repeat]:
+    for identity in kind.identities:
+        for overlap in loads.overlaps(connection, load_id, identity, others):
+            yield _Repeat(overlap, identity.things, identity.refuse)
+    if kind.records:
+        for overlap in copies(connection, load_id, kind.records, others):
+            yield _Repeat(overlap, kind.records.things, refuse=True)
+
+
 def _repeats(connection: sa.Connection, new: Load, remedy: str = "") -> list[str]:
     """Refuses things that another current load holds. Returns warnings for repeats that may be honest."""
-    others = list(loads.current_load_ids(connection) - {new.id})
-    warnings = []
-    for identity in kind_named(new.kind).identities:
-        for overlap in loads.overlaps(connection, new.id, identity, others):
-            other = loads.get_load(connection, overlap.load_id)
-            finding = (
-                f"{new.file_name} repeats {overlap.rows:,} {identity.things} of the dataset {other.dataset!r} "
-                f"(load {other.id}), such as {overlap.example}."
-            )
-            if identity.refuse:
-                ways = (
-                    f"If it is a correction, give --replace --dataset {other.dataset}. If it is further data, remove "
-                    "the repeated rows and load it as another --dataset."
-                )
-                raise AssessError(f"{finding} They would be counted twice. {remedy or ways}")
-            warnings.append(f"{finding} Both are in force. If it is a correction, run `assess retract {other.id}`.")
+    kind, warnings = kind_named(new.kind), []
+    for overlap, things, refuse in _overlaps(
+        connection, new.id, kind, [*loads.current_load_ids(connection) - {new.id}]
+    ):
+        other = loads.get_load(connection, overlap.load_id)
+        finding = (
+            f"{new.file_name} repeats {overlap.rows:,} {things} of the dataset {other.dataset!r} "
+            f"(load {other.id}), such as {overlap.example}."
+        )
+        if refuse:
+            raise AssessError(f"{finding} They would be counted twice. {remedy or _ways_forward(kind, other)}")
+        warnings.append(f"{finding} Both are in force. If it is a correction, run `assess retract {other.id}`.")
     for twin in loads.current_loads(connection, load.c.sha256 == new.sha256, load.c.id != new.id):
-        if (twin.kind, twin.scope) == (new.kind, new.scope):
-            warnings.append(f"Load {twin.id} read the same file with other options. Both are in force.")
+        if (twin.kind, twin.scope) != (new.kind, new.scope):
+            continue
+        if all(twin.options.get(name) == new.options.get(name) for name in _CHOOSING_OPTIONS):
+            raise AssessError(
+                f"Load {twin.id} read the same rows of {new.file_name} with other options, so they would be counted "
+                f"twice. {remedy or f'To read them anew, give --replace --dataset {twin.dataset}.'}"
+            )
+        warnings.append(f"Load {twin.id} read the same file with other options. Both are in force.")
     return warnings
+
+
+def _ways_forward(kind: Kind, other: Load) -> str:
+    ways = (
+        f"If it is a correction, give --replace --dataset {other.dataset}. If it is further data, remove the repeated "
+        "rows and load it as another --dataset."
+    )
+    if kind.records:
+        ways += f" If they only look alike, tell them apart, as with --constant {kind.records.label_field}=VALUE."
+    return ways
 
 
 def retract(connection: sa.Connection, load_id: int, reason: str | None) -> Load | None:

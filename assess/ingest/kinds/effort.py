@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+from assess.ingest.copies import Records
 from assess.ingest.fields import AMOUNT, AREA, GEAR, POSITIVE, STOCK, TEXT, Field
 from assess.ingest.rows import Rows
 from assess.ingest.tidy import Built, tidy_kind, totals_by_year
@@ -85,7 +86,9 @@ def build(rows: Rows) -> Built:
     rows.require_column("effort", "catch")
     blamed = "effort" if rows.has("effort") else "catch"
     empty = rows["effort"].isna() & rows["catch"].isna()
-    rows.reject(empty, blamed, "the row has neither effort nor catch", "Fill one in, or remove the row")
+    other = "catch" if rows.has("effort") else "effort"
+    remedy = "Fill one in, or remove the row" if rows.has(other) else f"Give --map {other}=COLUMN, or remove the row"
+    rows.reject(empty, blamed, "the row has neither effort nor catch", remedy)
     for amount in ("effort", "catch"):
         _check_units_are_stated(rows, amount)
     table = rows.frame("fleet", "vessel", "gear", "area", "effort", "boats_landed", "fishing_days")
@@ -116,4 +119,5 @@ EFFORT = tidy_kind(
         Identity("effort", ("stock_id", "year"), "records of catch and effort", (*_PLACE, "effort", "catch")),
         Identity("effort", ("stock_id", "year"), "periods", _PLACE, refuse=False),
     ),
+    records=Records("effort", "periods", ("year",), _PLACE, amounts=("effort", "catch"), label_field="fleet"),
 )

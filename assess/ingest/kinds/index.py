@@ -1,5 +1,6 @@
 """Indices of abundance."""
 
+from assess.ingest.copies import Records
 from assess.ingest.fields import AMOUNT, STOCK, TEXT, Field
 from assess.ingest.rows import Rows
 from assess.ingest.tidy import Built, tidy_kind, totals_by_year
@@ -41,4 +42,5 @@ INDEX = tidy_kind(
         "2024,spring survey,37.2,0.25,kg/hour",
     ),
     identities=(Identity("abundance_index", ("stock_id", "year"), "index values", _WITHIN_YEAR),),
+    records=Records("abundance_index", "index values", ("year",), _WITHIN_YEAR, ("value",), label_field="series"),
 )

@@ -7,6 +7,7 @@ import pandas as pd
 
 from assess.errors import AssessError
 from assess.ingest.columns import read_header
+from assess.ingest.copies import Records
 from assess.ingest.fields import AMOUNT, POSITIVE, SEX, STOCK, TEXT, YEAR, Field, whole_number
 from assess.ingest.kinds import lengths
 from assess.ingest.length_classes import read_classes
@@ -231,5 +232,14 @@ GROWTH_TAGS = tidy_kind(
             ("sex", "selectivity_year"),
             refuse=False,
         ),
+    ),
+    records=Records(
+        "growth_tag",
+        "sets of growth tags",
+        key=("years_at_liberty",),
+        labels=("sex", "selectivity_year"),
+        classes=("release_length_mm", "length_mm"),
+        amounts=("count",),
+        label_field="selectivity_year",
     ),
 )

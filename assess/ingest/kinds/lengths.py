@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from assess.errors import AssessError
+from assess.ingest.copies import Records
 from assess.ingest.fields import AMOUNT, AREA, GEAR, JOINING_CODE, POSITIVE, SEX, STOCK, TEXT, BadCell, CellType, Field
 from assess.ingest.length_classes import LENGTH_OR_CLASS, read_classes
 from assess.ingest.length_layouts import LENGTH_LAYOUTS
@@ -305,5 +306,15 @@ LENGTHS = tidy_kind(
             ("quarter", "month", "start_date", "sex", "name", "haul", "gear", "area"),
             refuse=False,
         ),
+    ),
+    records=Records(
+        "length_sample",
+        "samples",
+        key=("year",),
+        labels=("quarter", "month", "start_date", "sex", "name", "survey", "haul", "gear", "area"),
+        classes=("length_mm",),
+        amounts=("count",),
+        label_field="sample",
+        renamed={"name": "sample"},
     ),
 )

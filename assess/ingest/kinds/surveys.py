@@ -3,6 +3,7 @@
 import pandas as pd
 
 from assess.errors import AssessError
+from assess.ingest.copies import Records
 from assess.ingest.fields import (
     AMOUNT,
     AREA,
@@ -158,6 +159,7 @@ CATCHES = tidy_kind(
     example=("survey,year,haul,weight,count", "spring,2024,1,12.5,40"),
     options=("survey",),
     identities=(Identity("catch", ("stock_id", "haul"), "catches", ("survey", "year", "sex")),),
+    records=Records("catch", "catches", ("haul",), ("survey", "year", "sex"), ("weight_kg", "count"), "survey"),
 )
 STRATA = tidy_kind(
     "strata",

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from assess.ingest.copies import Records
 from assess.ingest.fields import AMOUNT, AREA, DATE, POSITIVE, SEX, STOCK, TEXT, Field
 from assess.ingest.plausibility import warn_of_lengths
 from assess.ingest.rows import Rows
@@ -73,7 +74,8 @@ def build_releases(rows: Rows) -> Built:
     tags = releases[releases["tag"].notna()]
     rows.reject(tags["count"] < 1, "count", "less than one animal for a tag", "Write 1, or remove the row")
     twice = tags.duplicated(["stock_id", "tag", "year", "quarter", "month", "start_date"], keep=False)
-    rows.reject(twice, "tag", "released twice at the same time", "Remove the repeated row, or correct its tag or date")
+    dated = "correct its tag or date" if rows.has("date") else "name the column of dates with --map date=COLUMN"
+    rows.reject(twice, "tag", "released twice at the same time", f"Remove the repeated row, or {dated}")
     if len(again := tags.index[tags.duplicated(["stock_id", "tag"])]):
         rows.notes.append(
             f"{len(again):,} rows release a tag number again, first on line {again[0]}. Each is a release of its own, "
@@ -143,6 +145,7 @@ RELEASES = replace(
             Identity("tag_release", ("stock_id", "tag"), "tag numbers", refuse=False),
             Identity("tag_release", ("stock_id", "batch"), "batch marks", ("tag",), refuse=False),
         ),
+        records=Records("tag_release", "releases", ("tag", "batch"), (*_WHEN, "sex", "area"), ("count",), "area"),
     ),
     audit=audit_tags,
 )
@@ -162,6 +165,14 @@ RECAPTURES = replace(
             ),
             Identity("tag_recapture", ("stock_id", "batch"), "recapture times", _DETAIL, refuse=False),
             Identity("tag_recapture", ("stock_id", "cohort"), "recapture times", ("batch", *_DETAIL), refuse=False),
+        ),
+        records=Records(
+            "tag_recapture",
+            "recaptures",
+            key=("tag", "batch", "cohort", "release_length_mm"),
+            labels=(*_WHEN, "days_from", "release_date", "sex", "area", "fleet", "fate", "length_mm"),
+            amounts=("count",),
+            label_field="fleet",
         ),
     ),
     audit=audit_tags,
