@@ -21,10 +21,39 @@ def test_every_format_gives_the_same_rows(read, name):
     assert counts == {(2020, "007", "Cádiz", 205): 1400, (2021, "1E5", "Alcobaça", 211.25): 3}
 
 
-def test_a_code_page_is_named_and_can_be_given(read):
-    data = delimited([["year", "area", "length"], [2020, "Łeba", 20]], encoding="cp1250")
-    assert "read as cp1252, which gives '£eba'" in read(data).notes
-    assert read(data, encoding="cp1250").counts("area") == {"Łeba": 1}
+def with_areas(areas, encoding):
+    return delimited([["year", "area", "length"], *([2020, area, 20] for area in areas.split())], encoding=encoding)
+
+
+@pytest.mark.parametrize(
+    ("areas", "encoding"),
+    [
+        ("Łeba Świnoujście Kołobrzeg", "cp1250"),
+        ("Çeşme Muğla", "cp1254"),
+        ("Ísafjörður Tromsø Cádiz Conceição 5°C m³", "cp1252"),
+        (
+            "Мурманск Архангельск Астрахань Владивосток Калининград Находка Новороссийск Таганрог Керчь "
+            "Петропавловск Невельск Северодвинск",
+            "cp1251",
+        ),
+        (
+            "Καβάλα Θεσσαλονίκη Αλεξανδρούπολη Πειραιάς Ηράκλειο Μυτιλήνη Καλαμάτα Πάτρα Κέρκυρα Χαλκίδα Πρέβεζα "
+            "Μεσολόγγι Κάλυμνος",
+            "cp1253",
+        ),
+    ],
+    ids=lambda value: value if value.startswith("cp") else "",
+)
+def test_a_code_page_is_known_by_its_words(read, areas, encoding):
+    found = read(with_areas(areas, encoding))
+    assert list(found.counts("area")) == areas.split()
+    assert f"read as {encoding}, which gives '{areas.split()[0]}'" in found.notes
+
+
+def test_too_little_of_another_alphabet_needs_the_option(read):
+    with pytest.raises(AssessError, match=r"'Мурманск' \(--encoding cp1251\) or "):
+        read(with_areas("Мурманск", "cp1251"))
+    assert read(with_areas("Мурманск", "cp1251"), encoding="cp1251").counts("area") == {"Мурманск": 1}
 
 
 def test_text_that_looks_the_same_is_one_code(read):
