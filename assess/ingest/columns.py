@@ -10,8 +10,8 @@ from assess.ingest.fields import Field
 from assess.ingest.vocabulary import COLUMN_NAMES, plain_name
 from assess.units import Unit, find_unit
 
-__all__ = ["Header", "check_field_names", "known_names", "match_columns", "plain_name", "position_of", "read_header"]
-
+SCALE = r"thousands?|millions?|milliers|miles|millones|milhares|1?'?(?:,?000)+"
+_SCALED = re.compile(rf"(.*?[^\W_])[\s_]+(?:in[\s_])?((?:{SCALE})[\s_]*[A-Za-z][A-Za-z_ ]*)", re.IGNORECASE)
 _BRACKETED = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]*)[)\]]")
 _LAST_WORD = re.compile(r"(.*?[^\W_])(?:[\s_.,/-]+(?:(?:in|en|em)[\s_])?|(?<=[a-z])(?=[A-Z]))([A-Za-z]+[2²]?)\.?")
 
@@ -26,6 +26,7 @@ class Header:
     """What is in brackets at its end, or a last word that is a unit."""
     unit: Unit | None = None
     bracketed: bool = False
+    """Or set off as plainly, by a scale such as 1000."""
 
 
 def _key(name: str) -> str:
@@ -42,6 +43,9 @@ def read_header(text: str) -> Header:
         lengths = [unit for word in re.split(r"[\s,;]+", remark) if word in ("mm", "cm") and (unit := find_unit(word))]
         among_words = lengths[0] if len(lengths) == 1 and not re.search(r"\d", remark) else None
         return Header(_key(text), _key(found[1]), remark, find_unit(remark) or among_words, bracketed=True)
+    if found := _SCALED.fullmatch(text):
+        remark = found[2].replace("_", " ")
+        return Header(_key(text), _key(found[1]), remark, find_unit(remark), bracketed=True)
     if (found := _LAST_WORD.fullmatch(text)) and (unit := find_unit(found[2])):
         return Header(_key(text), _key(found[1]), found[2], unit)
     return Header(_key(text))
@@ -66,6 +70,7 @@ def check_field_names(flag: str, given: Mapping[str, object], fields: Sequence[F
 def position_of(file_name: str, headers: Sequence[str], column: str, flag: str) -> int:
     found = [at for at, header in enumerate(headers) if header == column]
     found = found or [at for at, header in enumerate(headers) if _key(header) == _key(column)]
+    found = found or [at for at, header in enumerate(headers) if header.startswith(f"{column} (")]
     if not found:
         raise AssessError(f"{file_name} has no column {column!r} for {flag}. {choices(column, filter(None, headers))}")
     if len(found) > 1:

@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from assess.errors import AssessError
-from assess.ingest.columns import Header, read_header
+from assess.ingest.columns import SCALE, Header, read_header
 from assess.ingest.fields import Field
 from assess.ingest.kind import ReadOptions
 from assess.ingest.problems import WARNING
-from assess.units import conversion
+from assess.ingest.vocabulary import COLUMN_NAMES, plain_name
+from assess.units import conversion, find_unit
 
 _KIND_OF_MEASUREMENT = re.compile(r"[tfscm][lw]|l[thf]|total|fork|standard|carapace|lower( bound)?|wet|whole|raw", re.I)
 
@@ -21,6 +22,8 @@ class HeaderUnits:
     """By field: what takes its values to the unit that the kind expects."""
     unit_cells: dict[str, str] = field(default_factory=dict)
     """By field, such as catch_unit: the text that a header supplies for it."""
+    stated_twice: dict[str, str] = field(default_factory=dict)
+    """The same, where a column or a constant holds that field too."""
     notes: list[str] = field(default_factory=list)
 
 
@@ -37,8 +40,11 @@ def header_units(
             continue
         if unit_field := item.unit_field(names):
             if unit_field not in headers and unit_field not in options.constants:
-                found.unit_cells[unit_field] = header.remark
-                found.notes.append(f"The {unit_field} is {header.remark}, from the header {written}.")
+                unit = _effort_unit(written, item) if item.name == "effort" and not header.bracketed else header.remark
+                found.unit_cells[unit_field] = unit
+                found.notes.append(f"The {unit_field} is {unit}, from the header {written}.")
+            elif (header.unit and item.name != "effort") or re.match(SCALE, header.remark):
+                found.stated_twice[unit_field] = header.remark
         elif header.unit and header.unit.dimension == item.dimension:
             if item.is_length and options.unit not in (None, header.unit.name):
                 raise AssessError(f"{file_name} has the column {written!r}, but --unit is {options.unit}. Correct one.")
@@ -57,6 +63,18 @@ def header_units(
             taken = f"in {item.expected_unit}" if item.expected_unit else "as they are"
             found.notes.append(f"{WARNING}the numbers in {written} were taken {taken}, whatever the header says.")
     return found
+
+
+def _effort_unit(written: str, item: Field) -> str:
+    """All the words but the field's name, since boat_days and trap_days are not one unit."""
+    words = plain_name(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", written))
+    names = "|".join((*item.synonyms, item.name, *COLUMN_NAMES[item.name]))
+    return re.sub(rf"^({names})_((in|en|em)_)?", "", words).replace("_", " ")
+
+
+def same_unit(first: str, second: str) -> bool:
+    first_unit, second_unit = (find_unit(text) or plain_name(text).removesuffix("s") for text in (first, second))
+    return first_unit == second_unit
 
 
 def _is_puzzling(header: Header, item: Field) -> bool:

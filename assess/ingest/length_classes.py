@@ -71,8 +71,8 @@ def read_classes(rows: Rows, *, counted: bool) -> Classes:
         return Classes(name, rows[name] - width / 2, pd.Series(width, index=rows.lines))
     if np.isfinite(stated_upper).any():
         return _between(rows, name, stated_upper.fillna(rows[name] + (width or 0.0)), labelled=True)
-    if width is None and counted:
-        _note_default(rows, name)
+    if counted and name == "length":
+        _note_default(rows, width)
     return Classes(name, rows[name], pd.Series(width or 0.0, index=rows.lines).mask(np.isinf(stated_upper)))
 
 
@@ -109,13 +109,15 @@ def _midpoint_spacing(rows: Rows, name: str) -> float:
     return width
 
 
-def _note_default(rows: Rows, name: str) -> None:
-    width, least = _spacing(rows[name]), rows[name].min()
+def _note_default(rows: Rows, given_width: float | None) -> None:
+    width, least = given_width or _spacing(rows["length"]), rows["length"].min()
     if width and least % 1 and np.isclose(least % width, width / 2):
         rows.notes.append(
             f"{WARNING}lengths such as {least:g} and {least + width:g} look like midpoints of classes, but were taken "
-            "as measured. If they are midpoints, give --midpoints."
+            f"as {'lower bounds' if given_width else 'measured'}. If they are midpoints, give --midpoints."
         )
+    elif given_width:
+        rows.notes.append("Lengths were taken as lower bounds of classes. If they are midpoints, give --midpoints.")
     else:
         rows.notes.append(
             "Lengths were taken as measured. If they are lower bounds of classes, give --class-width; "

@@ -12,13 +12,14 @@ import pandas as pd
 
 from assess.errors import AssessError
 from assess.ingest.columns import read_header
-from assess.ingest.dates import ORDERS, standard_date
 from assess.ingest.fields import MISSING_NUMBER, Field
 from assess.ingest.formats.grid import Grid, StoredNumber
 from assess.ingest.kind import ReadOptions
 from assess.ingest.length_classes import class_bounds
 from assess.ingest.numbers import is_number, standard_number
+from assess.ingest.plausibility import warn_of_padding
 from assess.ingest.problems import WARNING
+from assess.ingest.sample_headers import month_in, period_in, sex_in, with_one_header_row
 from assess.ingest.table import (
     Cells,
     fields_named,
@@ -31,7 +32,7 @@ from assess.ingest.table import (
     table_under,
 )
 from assess.ingest.tidy import Layouts
-from assess.ingest.vocabulary import MONTHS, SEXES, TOTAL, UNSEXED, plain_name
+from assess.ingest.vocabulary import TOTAL, plain_name
 
 _LENGTH_FIELDS = {"length", "length_mid", "length_from"}
 _DESCRIPTIONS = {
@@ -49,21 +50,8 @@ class Wide:
     """What the headers of the spread columns give."""
     labels: Mapping[int, str]
     """By position."""
-
-
-def _period(header: str) -> str | None:
-    # R puts an X before a name that starts with a digit.
-    text = re.sub(r"^[XxYy]_?(?=\d)", "", header)
-    return text if text and any(standard_date(text, order) for order in ORDERS) else None
-
-
-def _month(header: str) -> str | None:
-    return header if plain_name(header) in MONTHS else None
-
-
-def _sex(header: str) -> str | None:
-    word = re.sub(r"^(n|no|nb|count)_|_(n|count)$", "", plain_name(header))
-    return word if word in SEXES or word in UNSEXED - {"0", "all", "both", "combined", "pooled"} else None
+    sexes: Mapping[int, str] | None = None
+    """By position, if a second row of the header gives them."""
 
 
 def _class(header: str) -> str | None:
@@ -90,7 +78,8 @@ def _as_wide(header: list[str], named: list[str | None], wanted: str | None) -> 
     free = {at: cell for at, cell in free.items() if not TOTAL.fullmatch(plain_name(cell))}
     has_length, has_when = _LENGTH_FIELDS & set(named), {"date", "start", "year"} & set(named)
     periods, months, sexes, classes = (
-        {at: label for at, cell in free.items() if (label := read(cell))} for read in (_period, _month, _sex, _class)
+        {at: label for at, cell in free.items() if (label := read(cell))}
+        for read in (period_in, month_in, sex_in, _class)
     )
     # 2000, 2010 and 2020 are years, unless another column says when.
     across = wanted == "across" if wanted else has_when or not classes.keys() <= periods.keys()
@@ -138,12 +127,15 @@ def _find_header(grid: Grid, fields: Sequence[Field], options: ReadOptions) -> t
 
 def holds_lengths(grid: Grid, fields: Sequence[Field], options: ReadOptions) -> bool:
     known = names_in(fields, options)
+    grid, _ = with_one_header_row(grid, known)
     named = any(_LENGTH_FIELDS & set(fields_named(row, known)) for row in opening_rows(grid).values())
     found = _find_header(grid, fields, options)
     return bool(found and found[1]) or (named and holds_fields(grid, fields, options))
 
 
 def find_lengths(grid: Grid, fields: Sequence[Field], options: ReadOptions) -> Cells:
+    known = names_in(fields, options)
+    grid, sexes = with_one_header_row(grid, known) if options.layout != "long" else (grid, {})
     found = _find_header(grid, fields, options)
     if options.first_year is not None and (found is None or found[1]):
         raise AssessError(f"{grid.file_name} has a header, which --first-year does not replace. Leave it out.")
@@ -159,12 +151,14 @@ def find_lengths(grid: Grid, fields: Sequence[Field], options: ReadOptions) -> C
     if wide is None:
         header, wide = _made_header(grid, line, options)
         line -= 1
-    table = table_under(grid, line, header, fields, options, pad=True, headed=found[1] is not None)
+    table = table_under(grid, line, header, fields, options, wide=wide.labels, headed=found[1] is not None)
     shift = len(table.frame.columns) - len(header)
-    wide = replace(wide, labels={at + shift: label for at, label in wide.labels.items()})
+    sexes = {at + shift: sexes[at] for at in wide.labels if at in sexes}
+    wide = replace(wide, labels={at + shift: label for at, label in wide.labels.items()}, sexes=sexes)
+    _check_distinct_headers(table, wide, added_up=options.layout is not None)
     if found[1] is None:
         table.notes.append(f"The columns of numbers were taken as the years {options.first_year} to {header[-1]}.")
-    return _lengthened(_with_named_margin(table, wide, fields, options), wide, names_in(fields, options))
+    return _lengthened(_with_named_margin(table, wide, fields, options), wide, known)
 
 
 def _lone_start_as_date(table: Cells, fields: Sequence[Field], options: ReadOptions) -> Cells:
@@ -215,7 +209,7 @@ def _with_named_margin(table: Cells, wide: Wide, fields: Sequence[Field], option
         header = read_header(headers[at])
         unit = header.remark if header.unit else headers[at] if headers[at].lower() in ("mm", "cm") else None
         name = f"length ({unit})" if unit else "length"
-    elif wide.layout == "across" and not named & {"date", "start", "year"} and any(map(_period, margin)):
+    elif wide.layout == "across" and not named & {"date", "start", "year"} and any(map(period_in, margin)):
         name = "date"
     else:
         return table
@@ -233,16 +227,24 @@ def _lengthened(table: Cells, wide: Wide, known: Mapping[str, str]) -> Cells:
     if not len(row_at) and not table.ragged:
         raise AssessError(f"{table.file_name} has no numbers under its header. Check that it is the right file.")
     if wide.layout == "raw":
-        _warn_of_padding(table, block, blank, [headers[at] for at in spread])
+        warn_of_padding(table, block, blank, [headers[at] for at in spread])
     elif blank.any():
         table.notes.append(f"{blank.sum():,} cells are empty or marked as missing, and count as no animals.")
 
     kept = [at for at in range(len(headers)) if at not in wide.labels]
     _check_other_columns(table, spread, known)
     _check_one_table(table, wide, known)
-    label_name = wide.field
+    label_name, cell_name = wide.field, "length" if wide.layout == "raw" else "count"
+    # A row of units has put them in brackets.
+    in_brackets = {read_header(headers[at]).remark for at in spread if headers[at].endswith(")")}
+    of_classes = in_brackets & {"mm", "cm"} if wide.layout == "across" else set()
+    if of_cells := in_brackets - of_classes:
+        if len(of_cells) > 1:
+            raise AssessError(f"The samples of {table.file_name} are in several units. Give each unit its own file.")
+        cell_name += f" ({of_cells.pop()})"
     if wide.layout == "across":
         units = {found[2].lower() for at in spread if (found := _CLASS_HEADER.fullmatch(headers[at])) and found[2]}
+        units |= of_classes
         label_name = f"length ({'/'.join(sorted(units))})" if units else "length"
     elif wide.field == "date" and all(re.fullmatch(r"\d{4}", label) for label in wide.labels.values()):
         label_name = "year"
@@ -253,8 +255,10 @@ def _lengthened(table: Cells, wide: Wide, known: Mapping[str, str]) -> Cells:
     ]
     made = {
         label_name: pd.Series(labels, dtype=object).to_numpy()[column_at],
-        "length" if wide.layout == "raw" else "count": block[row_at, column_at],
+        cell_name: block[row_at, column_at],
     }
+    if wide.sexes:
+        made["sex"] = np.array([wide.sexes[at] for at in spread], dtype=object)[column_at]
     frame = pd.concat([table.frame.iloc[row_at, kept].reset_index(drop=True), pd.DataFrame(made, dtype=object)], axis=1)
     places = pd.DataFrame({"line": table.frame.index[row_at], "column": np.array(headers)[spread][column_at]})
     layout = f"{table.layout}: {_DESCRIPTIONS[wide.layout]}"
@@ -282,39 +286,28 @@ def _check_other_columns(table: Cells, spread: list[int], known: Mapping[str, st
 
 
 def _check_one_table(table: Cells, wide: Wide, known: Mapping[str, str]) -> None:
-    """Under a second header the columns mean other samples, so no row of it may be skipped as merely bad."""
+    """Under a second header or title the columns mean other samples, so no row of it may be skipped as merely bad."""
+    headers = fields_named(list(table.frame.columns), known)
+    keys = [at for at, name in enumerate(headers) if name in {*_LENGTH_FIELDS, "date", "year"}]
     for line, row in zip(table.frame.index, table.frame.to_numpy().tolist(), strict=True):
         heads = not is_number(row[0]) and _as_wide(row, named := fields_named(row, known), wide.layout)
-        if heads and wide.layout == "down" and (_LENGTH_FIELDS & set(named) or not row[min(wide.labels) - 1]):
+        heads = heads and wide.layout == "down" and (_LENGTH_FIELDS & set(named) or not row[min(wide.labels) - 1])
+        words = [row[at] for at in keys if row[at].lower() not in MISSING_NUMBER] if filled(row) == 1 else []
+        titles = words and not (_class(words[0]) or period_in(words[0])) and line != table.frame.index[-1]
+        if heads or titles:
             raise AssessError(f"Line {line} of {table.file_name} heads a second table. Give each a sheet or a file.")
-    if twice := [label for label, times in Counter(wide.labels.values()).items() if times > 1]:
+
+
+def _check_distinct_headers(table: Cells, wide: Wide, *, added_up: bool) -> None:
+    """Columns with one header are often told apart by a row above or below it."""
+    samples = Counter((label, (wide.sexes or {}).get(at)) for at, label in wide.labels.items())
+    if twice := [label for (label, _), times in samples.items() if times > 1]:
+        if not added_up:
+            raise AssessError(
+                f"Several columns of {table.file_name} are headed {twice[0]}. If they are different samples, give "
+                f"each a header of its own, such as Mar 2020, or a file. To add them up, give --layout {wide.layout}."
+            )
         table.notes.append(f"{WARNING}several columns are headed {twice[0]}. They were added up as one sample.")
-
-
-def _warn_of_padding(table: Cells, block: np.ndarray, blank: np.ndarray, headers: list[str]) -> None:
-    """R fills a short column by repeating it, which multiplies the sample."""
-    padded = {}
-    for at, header in enumerate(headers):
-        if period := _repeat_length(list(block[~blank[:, at], at])):
-            padded[header] = period
-    if padded:
-        header, period = next(iter(padded.items()))
-        table.notes.append(
-            f"{WARNING}{len(padded)} columns repeat their values in order, as {header} does every {period:,} rows. "
-            "All cells were loaded, so the sample sizes are probably overstated."
-        )
-
-
-def _repeat_length(values: list[str], least_evidence: int = 20) -> int | None:
-    """The shortest period, by the prefix function of Knuth, Morris and Pratt."""
-    borders = [0] * len(values)
-    for at in range(1, len(values)):
-        border = borders[at - 1]
-        while border and values[at] != values[border]:
-            border = borders[border - 1]
-        borders[at] = border + (values[at] == values[border])
-    repeated = borders[-1] if values else 0
-    return len(values) - repeated if repeated >= least_evidence and len(set(values[:repeated])) > 2 else None
 
 
 LENGTH_LAYOUTS = Layouts(holds_lengths, find_lengths)

@@ -1,13 +1,17 @@
 """Warnings about values that could be right, but probably are not. Nothing here changes what is loaded."""
 
+import re
+
+import numpy as np
 import pandas as pd
 
-from assess.ingest.columns import read_header
+from assess.ingest.columns import SCALE, read_header
 from assess.ingest.dates import ORDERS, standard_date
 from assess.ingest.fields import JOINING_CODE, NUMBER, TEXT
 from assess.ingest.numbers import is_number
 from assess.ingest.problems import WARNING
 from assess.ingest.rows import Rows
+from assess.ingest.table import Cells
 from assess.ingest.vocabulary import COLUMN_NAMES, SPECIES_COLUMNS
 from assess.store.loads import latest_change
 from assess.store.queries import query
@@ -31,9 +35,10 @@ def warn_of_any_table(rows: Rows, stocks: "pd.Series[str] | None") -> None:
         elif (
             rows.has(field.name)
             and field.type in (TEXT, JOINING_CODE)
-            and field.name not in ("stock", "name", "quantity", "unit")
+            and field.name not in ("stock", "name", "quantity", "unit", "kind")
         ):
             _warn_of_codes(rows, field.name)
+    _warn_of_scale_in_title(rows)
     undated = any(field.name == "date" for field in rows.fields) and not rows.has("date") and not rows.has("start")
     for header, cells in rows.unused.items():
         key = read_header(str(header)).key
@@ -43,6 +48,15 @@ def warn_of_any_table(rows: Rows, stocks: "pd.Series[str] | None") -> None:
             _warn_of_second_species(rows, str(header), cells, stocks)
         elif undated and header and all(map(_is_day, cells.head(50))):
             rows.notes.append(f'{header} holds dates. If they are those of the rows, give --map "date={header}".')
+
+
+def _warn_of_scale_in_title(rows: Rows) -> None:
+    scale = re.search(rf"(?:\bin |\ben |\bem |[(x\u00d7] ?)(?:{SCALE}|tonnes|toneladas)\b", rows.table.title, re.I)
+    if scale and not any(field.name.endswith("_unit") and rows.has(field.name) for field in rows.fields):
+        rows.notes.append(
+            f"{WARNING}the title says {scale[0].lstrip('(')!r}, which was not applied. A unit counts in a column's "
+            "header, as in Count (thousands), or in a row under the header."
+        )
 
 
 def _warn_of_codes(rows: Rows, name: str) -> None:
@@ -108,3 +122,29 @@ def _compare_with_stock(rows: Rows, stock: Stock, median_mm: float) -> None:
             f"{WARNING}the median length is {_shown(median_mm, stock)}, but {usual}. "
             "If the file is in another unit, load it again with --replace and --unit."
         )
+
+
+def warn_of_padding(table: Cells, block: np.ndarray, blank: np.ndarray, headers: list[str]) -> None:
+    """R fills a short column by repeating it, which multiplies the sample."""
+    padded = {}
+    for at, header in enumerate(headers):
+        if period := _repeat_length(list(block[~blank[:, at], at])):
+            padded[header] = period
+    if padded:
+        header, period = next(iter(padded.items()))
+        table.notes.append(
+            f"{WARNING}{len(padded)} columns repeat their values in order, as {header} does every {period:,} rows. "
+            "All cells were loaded, so the sample sizes are probably overstated."
+        )
+
+
+def _repeat_length(values: list[str], least_evidence: int = 20) -> int | None:
+    """The shortest period, by the prefix function of Knuth, Morris and Pratt."""
+    borders = [0] * len(values)
+    for at in range(1, len(values)):
+        border = borders[at - 1]
+        while border and values[at] != values[border]:
+            border = borders[border - 1]
+        borders[at] = border + (values[at] == values[border])
+    repeated = borders[-1] if values else 0
+    return len(values) - repeated if repeated >= least_evidence and len(set(values[:repeated])) > 2 else None

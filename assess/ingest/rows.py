@@ -13,10 +13,10 @@ from assess.ingest.columns import check_field_names, match_columns
 from assess.ingest.conventions import Respelling, Written, date_spellings, number_spellings
 from assess.ingest.fields import MISSING_NUMBER, TEXT, BadCell, CellType, Field
 from assess.ingest.formats.grid import StoredNumber
-from assess.ingest.header_units import header_units
+from assess.ingest.header_units import header_units, same_unit
 from assess.ingest.kind import Request
 from assess.ingest.problems import WARNING, BadFile, Problem
-from assess.ingest.table import Cells, comparable
+from assess.ingest.table import Cells, comparable, is_numbering
 from assess.store.stocks import Stock
 from assess.tables import typed_column
 from assess.units import conversion
@@ -58,6 +58,9 @@ class Rows:
         self._values = {field.name: self._parsed(field.name, field.type, blame=True) for field in fields}
         for name, factor in units.factors.items():
             self._values[name] = self._values[name] * factor
+        for name, stated in units.stated_twice.items():
+            others = [text for text in self[name].dropna().unique() if not same_unit(stated, text)]
+            self.reject(self[name].isin(others), name, f"not {stated}, as the header says", "Correct one of the two")
         for field in fields:
             if field.required:
                 self.require_column(field.name)
@@ -165,7 +168,8 @@ class Rows:
             for name in self.options.constants
             if header.lower() == name and header not in self.headers.values()
         ]
-        if unused := [str(name) for name in self.unused.columns if name]:
+        filled = [(name, cells) for name, cells in self.unused.items() if name or cells.any()]
+        if unused := [str(name or "one with no name") for name, cells in filled if name or not is_numbering(cells)]:
             notes.append(f"Columns not used: {', '.join(unused)[:1000]}. To use one, give --map FIELD=COLUMN.")
         return notes
 

@@ -15,13 +15,12 @@ from assess.ingest.columns import known_names, position_of, read_header
 from assess.ingest.fields import Field
 from assess.ingest.formats.grid import Grid
 from assess.ingest.kind import ReadOptions
-from assess.ingest.numbers import is_number, standard_number
+from assess.ingest.numbers import standard_number
 from assess.ingest.problems import WARNING, Problem
+from assess.ingest.second_header import check_one_header, units_in, with_units
 from assess.ingest.vocabulary import TOTAL, plain_name
-from assess.units import find_unit
 
 MOST_TITLE_ROWS = 100
-_DATE_FORMAT = re.compile(r"[dmy]{2,4}([-/.][dmy]{2,4})*", re.IGNORECASE)
 _MAY_BE_TOTAL = re.compile(r"tota|s[uo]m", re.IGNORECASE)
 
 
@@ -97,21 +96,25 @@ def table_under(
     fields: Sequence[Field],
     options: ReadOptions,
     *,
-    pad: bool = False,
+    wide: Collection[int] = (),
     headed: bool = True,
 ) -> Cells:
-    """The rows after a line. With `pad`, a short row ends in empty cells, as it does in a wide table."""
+    """The rows after a line. `wide` is the columns of samples or classes, in which a short row ends in empty cells."""
     notes = list(grid.notes)
     titles = [" ".join(filter(None, row)) for at, row in opening_rows(grid).items() if at < line + (not headed)]
     if titles:
         notes.append(f"{_count(titles)} above the header, starting {titles[0][:60]!r}, taken as a title.")
     rows = {at: row for at, row in grid.rows.items() if at > line}
-    header = _with_units_row(grid.file_name, header, rows)
     named = fields_named(header, names_in(fields, options))
+    first = next(iter(rows), 0)
+    if units := _units_row(named, rows.get(first, []), fields, wide):
+        header = with_units(grid.file_name, header, units, first)
+        notes.append(f"Line {first} was read as the units of the columns.")
+        del rows[first]
     text_fields = {field.name for field in fields if field.type.column_type == "text" and field.name != "sex"}
     typed = [at for at, name in enumerate(named) if name and name not in text_fields]
     for what, lines in _not_data(
-        rows, grid.rows[line] if headed else None, range(len(header)) if pad else typed
+        rows, grid.rows[line] if headed else None, range(len(header)) if wide else typed
     ).items():
         if lines:
             text = " ".join(filter(None, rows[lines[0]]))[:60]
@@ -120,7 +123,8 @@ def table_under(
     if not rows:
         raise AssessError(f"{grid.file_name} has no rows under a header. Check that it is the right file.")
 
-    needed = 1 if pad else max((at + 1 for at, name in enumerate(named) if name), default=len(header))
+    check_one_header(grid.file_name, header, rows)
+    needed = 1 if wide else max((at + 1 for at, name in enumerate(named) if name), default=len(header))
     header, rows, ragged = _squared(header, rows, needed, notes)
     frame = pd.DataFrame(list(rows.values()), index=list(rows), columns=header, dtype=object)
     where = f"{grid.format}{f', sheet {grid.sheet!r}' if grid.sheet else ''}"
@@ -132,23 +136,16 @@ def _count(rows: Collection[object]) -> str:
     return "1 row" if len(rows) == 1 else f"{len(rows):,} rows"
 
 
-def _with_units_row(file_name: str, header: list[str], rows: dict[int, list[str]]) -> list[str]:
-    """Moves a row that holds only units into the header."""
-    line = next(iter(rows), 0)
-    units = [cell.strip("()[]-") for cell in rows.get(line, [])]
-    stated = [unit for unit in units if unit]
-    if not any(map(find_unit, stated)) or len(units) != len(header) or not all(map(_is_unit, stated)):
-        return header
-    pairs = [(name, read_header(name).unit, unit) for name, unit in zip(header, units, strict=True)]
-    for name, own, unit in pairs:
-        if own and unit and own != find_unit(unit):
-            raise AssessError(f"{file_name} has the unit {unit} on line {line}, under {name!r}. Correct one of them.")
-    del rows[line]
-    return [f"{name} ({unit})" if unit and not own else name for name, own, unit in pairs]
-
-
-def _is_unit(text: str) -> bool:
-    return bool(_DATE_FORMAT.fullmatch(text) or (find_unit(text) and not is_number(text)))
+def _units_row(
+    named: Sequence[str | None], row: list[str], fields: Sequence[Field], wide: Collection[int]
+) -> dict[int, str]:
+    by_name = {item.name: item for item in fields}
+    floats = {item.name for item in fields if item.type.column_type == "float"}
+    amounts = {at: by_name[str(name)] for at, name in enumerate(named) if name in floats}
+    free_text = [at for at, item in amounts.items() if item.unit_field(by_name)]
+    # The classes of a wide table may have no header.
+    margin = [min(wide) - 1] if wide and min(wide) and not named[min(wide) - 1] else []
+    return units_in(row, {*amounts, *wide, *margin}, free_text)
 
 
 def _not_data(rows: dict[int, list[str]], header: list[str] | None, typed: Sequence[int]) -> dict[str, list[int]]:

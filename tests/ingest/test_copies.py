@@ -47,7 +47,7 @@ def test_batch_recaptures_are_known_in_more_detail(load):
 def test_the_same_counts_load_under_another_label(db, load):
     load("lengths", "a", LENGTHS)
     load("lengths", "b", LENGTHS.replace("2020", "2021"))
-    load("lengths", "c", LENGTHS + "\n", constants={"sample": "second boat"})
+    load("lengths", "c", LENGTHS + "\n", constant={"sample": "second boat"})
     assert db.data("lengths", "cod")["count"].sum() == 3 * 39
 
 

@@ -145,7 +145,6 @@ def test_datras_that_has_been_through_a_spreadsheet(read):
             "is not 'cod' but 'ling' on 1 row",
         ),
         ("year,gear,length\n2020,Trap,20\n2020,trap,20\n", "gear 'Trap' and 'trap' look like one code"),
-        ("length,2020,2020\n10,1,2\n12,3,4\n", "several columns are headed 2020"),
         ("length,2020,2021\n10,0.4,20\n12,0.6,40\n", "counts add up to 1 on 2 rows"),
         ("year,length\n2020,0\n2020,20\n", "the length is 0 on 1 row"),
         ("year,n,length\n" + "".join(f"2020,{n},20\n" for n in range(1, 8)), "the counts run 1, 2, 3"),

@@ -142,3 +142,13 @@ def test_parameters_and_estimates_are_converted_and_checked(read):
     assert read(header + "A,2020,biomass,2019,12.5,t,9\n", "estimates").column("estimate", "lower") == [9000]
     with pytest.raises(AssessError, match="not a unit for Z"):
         read(header + "A,2020,z,2019,0.5,kg,\n", "estimates")
+
+
+def test_no_word_of_a_unit_is_lost(read):
+    assert read("year,catch_1000_t\n2020,2\n", "effort").column("effort", "catch") == [2e6]
+    for header, unit in {"effort_boat_days": "boat-day", "TrapDays": "trap-day", "Effort in hours": "hour"}.items():
+        found = read(f"year,{header}\n2020,2\n", "effort", mapping={"effort": header})
+        assert found.column("effort", "effort_unit") == [unit]
+    with pytest.raises(AssessError, match="value 'kg': not t, as the header says"):
+        read("year,Catch (t),catch_unit\n2020,1,tonnes\n2021,1,kg\n", "effort")
+    assert "the title says 'in thousands'" in read("Numbers in thousands\nlength,2019,2020\n10,1,2\n").notes

@@ -7,10 +7,10 @@ import pandas as pd
 from assess.errors import AssessError
 from assess.ingest.assessments.meanings import fishing_pressure, stock_size
 from assess.ingest.assessments.series import WORDS, Meaning, interpreted, plainly
-from assess.ingest.columns import plain_name
 from assess.ingest.fields import NUMBER, YEAR, BadCell, CellType
 from assess.ingest.formats.grid import Grid
 from assess.ingest.problems import BadFile, Problem
+from assess.ingest.vocabulary import plain_name
 
 ASSESSMENT = "Stock SMART"
 _HEADINGS = ("stock_name", "assessment_year", "parameter", "description", "unit")
