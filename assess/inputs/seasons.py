@@ -22,7 +22,8 @@ def season_of(days: "pd.Series[pd.Timestamp]", season_start: int) -> "pd.Series[
 
 
 def middle_days(rows: pd.DataFrame) -> "pd.Series[pd.Timestamp]":
-    return (rows["start_date"] + (rows["end_date"] - rows["start_date"]) / 2).dt.floor("D")
+    middle: pd.Series[pd.Timestamp] = rows["start_date"] + (rows["end_date"] - rows["start_date"]) / 2
+    return middle.dt.floor("D")
 
 
 def with_spans(rows: pd.DataFrame, season_start: int) -> pd.DataFrame:

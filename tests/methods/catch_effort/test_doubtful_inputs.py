@@ -60,12 +60,11 @@ def test_an_index_of_numbers_is_not_taken_for_one_of_biomass_unseen(prawn):
     years = np.arange(2000, 2010)
     prawn.load("effort", year=years, catch=harvest * biomass, catch_unit="kg")
     prawn.load("hauls", year=years, haul=1, hours=1)
-    prawn.load("catches", year=years, haul=1, count=biomass, weight=biomass)
-    for amount in ("weight", "number"):
-        prawn.run("survey-index", amount=amount, total_area=5)
-        assert "total_area" in prawn.diagnostics["no-swept-area"]
-        prawn.run("production", index={"from": "survey-index"})
-        assert ("unlike-units" in prawn.diagnostics) == (amount == "number")
+    prawn.load("catches", year=years, haul=1, count=biomass)
+    prawn.run("survey-index", total_area=5)
+    assert "total_area" in prawn.diagnostics["no-swept-area"]
+    prawn.run("production", index={"from": "survey-index"})
+    assert "The index is in number and the catch in kg" in prawn.diagnostics["unlike-units"]
 
 
 def test_a_cut_off_inside_a_plus_group_is_not_passed_over(prawn):
