@@ -68,7 +68,7 @@ def record(
         "software": fitted_with or software(),
         "seconds": outcome.seconds,
     }
-    caution = {"year": None, "sex": None, "level": "warning", "code": "missing-rows"}
+    caution = {"year": None, "sex": None, "level": "warning", "code": "doubtful-input"}
     stored = runs.insert_run(
         connection,
         snapshot.stock.id,

@@ -39,7 +39,7 @@ def test_lengths_and_effort_of_one_season_are_joined(autumn):
     assert autumn.run("beverton-holt-z", by="year", **GROWTH)["Z", 2000] == pytest.approx(1.7)
     assert autumn.run("widrig", z={"from": "beverton-holt-z"}) == pytest.approx({"M": 1.5, "q": 0.02})
     assert autumn.run("standing-stock", by="year", z={"from": "beverton-holt-z"}, m=1)["catch", 2001] == 22
-    assert not autumn.diagnostics.keys() & {"incomplete-year", "missing-rows"}
+    assert not autumn.diagnostics.keys() & {"incomplete-year", "doubtful-input"}
 
 
 def test_lengths_that_no_one_season_holds_are_placed_with_a_warning(autumn, caplog):
@@ -63,15 +63,16 @@ def test_a_sample_of_several_days_is_not_raised_to_the_catch_of_its_first(prawn)
     assert prawn.db.data("raised-lengths", "prawn")["count"].tolist() == [5000, 5000]
 
 
-@pytest.mark.parametrize("method", ["standing-stock", "equilibrium-production", "effort-totals"])
-def test_calendar_years_of_reports_leave_part_seasons_at_both_ends(autumn, method):
+def test_calendar_years_of_reports_leave_part_seasons_at_both_ends(autumn):
     year, month = np.repeat([2000, 2001, 2002], 12), np.tile(np.arange(1, 13), 3)
     effort = np.linspace(1, 1.1, 36)
     autumn.load("effort", year=year, month=month, effort=effort, catch=np.where(month > 8, 9, 1) / effort)
     autumn.load("parameters", name=["z", "m"], value=[2, 1])
-    autumn.run(method)
-    assert "1999 start on 2000-01-01" in autumn.diagnostics["incomplete-year"]
-    assert "2002 stop on 2002-12-31" in autumn.diagnostics["incomplete-year"]
+    for method in ("standing-stock", "equilibrium-production", "effort-totals"):
+        autumn.run(method)
+        said = autumn.diagnostics["incomplete-year"]
+        assert "1999 start on 2000-01-01" in said
+        assert "2002 stop on 2002-12-31" in said
 
 
 def test_a_calendar_year_of_lengths_is_two_part_seasons(autumn, caplog):
