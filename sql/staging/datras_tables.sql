@@ -1,15 +1,4 @@
--- Typed homes for the three record types, and the rules by which their cells are read.
-CREATE MACRO as_code(cell) AS CASE WHEN trim(cell) IN ('', 'NA') OR try_cast(cell AS DOUBLE) = -9 THEN NULL ELSE trim(cell) END;
--- A data frame writes haul 12 as 12.0, which must not become another haul.
-CREATE MACRO as_key(cell) AS coalesce(as_code(CASE WHEN suffix(cell, '.0') THEN left(cell, -2) ELSE cell END), '-9');
-CREATE MACRO as_longitude(cell) AS try_cast(cell AS DOUBLE);
-CREATE MACRO as_number(cell) AS nullif(try_cast(cell AS DOUBLE), -9);
-CREATE MACRO as_whole(cell) AS nullif(try_cast(cell AS INTEGER), -9);
-CREATE MACRO unreadable_number(cell) AS
-    CASE WHEN isfinite(try_cast(cell AS DOUBLE)) THEN false ELSE trim(cell) NOT IN ('', 'NA') END;
-CREATE MACRO unreadable_whole(cell) AS
-    CASE WHEN try_cast(cell AS INTEGER) = try_cast(cell AS DOUBLE) THEN false ELSE trim(cell) NOT IN ('', 'NA') END;
-
+-- Homes for the three record types, and what their codes mean.
 CREATE MACRO aphia_of(code_type, code, valid_aphia) AS coalesce(valid_aphia, CASE WHEN upper(code_type) = 'W' THEN code END);
 CREATE MACRO tsn_of(code_type, code) AS CASE WHEN upper(code_type) = 'T' THEN code END;
 -- B is a berried female.

@@ -73,3 +73,14 @@ RECORDS: dict[str, tuple[Column, ...]] = {
         Column("weight", "number", ("IndWgt", "IndividualWeight")),
     ),
 }
+
+_MARKS = {
+    "HH": {"haulval", "haulvalidity", "hauldur", "haulduration"},
+    "HL": {"specval", "speciesvalidity", "hlnoatlngt"},
+}
+
+
+def record_under(headers: list[str]) -> str:
+    """The record type that a header row announces."""
+    names = {header.lower() for header in headers}
+    return next((record for record, marks in _MARKS.items() if names & marks), "CA")

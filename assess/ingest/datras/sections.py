@@ -1,4 +1,4 @@
-"""Cuts a stacked exchange file into blocks of text cells, each row with its line number."""
+"""Cuts a stacked exchange file into sections, and those into text cells, each row with its line number."""
 
 import re
 from collections.abc import Iterator
@@ -14,18 +14,20 @@ from assess.ingest import limits
 from assess.ingest.datras.layout import RECORDS
 from assess.ingest.problems import Problem
 
-BLOCK_BYTES = 16 * 2**20
+BLOCK_BYTES = 8 * 2**20
 _READ = {header.lower() for columns in RECORDS.values() for column in columns for header in column.headers}
 _HEADER = re.compile(rb'\n[" ]?Record(?:Type|Header)\b', re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Block:
+class Section:
+    """Whole lines that lie under one header."""
+
     header_line: int
     headers: list[str]
-    cells: pa.Table
-    """Columns c0, c1... of text, for the fields that are read, and `line`."""
-    ragged: list[Problem]
+    first_line: int
+    line_count: int
+    text: bytes
 
 
 def is_exchange(opening: bytes) -> bool:
@@ -63,7 +65,7 @@ def _whole_lines(stream: IO[bytes], file_name: str) -> Iterator[bytes]:
         yield data if data.endswith(b"\n") else data + b"\n"
 
 
-def blocks(stream: IO[bytes], file_name: str) -> Iterator[Block]:
+def sections(stream: IO[bytes], file_name: str) -> Iterator[Section]:
     line, header_line, headers = 1, 0, list[str]()
     for data in _whole_lines(stream, file_name):
         starts = [match.start() for match in _HEADER.finditer(b"\n" + data)]
@@ -77,18 +79,20 @@ def blocks(stream: IO[bytes], file_name: str) -> Iterator[Block]:
                 line += 1
             line_count = int(np.count_nonzero(np.frombuffer(section, np.uint8) == ord("\n")))
             if headers and section and not section.isspace():
-                yield _parsed(section, line, line_count, header_line, headers)
+                yield Section(header_line, headers, line, line_count, section)
             line += line_count
 
 
-def _parsed(section: bytes, first_line: int, line_count: int, header_line: int, headers: list[str]) -> Block:
+def cells_of(section: Section) -> tuple[pa.Table, list[Problem]]:
+    """Columns c0, c1... of text, for the fields that are read, with `line`; and the rows that could not be split."""
+    headers, first_line = section.headers, section.first_line
     skipped: list[int] = []
     ragged: list[Problem] = []
 
     def note_ragged(row: csv.InvalidRow) -> str:
         skipped.append(row.number - 1)
         if row.text.strip(", \t"):
-            cause = f"{row.actual_columns} cells under the header of {len(headers)} on line {header_line}"
+            cause = f"{row.actual_columns} cells under the header of {len(headers)} on line {section.header_line}"
             ragged.append(
                 Problem(first_line + row.number - 1, "", "", cause, "Mend the row, or download the file again")
             )
@@ -97,13 +101,13 @@ def _parsed(section: bytes, first_line: int, line_count: int, header_line: int, 
     names = [f"c{at}" for at in range(len(headers))]
     wanted = [name for name, header in zip(names, headers, strict=True) if name == "c0" or header.lower() in _READ]
     cells = csv.read_csv(
-        pa.BufferReader(section),
-        csv.ReadOptions(column_names=names, use_threads=False, block_size=len(section) + 1),
+        pa.BufferReader(section.text),
+        csv.ReadOptions(column_names=names, use_threads=False, block_size=len(section.text) + 1),
         csv.ParseOptions(ignore_empty_lines=False, invalid_row_handler=note_ragged),
         csv.ConvertOptions(column_types=dict.fromkeys(wanted, pa.string()), include_columns=wanted, check_utf8=False),
     )
     lines = first_line + np.delete(np.arange(len(cells) + len(skipped)), skipped)
-    if len(lines) + len(skipped) != line_count:
+    if len(lines) + len(skipped) != section.line_count:
         cause = "a stray quotation mark or line break lies at or after this line"
         ragged.append(Problem(first_line, "", "", cause, "Remove it"))
     cells = cells.append_column("line", pa.array(lines))
@@ -111,4 +115,4 @@ def _parsed(section: bytes, first_line: int, line_count: int, header_line: int, 
         for name in wanted[1:]:
             blank = pc.and_(blank, pc.equal(cells[name], ""))
         cells = cells.filter(pc.invert(blank))
-    return Block(header_line, headers, cells, ragged)
+    return cells, ragged

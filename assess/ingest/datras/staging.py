@@ -1,32 +1,28 @@
-"""Types the HH, HL and CA records of an exchange file into DuckDB tables, and finds their faults."""
+"""Gathers the HH, HL and CA records of an exchange file in DuckDB tables, and finds their faults."""
 
 import re
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import duckdb
-import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from assess.errors import AssessError
-from assess.ingest.datras.layout import RECORDS, Column
+from assess.ingest.datras.records import Records, records_of
 from assess.ingest.datras.resaved import resaved_members
-from assess.ingest.datras.sections import Block, blocks, has_header, is_exchange
+from assess.ingest.datras.sections import has_header, is_exchange, sections
 from assess.ingest.formats.source import open_members
 from assess.ingest.kind import ReadOptions
-from assess.ingest.prefetch import prefetched
+from assess.ingest.prefetch import mapped_ahead
 from assess.ingest.problems import PROBLEMS_SHOWN, BadFile, Problem, rejects_table, skipped_note
 from assess.progress import report_progress
 from assess.store.queries import sql_text
 
 # A zip may hold one file for each record type. A staged line number says which in its high digits.
 LINES_PER_FILE = 10**10
-
-_OF_ONE_LENGTH = ("length_class", "number")
-_KEY_PARTS = ("record", "survey", "country", "ship", "gear", "station", "haul_number")
 
 
 @contextmanager
@@ -66,9 +62,13 @@ class Staging:
             self.survey = self.survey or self._survey_in_disclaimer(openings)
             for number, name in enumerate(self._files):
                 members[name].seek(0)
-                with closing(prefetched(blocks(members[name], self.path.name))) as coming:
-                    for block in coming:
-                        self._stage(block, number * LINES_PER_FILE)
+                offset = number * LINES_PER_FILE
+                typed = partial(records_of, file_name=self.path.name, survey=self.survey, offset=offset)
+                with closing(
+                    mapped_ahead(typed, sections(members[name], self.path.name), threads=2, ahead=3)
+                ) as coming:
+                    for records in coming:
+                        self._stage(records, offset)
         self.database.execute(sql_text("staging/datras_faults"))
         if self.options.skip_bad_rows and not self._unskippable():
             self._skip_faulty()
@@ -91,36 +91,19 @@ class Staging:
         named = {match for text in texts for match in re.findall(rb"^ *Source\s*:\s*([\w-]+)\s*$", text, re.MULTILINE)}
         return named.pop().decode() if len(named) == 1 else None
 
-    def _stage(self, block: Block, offset: int) -> None:
-        for problem in block.ragged:
+    def _stage(self, records: Records, offset: int) -> None:
+        for problem in records.ragged:
             self._fault(offset + problem.line, "", "", problem.cause, problem.remedy)
-        if not len(block.cells):
+        if not records.tables:
             return
-        report_progress(f"Reading {self.path.name}", block.cells["line"][-1].as_py())
-        position = {header.lower(): at for at, header in enumerate(block.headers)}
-        record = next((name for name, mark in _MARKS.items() if position.keys() & mark), "CA")
-        cells: dict[Column, str | None] = {}
-        for column in RECORDS[record]:
-            at = next((position[name.lower()] for name in column.headers if name.lower() in position), None)
-            cells[column] = None if at is None else f"c{at}"
-            if at is not None:
-                self._headers[record, column.name] = block.headers[at]
-            elif column.required:
-                cause = f"the {record} header has no column {column.headers[0]}"
-                raise BadFile(self.path.name, [Problem(block.header_line, "", "", cause, "Download the file again")])
-        if "survey" not in position:
+        report_progress(f"Reading {self.path.name}", records.last_line)
+        self._headers |= {(records.record, name): header for name, header in records.headers.items()}
+        if "survey" not in records.headers:
             self._require_survey()
-        rows = block.cells
-        if record == "HL":
-            own = {column.name: cells.pop(column) for column in list(cells) if column.name in _OF_ONE_LENGTH}
-            rows, lengths = _split_runs(rows, [cell for cell in cells.values() if cell], own)
-            self._insert(sql_text("staging/datras_lengths"), lengths, offset=offset)
-        self._insert(_insert(record, cells), rows, offset=offset, survey=self.survey, record=record)
-
-    def _insert(self, statement: str, rows: pa.Table, **parameters: object) -> None:
-        self.database.register("block", rows)
-        self.database.execute(statement, parameters)
-        self.database.unregister("block")
+        for table, rows in records.tables.items():
+            self.database.register("block", rows)
+            self.database.execute(f"INSERT INTO {table} BY NAME FROM block")
+            self.database.unregister("block")
 
     def _require_survey(self) -> None:
         if self.survey is None:
@@ -155,49 +138,3 @@ class Staging:
                 raise AssessError(f"No row is sound. {BadFile(self.path.name, first, self._count('count(*)'))}")
             note = skipped_note(self._count("count(DISTINCT line)"), first[0])
             self.notes.append(f"{note} A haul that lost HL rows counts with the rest of its catch.")
-
-
-_MARKS = {
-    "HH": {"haulval", "haulvalidity", "hauldur", "haulduration"},
-    "HL": {"specval", "speciesvalidity", "hlnoatlngt"},
-}
-
-
-def _split_runs(rows: pa.Table, shared: list[str], own: dict[str, str | None]) -> tuple[pa.Table, pa.Table]:
-    """The first row of each run that differs only in length and number, and those two for every row.
-
-    An HL row repeats its whole haul and species, so typing and checking each run once saves most of the work.
-    """
-    starts = np.zeros(len(rows), dtype=bool)
-    starts[0] = True
-    for cell in shared:
-        starts[1:] |= pc.not_equal(rows[cell][1:], rows[cell][:-1]).to_numpy(zero_copy_only=False)
-    lines = rows["line"].to_numpy()
-    lengths = {"line": lines, "run": lines[starts][np.cumsum(starts) - 1]}
-    return rows.filter(starts), pa.table(lengths | {name: rows[cell] for name, cell in own.items()})
-
-
-def _typed(column: Column, cell: str | None) -> str:
-    if cell is None:
-        return "NULL"
-    return f"as_{column.type}({cell})"
-
-
-def _insert(record: str, cells: dict[Column, str | None]) -> str:
-    """One pass that types a block and keeps, for each row, the first cell that would not be typed."""
-    typed = {column.name: _typed(column, cell) for column, cell in cells.items()}
-    unreadable = " ".join(
-        f"WHEN unreadable_{'whole' if column.type == 'whole' else 'number'}({cell}) THEN '{column.name}:' || {cell}"
-        for column, cell in cells.items()
-        if cell and column.type not in ("key", "code")
-    )
-    code = ", ".join(typed[name] for name in ("year", "quarter", "country", "ship", "gear", "station", "haul_number"))
-    kept = [f"{value} AS {name}" for name, value in typed.items() if record == "HH" or name not in _KEY_PARTS]
-    kept = [column for column in kept if not column.endswith((" AS survey", " AS record"))]
-    return f"""
-        INSERT INTO {record} BY NAME
-        SELECT line + $offset AS line, coalesce({typed["survey"]}, $survey) AS survey, concat_ws(':', {code}) AS haul,
-               CASE WHEN upper({typed["record"]}) <> $record THEN 'record:' || c0 {unreadable} END AS unreadable,
-               {", ".join(kept)}
-        FROM block
-    """

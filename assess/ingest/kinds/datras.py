@@ -43,7 +43,7 @@ def read(request: Request) -> Iterator[Reading]:
             raise AssessError(f"{request.path.name} has headers but no records. Download it again.")
         findings = database.execute(sql_text("staging/datras_notes")).fetchall()
         notes = [f"{found:,} {finding} (first on line {line})." for found, line, finding in findings]
-        with closing(prefetched(_chunks(staging))) as chunks:
+        with closing(prefetched(_chunks(staging), ahead=4)) as chunks:
             yield Reading(
                 chunks, totals, staging.notes + notes, understanding=[*staging.understanding(), *_by_year(totals)]
             )
