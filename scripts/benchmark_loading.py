@@ -1,6 +1,6 @@
 """Times a checked DATRAS load beside pandas' read_csv and to_sql, and measures its memory.
 
-python scripts/benchmark_loading.py [--rows 1000000 10000000] [--postgresql]
+python scripts/benchmark_loading.py [--rows 1000000 10000000] [--repeats 3] [--postgresql]
 """
 
 import argparse
@@ -11,8 +11,9 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
+from statistics import median
 
 HAUL_KEY = "RecordType,Survey,Quarter,Country,Ship,Gear,SweepLngt,GearExp,DoorType,StNo,HaulNo,Year"
 HH = f"{HAUL_KEY},Month,Day,Stratum,HaulDur,ShootLat,ShootLong,StatRec,Depth,HaulVal,DataType"
@@ -45,38 +46,54 @@ def write_exchange(path, rows, survey="SIM", species=range(126400, 126440)):
                 file.writelines(f"{group},{first + at},{count},20200101,{code}\n" for at, count in enumerate(counts))
 
 
+def clocks():
+    return time.perf_counter(), time.process_time()
+
+
 def with_pandas(path, location):
     import pandas as pd
 
-    started = time.perf_counter()
-    with path.open() as file, sqlite3.connect(location) as connection:
+    started = clocks()
+    with path.open() as file, closing(sqlite3.connect(location)) as connection:
         while file.readline().strip() != HL:
             pass
         # In parts, so that ten million rows fit in memory. It is no slower than reading them whole.
         for part in pd.read_csv(file, names=HL.split(","), chunksize=1_000_000):
             part.to_sql("hl", connection, index=False, if_exists="append")
-    return time.perf_counter() - started
+    return started
 
 
 def with_assess(path, location):
     import assess
 
     with assess.open(location) as database:
-        started = time.perf_counter()
+        started = clocks()
         database.load("datras", path)
-        return time.perf_counter() - started
+    return started
 
 
-def measured(function, *arguments):
+def measured(load, path, location):
+    """Elapsed and CPU seconds, to the closing of the database, and peak megabytes."""
     import resource
 
-    seconds = function(*arguments)
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    started = load(path, location)
+    seconds = [end - start for start, end in zip(started, clocks(), strict=True)]
+    return *seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def in_new_process(function, *arguments):
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(measured, function, *arguments).result()
+def in_new_process(load, path, location=None):
+    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(measured, load, path, location or Path(folder, "loaded.db")).result()
+
+
+def compare(path, repeats):
+    """The two take turns, so that a slow spell of the machine falls on both."""
+    pairs = [(in_new_process(with_pandas, path), in_new_process(with_assess, path)) for _ in range(repeats)]
+    for at, clock in enumerate(("elapsed", "CPU")):
+        theirs, ours = (median(pair[side][at] for pair in pairs) for side in (0, 1))
+        ratios = ", ".join(f"{first[at] / second[at]:.2f}" for first, second in pairs)
+        print(f"  SQLite, {clock}: pandas {theirs:.1f} s, assess {ours:.1f} s: {theirs / ours:.2f} times ({ratios})")
+    print(f"  SQLite, peak memory: {max(ours[2] for _, ours in pairs):.0f} MB")
 
 
 def postgresql_server(cleanup):
@@ -89,6 +106,7 @@ def postgresql_server(cleanup):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, nargs="+", default=[1_000_000, 10_000_000])
+    parser.add_argument("--repeats", type=int, default=3, help="the median is reported")
     parser.add_argument("--postgresql", action="store_true", help="also load into a throwaway PostgreSQL server")
     options = parser.parse_args()
     with ExitStack() as cleanup:
@@ -96,14 +114,11 @@ def main():
         server = postgresql_server(cleanup) if options.postgresql else None
         for rows in options.rows:
             write_exchange(path := folder / f"{rows}.csv", rows)
-            baseline, _ = in_new_process(with_pandas, path, folder / f"pandas-{rows}.db")
-            print(f"{rows:,} length rows\n  pandas into SQLite: {baseline:.1f} s")
-            targets = {"SQLite": folder / f"{rows}.db"} | ({"PostgreSQL": server.new_database()} if server else {})
-            for name, location in targets.items():
-                seconds, megabytes = in_new_process(with_assess, path, location)
-                print(
-                    f"  assess into {name}: {seconds:.1f} s, {baseline / seconds:.2f} times as fast, {megabytes:.0f} MB"
-                )
+            print(f"{rows:,} length rows")
+            compare(path, options.repeats)
+            if server:
+                seconds, _, megabytes = in_new_process(with_assess, path, server.new_database())
+                print(f"  PostgreSQL: {seconds:.1f} s, {megabytes:.0f} MB")
 
 
 if __name__ == "__main__":

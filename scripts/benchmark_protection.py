@@ -27,12 +27,12 @@ def seconds(store, guarded):
         sample |= {"measure": "count", "valid": True, "raising_factor": 1.0}
         load_id = loads.begin_load(connection, "benchmark", "", {}, claim=0)
         samples = pa.table({name: pa.repeat(value, SAMPLES) for name, value in sample.items()})
-        loads.append_rows(connection, load_id, "length_sample", samples, 0)
+        loads.append_rows(store, load_id, "length_sample", samples, 0)
         # The server's work is in another process, so only SQLite can be timed by this one's CPU.
         clock = time.process_time if store.path else time.perf_counter
         if guarded:
             started = clock()
-            loads.append_rows(connection, load_id, "length_count", counts, 0)
+            loads.append_rows(store, load_id, "length_count", counts, 0)
             return clock() - started
         with inserts_unchecked(connection, "length_count"):
             started = clock()

@@ -42,36 +42,51 @@ def insert_rows(connection: sa.Connection, table: sa.Table, rows: pa.Table) -> N
     quote = connection.dialect.identifier_preparer.quote
     target = f"{quote(table.name)} ({', '.join(quote(name) for name in rows.column_names)})"
     if connection.dialect.name == "sqlite":
+        if not connection.exec_driver_sql("PRAGMA foreign_keys").scalar():
+            _check_parents(connection, table, rows)
         _insert_many_at_once(connection, target, rows)
     else:
         _copy(connection, target, rows)
 
 
-def _python_values(column: pa.ChunkedArray) -> list[Any]:
-    """The driver binds None and booleans slowly, and SQLite stores NaN as NULL."""
+def _python_values(column: pa.ChunkedArray) -> np.ndarray:
+    """Each distinct value is made once. The driver binds None and booleans slowly, and SQLite stores NaN as NULL."""
     if pa.types.is_date(column.type):
         column = column.cast(pa.string())
     elif pa.types.is_boolean(column.type):
         column = column.cast(pa.int8())
-    if column.null_count and not pa.types.is_floating(column.type):
-        return [math.nan if value is None else value for value in column.to_pylist()]
-    values: list[Any] = column.to_numpy(zero_copy_only=False).tolist()
+    encoded = column.combine_chunks().dictionary_encode()
+    distinct = np.array([*encoded.dictionary.to_numpy(zero_copy_only=False).tolist(), math.nan], dtype=object)
+    values: np.ndarray = distinct[encoded.indices.fill_null(-1).to_numpy()]
     return values
 
 
 def _insert_many_at_once(connection: sa.Connection, target: str, rows: pa.Table) -> None:
-    """SQLite's cost is mostly per statement, so each statement carries many rows."""
-    width = rows.num_columns
-    values: list[Any] = [None] * (width * len(rows))
+    """SQLite's cost is mostly per statement, so each statement carries many rows.
+
+    OR FAIL spares it a journal for undoing one statement: after an error the whole transaction is undone anyway.
+    """
+    values = np.empty((len(rows), rows.num_columns), dtype=object)
     for at, column in enumerate(rows.columns):
-        values[at::width] = _python_values(column)
-    step = _SQLITE_VALUES_PER_STATEMENT // width * width
-    whole = len(values) // step * step
-    full_statements = [tuple(values[start : start + step]) for start in range(0, whole, step)]
-    for statements in (full_statements, [tuple(values[whole:])]):
-        if statements and statements[0]:
-            places = ",".join([f"({','.join('?' * width)})"] * (len(statements[0]) // width))
-            connection.exec_driver_sql(f"INSERT INTO {target} VALUES {places}", statements)
+        values[:, at] = _python_values(column)
+    step = _SQLITE_VALUES_PER_STATEMENT // rows.num_columns
+    whole = len(rows) // step * step
+    for part, rows_each in ((values[:whole], step), (values[whole:], len(rows) - whole)):
+        if len(part):
+            places = ",".join([f"({','.join('?' * rows.num_columns)})"] * rows_each)
+            statements = [tuple(bound.tolist()) for bound in part.reshape(-1, rows_each * rows.num_columns)]
+            connection.exec_driver_sql(f"INSERT OR FAIL INTO {target} VALUES {places}", statements)
+
+
+def _check_parents(connection: sa.Connection, table: sa.Table, rows: pa.Table) -> None:
+    """Does the work of the foreign keys, once for each distinct value and not for each row."""
+    for key in table.foreign_keys:
+        if key.parent.name in rows.column_names and len(named := rows[key.parent.name].drop_null().unique()):
+            span = key.column.between(pc.min(named).as_py(), pc.max(named).as_py())
+            if missing := set(named.to_pylist()).difference(
+                connection.scalars(sa.select(key.column).where(span)).all()
+            ):
+                raise RuntimeError(f"Rows of {table.name} name the {key.column} {min(missing)}, which does not exist.")
 
 
 def _copy(connection: sa.Connection, target: str, rows: pa.Table) -> None:

@@ -58,6 +58,8 @@ def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     # The driver's own BEGIN leaves DDL outside the transaction, so Store issues BEGIN itself.
     connection.isolation_level = None
     connection.execute("PRAGMA foreign_keys = ON")
+    # Room for a chunk of a load, whose pages would otherwise be written several times.
+    connection.execute("PRAGMA cache_size = -32000")
 
 
 class Store:
@@ -96,14 +98,17 @@ class Store:
 
     @contextmanager
     def write(self, *, keep: bool = True, foreign_keys: bool = True) -> Iterator[sa.Connection]:
-        """A transaction that no other writer overlaps. A nested call joins it. `keep=False` rehearses and undoes it."""
+        """A transaction that no other writer overlaps. A nested call joins it.
+
+        `keep=False` rehearses and undoes it. `foreign_keys=False` is for a caller that checks SQLite's keys itself.
+        """
         if writing := getattr(self._open, "connection", None):
             yield writing
             return
         with self._explained(), self._writer_lock, self.engine.connect() as connection:
-            if self.path and not foreign_keys:
-                connection.detach()
-                connection.exec_driver_sql("PRAGMA foreign_keys = OFF")
+            if self.path and connection.info.get("foreign_keys", True) != foreign_keys:
+                connection.exec_driver_sql(f"PRAGMA foreign_keys = {foreign_keys}")
+                connection.info["foreign_keys"] = foreign_keys
             lock = f"SELECT pg_advisory_xact_lock({_POSTGRESQL_WRITER_LOCK})"
             connection.exec_driver_sql("BEGIN IMMEDIATE" if self.path else lock)
             self._open.connection = connection

@@ -11,17 +11,18 @@ import sqlalchemy as sa
 
 from assess.errors import AssessError
 from assess.store.bulk import ROWS_PER_LOAD, insert_rows, keyed
-from assess.store.connection import user_name, utc_now
+from assess.store.connection import Store, user_name, utc_now
 from assess.store.protection import inserts_unchecked
 from assess.store.queries import with_current_loads
 from assess.store.schema import metadata
 from assess.store.schema.catalog import content, dataset, load, load_warning, rejected_row
 from assess.store.schema.results import run_table
 from assess.store.schema.surveys import haul, length_count, survey
+from assess.store.stocks import with_stock_ids
 
 BEFORE_ANY_LOAD = datetime.fromisoformat("1900-01-01")
 LARGEST_ID = 2**31 - 1
-_MANY_ROWS = 5000
+MANY_ROWS = 5000
 
 
 @dataclass(frozen=True)
@@ -118,17 +119,21 @@ def begin_load(connection: sa.Connection, file_name: str, sha256: str, options: 
     return int(connection.execute(load.insert().returning(load.c.id), pending).scalar_one())
 
 
-def append_rows(connection: sa.Connection, load_id: int, table_name: str, rows: pa.Table, first_row: int) -> None:
-    if table_name == "haul":
-        known = set(connection.scalars(sa.select(survey.c.code)))
-        for code in set(rows["survey"].unique().to_pylist()) - known:
-            connection.execute(survey.insert(), {"code": code})
+def append_rows(store: Store, load_id: int, table_name: str, rows: pa.Table, first_row: int) -> None:
+    """Writes one chunk of a pending load, in a transaction of its own."""
+    # SQLite's trigger and foreign keys would ask the same of each row, so a large chunk is checked as a whole.
+    as_a_whole = store.path is not None and len(rows) >= MANY_ROWS
     table = metadata.tables[table_name]
-    _require_pending(connection, load_id)
-    # SQLite's trigger would ask the same of each row, which slows a large insert by half.
-    asked_once = connection.dialect.name == "sqlite" and len(rows) >= _MANY_ROWS
-    with inserts_unchecked(connection, table_name) if asked_once else nullcontext():
-        insert_rows(connection, table, keyed(table, rows, load_id, first_row))
+    with store.write(foreign_keys=not as_a_whole) as connection:
+        _require_pending(connection, load_id)
+        if "stock" in rows.column_names:
+            rows = with_stock_ids(connection, rows)
+        if table is haul:
+            known = set(connection.scalars(sa.select(survey.c.code)))
+            for code in set(rows["survey"].unique().to_pylist()) - known:
+                connection.execute(survey.insert(), {"code": code})
+        with inserts_unchecked(connection, table_name) if as_a_whole else nullcontext():
+            insert_rows(connection, table, keyed(table, rows, load_id, first_row))
 
 
 def _require_pending(connection: sa.Connection, load_id: int) -> None:

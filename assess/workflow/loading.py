@@ -20,7 +20,7 @@ from assess.store.aliases import stocks_by_any_code
 from assess.store.connection import Store
 from assess.store.content import put_content
 from assess.store.schema.catalog import dataset, load
-from assess.store.stocks import get_stock, with_stock_ids
+from assess.store.stocks import get_stock
 from assess.units import unit_named
 from assess.workflow.publishing import Pending, Published, publish
 
@@ -128,9 +128,7 @@ def _stage(store: Store, order: Order, claim: int, begun: list[int], outgoing: f
         written: Counter[str] = Counter()
         for table, rows in reading.chunks:
             if len(rows):
-                with store.write() as connection:
-                    owned = with_stock_ids(connection, rows) if "stock" in rows.column_names else rows
-                    loads.append_rows(connection, load_id, table, owned, first_row=written[table])
+                loads.append_rows(store, load_id, table, rows, first_row=written[table])
                 written[table] += len(rows)
                 report_progress(f"Storing {order.path.name}", written.total())
     return Pending(

@@ -7,7 +7,7 @@ SELECT *,
        CASE WHEN upper(data_type) = 'C' THEN nullif(duration, 0) / 60 WHEN data_type IS NOT NULL THEN 1 END AS to_haul
 FROM hh;
 
-CREATE TABLE sorted_group AS
+CREATE VIEW sorted_group AS
 SELECT survey, haul, code_type, species_code, valid_aphia, sex_code, category, species_validity, sub_factor, length_code,
        length_type,
        min(line) AS line,

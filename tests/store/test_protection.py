@@ -58,12 +58,3 @@ def test_every_table_that_a_load_fills_is_protected(any_db):
     assert {"haul", "length_count", "effort", "tag_release", "estimate"} | owned <= guarded
     with any_db._store.read() as connection:
         assert all(trigger_states(connection).values())
-
-
-def test_a_large_load_leaves_the_triggers_in_place(db, write):
-    rows = "".join(f"{1900 + row // 100},{10 + row % 100},1\n" for row in range(6000))
-    db.add_stock("cod")
-    db.load("lengths", write("many.csv", "year,length,count\n" + rows), stock="cod")
-    with db._store.read() as connection:
-        assert connection.exec_driver_sql("SELECT count(*) FROM length_count").scalar() == 6000
-        assert all(trigger_states(connection).values())

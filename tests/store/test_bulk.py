@@ -1,0 +1,54 @@
+"""Large chunks take a faster road into SQLite, on which every constraint must still hold."""
+
+import numpy as np
+import pyarrow as pa
+import pytest
+import sqlalchemy as sa
+
+from assess.store import loads
+from assess.store.protection import trigger_states
+
+ROWS = loads.MANY_ROWS + 7
+
+
+@pytest.fixture
+def pending(db):
+    db.add_stock("cod")
+    sample = {"stock_id": 1, "year": 2000, "measure": "count", "valid": True, "raising_factor": 1.0}
+    with db._store.write() as connection:
+        load_id = loads.begin_load(connection, "many.csv", "", {}, claim=0)
+    loads.append_rows(db._store, load_id, "length_sample", pa.Table.from_pylist([sample]), 0)
+    return load_id
+
+
+def counts(**last_row):
+    columns = {"sample_id": [0] * ROWS, "length_mm": np.arange(ROWS) / 4, "count": [0.1] * ROWS}
+    columns = {name: [*values[:-1], last_row.get(name, values[-1])] for name, values in columns.items()}
+    return pa.table(columns | {"width_mm": [None if row % 3 else 0.25 for row in range(ROWS)]})
+
+
+def stored(db):
+    with db._store.read() as connection:
+        assert all(trigger_states(connection).values())
+        return connection.exec_driver_sql("SELECT length_mm, count, width_mm FROM length_count").mappings().all()
+
+
+def test_every_value_arrives(db, pending):
+    loads.append_rows(db._store, pending, "length_count", counts(), 0)
+    assert stored(db) == counts().drop_columns("sample_id").to_pylist()
+
+
+@pytest.mark.parametrize(
+    ("last_row", "error"),
+    [({"sample_id": 1}, "does not exist"), ({"count": -1.0}, "CHECK"), ({"length_mm": 0.0}, "UNIQUE")],
+)
+def test_one_bad_row_undoes_the_chunk(db, pending, last_row, error):
+    with pytest.raises((RuntimeError, sa.exc.IntegrityError), match=error):
+        loads.append_rows(db._store, pending, "length_count", counts(**last_row), 0)
+    assert stored(db) == []
+
+
+def test_the_next_writer_has_its_foreign_keys(db, pending):
+    loads.append_rows(db._store, pending, "length_count", counts(), 0)
+    with pytest.raises(sa.exc.IntegrityError, match="FOREIGN KEY"):
+        loads.append_rows(db._store, pending, "length_count", counts(sample_id=1).slice(ROWS - 1), 0)
