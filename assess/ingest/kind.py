@@ -66,6 +66,8 @@ class Request:
 
 @dataclass(frozen=True)
 class Reading:
+    """A reader may go on filling the totals, notes and understanding until its last chunk has been taken."""
+
     chunks: Iterable[tuple[str, pa.Table]]
     """Table name and rows, parents first. A parent numbers its rows in `id`, and children use those numbers."""
     totals: Totals

@@ -1,6 +1,7 @@
 """Writes a reader's Arrow rows into a table, by the fastest road that each database has."""
 
 import io
+import json
 import math
 from typing import Any
 
@@ -38,15 +39,26 @@ def keyed(table: sa.Table, rows: pa.Table, load_id: int, first_row: int) -> pa.T
     return pa.table(columns)
 
 
-def insert_rows(connection: sa.Connection, table: sa.Table, rows: pa.Table) -> None:
-    quote = connection.dialect.identifier_preparer.quote
-    target = f"{quote(table.name)} ({', '.join(quote(name) for name in rows.column_names)})"
-    if connection.dialect.name == "sqlite":
+class Batch:
+    """Rows made ready for one database. Making it needs no connection, so it can overlap the writing of another."""
+
+    def __init__(self, dialect: sa.Dialect, table: sa.Table, rows: pa.Table) -> None:
+        self.table, self.rows = table, rows
+        quote = dialect.identifier_preparer.quote
+        self._target = f"{quote(table.name)} ({', '.join(quote(name) for name in rows.column_names)})"
+        self._ready = _bound_values(rows) if dialect.name == "sqlite" else _as_csv(rows)
+
+    def write(self, connection: sa.Connection) -> None:
+        if isinstance(self._ready, bytes):
+            _copy(connection, self._target, self._ready)
+            return
         if not connection.exec_driver_sql("PRAGMA foreign_keys").scalar():
-            _check_parents(connection, table, rows)
-        _insert_many_at_once(connection, target, rows)
-    else:
-        _copy(connection, target, rows)
+            _check_parents(connection, self.table, self.rows)
+        row = f"({','.join('?' * self.rows.num_columns)})"
+        for statements in self._ready:
+            places = ",".join([row] * (len(statements[0]) // self.rows.num_columns))
+            # OR FAIL spares SQLite a journal for undoing one statement. An error undoes the whole transaction anyway.
+            connection.exec_driver_sql(f"INSERT OR FAIL INTO {self._target} VALUES {places}", statements)
 
 
 def _python_values(column: pa.ChunkedArray) -> np.ndarray:
@@ -61,37 +73,34 @@ def _python_values(column: pa.ChunkedArray) -> np.ndarray:
     return values
 
 
-def _insert_many_at_once(connection: sa.Connection, target: str, rows: pa.Table) -> None:
-    """SQLite's cost is mostly per statement, so each statement carries many rows.
-
-    OR FAIL spares it a journal for undoing one statement: after an error the whole transaction is undone anyway.
-    """
+def _bound_values(rows: pa.Table) -> list[list[tuple[Any, ...]]]:
+    """SQLite's cost is mostly per statement, so each carries many rows. Gives the full statements, then the rest."""
     values = np.empty((len(rows), rows.num_columns), dtype=object)
     for at, column in enumerate(rows.columns):
         values[:, at] = _python_values(column)
     step = _SQLITE_VALUES_PER_STATEMENT // rows.num_columns
     whole = len(rows) // step * step
-    for part, rows_each in ((values[:whole], step), (values[whole:], len(rows) - whole)):
-        if len(part):
-            places = ",".join([f"({','.join('?' * rows.num_columns)})"] * rows_each)
-            statements = [tuple(bound.tolist()) for bound in part.reshape(-1, rows_each * rows.num_columns)]
-            connection.exec_driver_sql(f"INSERT OR FAIL INTO {target} VALUES {places}", statements)
+    parts = (values[:whole].reshape(-1, step * rows.num_columns), values[whole:].reshape(1, -1))
+    return [[tuple(bound.tolist()) for bound in part] for part in parts if part.size]
 
 
 def _check_parents(connection: sa.Connection, table: sa.Table, rows: pa.Table) -> None:
     """Does the work of the foreign keys, once for each distinct value and not for each row."""
     for key in table.foreign_keys:
-        if key.parent.name in rows.column_names and len(named := rows[key.parent.name].drop_null().unique()):
-            span = key.column.between(pc.min(named).as_py(), pc.max(named).as_py())
-            if missing := set(named.to_pylist()).difference(
-                connection.scalars(sa.select(key.column).where(span)).all()
-            ):
-                raise RuntimeError(f"Rows of {table.name} name the {key.column} {min(missing)}, which does not exist.")
+        if key.parent.name in rows.column_names:
+            distinct = rows[key.parent.name].unique().drop_null().to_numpy(zero_copy_only=False).tolist()
+            named = sa.func.json_each(json.dumps(distinct)).table_valued("value").c.value
+            if (missing := connection.scalar(sa.select(named).where(named.not_in(sa.select(key.column))))) is not None:
+                raise RuntimeError(f"Rows of {table.name} name the {key.column} {missing}, which does not exist.")
 
 
-def _copy(connection: sa.Connection, target: str, rows: pa.Table) -> None:
+def _as_csv(rows: pa.Table) -> bytes:
     text = io.BytesIO()
     csv.write_csv(rows, text, csv.WriteOptions(include_header=False))
+    return text.getvalue()
+
+
+def _copy(connection: sa.Connection, target: str, text: bytes) -> None:
     driver: Any = connection.connection.driver_connection
     with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN (FORMAT csv, ENCODING 'UTF8')") as copy:
-        copy.write(text.getvalue())
+        copy.write(text)

@@ -1,6 +1,7 @@
 """A load's life: written unseen, published in one step, perhaps retracted."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -10,7 +11,8 @@ import pyarrow as pa
 import sqlalchemy as sa
 
 from assess.errors import AssessError
-from assess.store.bulk import ROWS_PER_LOAD, insert_rows, keyed
+from assess.prefetch import mapped_ahead
+from assess.store.bulk import ROWS_PER_LOAD, Batch, keyed
 from assess.store.connection import Store, user_name, utc_now
 from assess.store.protection import inserts_unchecked
 from assess.store.queries import with_current_loads
@@ -119,21 +121,43 @@ def begin_load(connection: sa.Connection, file_name: str, sha256: str, options: 
     return int(connection.execute(load.insert().returning(load.c.id), pending).scalar_one())
 
 
-def append_rows(store: Store, load_id: int, table_name: str, rows: pa.Table, first_row: int) -> None:
-    """Writes one chunk of a pending load, in a transaction of its own."""
-    # SQLite's trigger and foreign keys would ask the same of each row, so a large chunk is checked as a whole.
-    as_a_whole = store.path is not None and len(rows) >= MANY_ROWS
-    table = metadata.tables[table_name]
+def append_rows(
+    store: Store,
+    load_id: int,
+    chunks: Iterable[tuple[str, pa.Table]],
+    report: Callable[[int], None] = lambda _rows: None,
+) -> dict[str, int]:
+    """Writes each chunk of a pending load in a transaction of its own. Returns the number of rows in each table."""
+    numbered: Counter[str] = Counter()
+
+    def keyed_chunks() -> Iterator[tuple[sa.Table, pa.Table]]:
+        for name, rows in chunks:
+            if len(rows):
+                if "stock" in rows.column_names:
+                    with store.write() as connection:
+                        rows = with_stock_ids(connection, rows)
+                yield metadata.tables[name], keyed(metadata.tables[name], rows, load_id, numbered[name])
+                numbered[name] += len(rows)
+
+    written = 0
+    with mapped_ahead(lambda chunk: Batch(store.engine.dialect, *chunk), keyed_chunks(), ahead=1) as batches:
+        for batch in batches:
+            _write_batch(store, load_id, batch)
+            report(written := written + len(batch.rows))
+    return dict(numbered)
+
+
+def _write_batch(store: Store, load_id: int, batch: Batch) -> None:
+    # SQLite's trigger and foreign keys would ask the same of each row, so a large batch is checked as a whole.
+    as_a_whole = store.path is not None and len(batch.rows) >= MANY_ROWS
     with store.write(foreign_keys=not as_a_whole) as connection:
         _require_pending(connection, load_id)
-        if "stock" in rows.column_names:
-            rows = with_stock_ids(connection, rows)
-        if table is haul:
+        if batch.table is haul:
             known = set(connection.scalars(sa.select(survey.c.code)))
-            for code in set(rows["survey"].unique().to_pylist()) - known:
+            for code in set(batch.rows["survey"].unique().to_pylist()) - known:
                 connection.execute(survey.insert(), {"code": code})
-        with inserts_unchecked(connection, table_name) if as_a_whole else nullcontext():
-            insert_rows(connection, table, keyed(table, rows, load_id, first_row))
+        with inserts_unchecked(connection, batch.table.name) if as_a_whole else nullcontext():
+            batch.write(connection)
 
 
 def _require_pending(connection: sa.Connection, load_id: int) -> None:

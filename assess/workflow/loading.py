@@ -1,11 +1,11 @@
 """Takes files into the store: all of them, or none."""
 
 import hashlib
-from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -125,12 +125,8 @@ def _stage(store: Store, order: Order, claim: int, begun: list[int], outgoing: f
             load_id = loads.begin_load(connection, order.path.name, sha256, options, claim)
             put_content(connection, sha256, file)
         begun.append(load_id)
-        written: Counter[str] = Counter()
-        for table, rows in reading.chunks:
-            if len(rows):
-                loads.append_rows(store, load_id, table, rows, first_row=written[table])
-                written[table] += len(rows)
-                report_progress(f"Storing {order.path.name}", written.total())
+        progress = partial(report_progress, f"Storing {order.path.name}")
+        row_counts = loads.append_rows(store, load_id, reading.chunks, progress)
     return Pending(
         load_id,
         order.kind,
@@ -140,6 +136,6 @@ def _stage(store: Store, order: Order, claim: int, begun: list[int], outgoing: f
         order.dataset,
         order.replace,
         reading.scope,
-        {"notes": reading.notes, "row_counts": dict(written), "totals": reading.totals},
+        {"notes": reading.notes, "row_counts": row_counts, "totals": reading.totals},
         reading.understanding,
     )

@@ -13,7 +13,7 @@ SELECT line, record, split_part(unreadable, ':', 1), substr(unreadable, strpos(u
             ELSE 'not a number of the kind expected' END,
        CASE WHEN unreadable LIKE 'record:%' THEN 'Put each record type under its own header'
             ELSE 'Correct it, or write -9 if it is missing' END
-FROM (SELECT record, line, unreadable FROM any_record UNION ALL SELECT 'HL', line, unreadable FROM hl_length)
+FROM (SELECT record, line, unreadable FROM any_record UNION ALL SELECT 'HL', line, unreadable FROM hl_unreadable)
 WHERE unreadable IS NOT NULL;
 
 INSERT INTO fault

@@ -36,7 +36,7 @@ FROM (
 );
 
 -- TotalNo and CatCatchWgt repeat on every row of a species, sex and category, so each is taken once.
-CREATE TABLE category AS
+CREATE VIEW category AS
 SELECT survey, haul, year, code_type, species_code, valid_aphia, sex_code, category, species_validity, to_haul, haul_valid,
        min(line) AS line,
        max(total_number) AS total_number,

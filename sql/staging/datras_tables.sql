@@ -22,7 +22,8 @@ CREATE TABLE hl (
     code_type TEXT, species_code INTEGER, valid_aphia INTEGER, sex_code TEXT, length_code TEXT,
     species_validity TEXT, total_number DOUBLE, category TEXT, sub_factor DOUBLE, category_weight DOUBLE, length_type INTEGER
 );
-CREATE TABLE hl_length (line BIGINT, run BIGINT, length_class DOUBLE, number DOUBLE, unreadable TEXT);
+CREATE TABLE hl_length (line BIGINT, run BIGINT, length_class DOUBLE, number DOUBLE);
+CREATE TABLE hl_unreadable (line BIGINT, unreadable TEXT);
 
 CREATE TABLE ca (
     line BIGINT, unreadable TEXT, survey TEXT, haul TEXT, year INTEGER, quarter INTEGER,

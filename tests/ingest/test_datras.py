@@ -1,3 +1,4 @@
+import random
 import zipfile
 
 import pytest
@@ -122,6 +123,11 @@ def test_length_types_are_not_pooled(load, db):
     ("records", "message"),
     [
         ([hh(), hl(), hl(HLNoAtLngt="many")], "line 5, column HLNoAtLngt, value 'many': not a number"),
+        ([hh(), hl(LngtClass="inf")], "line 4, column LngtClass, value 'inf': not a number"),
+        ([hh(), hl(SpecCode="1_000")], "line 4, column SpecCode, value '1_000': not a number"),
+        ([hh(Month=2.5), hl()], "line 2, column Month, value '2.5': not a number of the kind"),
+        ([hh(), hl(), hl(RecordType="CA")], "line 5, column RecordType, value 'CA': not a record of the HL header"),
+        ([hh(Year="", Quarter=-9), hl()], "line 2, column Quarter, .* not a quarter"),
         ([hh(), hl(HLNoAtLngt=-2)], "line 4, column HLNoAtLngt, value '-2.0': negative"),
         ([hh(), hl(LngtCode="7")], "line 4, column LngtCode, value '7': not a known length code"),
         ([hh(), hl(HaulNo=2)], "line 4, column HaulNo, .* no HH record"),
@@ -134,6 +140,20 @@ def test_faults_are_named_by_line(load, db, records, message):
     with pytest.raises(AssessError, match=message):
         load(*records)
     assert db.loads().empty
+
+
+def test_headers_alone_are_refused(db, write):
+    with pytest.raises(AssessError, match="headers but no records"):
+        db.load("datras", write("empty.csv", exchange(hh()).splitlines()[0]))
+
+
+def test_the_order_of_rows_and_the_size_of_blocks_change_nothing(load, db, monkeypatch):
+    monkeypatch.setattr(sections, "BLOCK_BYTES", 400)
+    hauls = [hh(HaulNo=haul) for haul in (1, 2, 3)]
+    rows = [hl(HaulNo=haul, LngtClass=length, SubFactor=haul) for haul in (1, 2, 3) for length in (30, 31, 32, 31)]
+    random.Random(1).shuffle(rows)
+    assert load(*rows, *hauls) == [[30, 24], [31, 48], [32, 24]]
+    assert table(db, "SELECT count FROM catch ORDER BY count") == [(16,), (32,), (48,)]
 
 
 def test_line_numbers_hold_across_blocks_and_blank_lines(db, write, monkeypatch):

@@ -17,7 +17,7 @@ def pending(db):
     sample = {"stock_id": 1, "year": 2000, "measure": "count", "valid": True, "raising_factor": 1.0}
     with db._store.write() as connection:
         load_id = loads.begin_load(connection, "many.csv", "", {}, claim=0)
-    loads.append_rows(db._store, load_id, "length_sample", pa.Table.from_pylist([sample]), 0)
+    loads.append_rows(db._store, load_id, [("length_sample", pa.Table.from_pylist([sample]))])
     return load_id
 
 
@@ -34,7 +34,7 @@ def stored(db):
 
 
 def test_every_value_arrives(db, pending):
-    loads.append_rows(db._store, pending, "length_count", counts(), 0)
+    loads.append_rows(db._store, pending, [("length_count", counts())])
     assert stored(db) == counts().drop_columns("sample_id").to_pylist()
 
 
@@ -44,11 +44,11 @@ def test_every_value_arrives(db, pending):
 )
 def test_one_bad_row_undoes_the_chunk(db, pending, last_row, error):
     with pytest.raises((RuntimeError, sa.exc.IntegrityError), match=error):
-        loads.append_rows(db._store, pending, "length_count", counts(**last_row), 0)
+        loads.append_rows(db._store, pending, [("length_count", counts(**last_row))])
     assert stored(db) == []
 
 
 def test_the_next_writer_has_its_foreign_keys(db, pending):
-    loads.append_rows(db._store, pending, "length_count", counts(), 0)
+    loads.append_rows(db._store, pending, [("length_count", counts())])
     with pytest.raises(sa.exc.IntegrityError, match="FOREIGN KEY"):
-        loads.append_rows(db._store, pending, "length_count", counts(sample_id=1).slice(ROWS - 1), 0)
+        loads.append_rows(db._store, pending, [("length_count", counts(sample_id=1).slice(ROWS - 1))])

@@ -40,8 +40,8 @@ def store_rows(database, tables):
     """Publishes lists of rows, by table name, as one load. Returns its number."""
     with database._store.write() as connection:
         load_id = loads.begin_load(connection, "all.csv", "0" * 64, {}, 1)
-        for name, rows in tables.items():
-            loads.append_rows(db._store, load_id, name, pa.Table.from_pylist(rows), 0)
+        chunks = [(name, pa.Table.from_pylist(rows)) for name, rows in tables.items()]
+        loads.append_rows(database._store, load_id, chunks)
         name = {"kind": "datras", "scope": "", "name": "all"}
         return loads.publish_load(connection, load_id, name, loads.next_change(connection)).id
 

@@ -12,7 +12,7 @@ import small_stock
 from html_pages import MARKUP, Page, words_in
 from reference import ROOT
 
-from assess.store import loads
+from assess.store.bulk import Batch
 from assess.store.schema.catalog import stock
 from assess.tables import plain_records
 from assess.web import stock_list
@@ -182,7 +182,7 @@ def test_empty_pages_say_what_to_do(db, serve):
 
 def test_it_answers_in_the_midst_of_a_load_and_shows_none_of_it(db, write, serve, monkeypatch):
     db.add_stock("cod")
-    client, seen, insert = serve(db), [], loads.insert_rows
+    client, seen, insert = serve(db), [], Batch.write
 
     def insert_then_browse(*arguments, **options):
         """The load holds the writer's lock while this runs."""
@@ -190,7 +190,7 @@ def test_it_answers_in_the_midst_of_a_load_and_shows_none_of_it(db, write, serve
         seen.append((items(client, "/api/loads"), "No data are loaded" in page(client, "/stocks/cod").text))
         return result
 
-    monkeypatch.setattr(loads, "insert_rows", insert_then_browse)
+    monkeypatch.setattr(Batch, "write", insert_then_browse)
     db.load("lengths", write("lengths.csv", small_stock.lengths()), stock="cod")
     assert seen
     assert all(view == ([], True) for view in seen)

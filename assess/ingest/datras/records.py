@@ -89,6 +89,8 @@ def records_of(section: Section, *, file_name: str, survey: str | None, offset: 
         shared = text.drop_columns(list(_OF_ONE_LENGTH))
         starts = _run_starts(shared)
         lengths = _typed(text.select(_OF_ONE_LENGTH), record)
+        if (unreadable := lengths.pop("unreadable", None)) is not None:
+            tables["hl_unreadable"] = pa.table({"line": lines, "unreadable": unreadable}).drop_null()
         tables["hl_length"] = pa.table({"line": lines, "run": lines[starts][np.cumsum(starts) - 1], **lengths})
         text, lines = shared.filter(starts), lines[starts]
     tables[record] = pa.table({"line": lines, **_with_haul(_typed(text, record), record, survey)})

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,8 +16,8 @@ from assess.ingest.datras.resaved import resaved_members
 from assess.ingest.datras.sections import has_header, is_exchange, sections
 from assess.ingest.formats.source import open_members
 from assess.ingest.kind import ReadOptions
-from assess.ingest.prefetch import mapped_ahead
 from assess.ingest.problems import PROBLEMS_SHOWN, BadFile, Problem, rejects_table, skipped_note
+from assess.prefetch import mapped_ahead
 from assess.progress import report_progress
 from assess.store.queries import sql_text
 
@@ -36,7 +36,13 @@ def scratch_database() -> Iterator[duckdb.DuckDBPyConnection]:
         }
         with duckdb.connect(config={**config, "temp_directory": folder}) as database:
             database.execute("SET enable_progress_bar = false")
-            yield database
+            try:
+                yield database
+            except (duckdb.IOException, duckdb.OutOfMemoryException) as error:
+                raise AssessError(
+                    f"There is no room to work in {Path(folder).parent}, so nothing was loaded. Free space there, or "
+                    f"name another folder in the environment variable TMPDIR. ({str(error).splitlines()[0]})"
+                ) from None
 
 
 class Staging:
@@ -64,9 +70,7 @@ class Staging:
                 members[name].seek(0)
                 offset = number * LINES_PER_FILE
                 typed = partial(records_of, file_name=self.path.name, survey=self.survey, offset=offset)
-                with closing(
-                    mapped_ahead(typed, sections(members[name], self.path.name), threads=2, ahead=3)
-                ) as coming:
+                with mapped_ahead(typed, sections(members[name], self.path.name), ahead=3, threads=2) as coming:
                     for records in coming:
                         self._stage(records, offset)
         self.database.execute(sql_text("staging/datras_faults"))
@@ -74,6 +78,8 @@ class Staging:
             self._skip_faulty()
         elif first := self._first_faults():
             raise BadFile(self.path.name, first, self._count("count(*)"), skippable=not self._unskippable())
+        if not self._has_records():
+            raise AssessError(f"{self.path.name} has headers but no records. Download it again.")
 
     def understanding(self) -> list[str]:
         return [
@@ -127,6 +133,9 @@ class Staging:
     def _count(self, what: str) -> int:
         return int(self.database.execute(f"SELECT {what} FROM fault").fetchall()[0][0])
 
+    def _has_records(self) -> bool:
+        return bool(self.database.execute("SELECT 1 FROM hh UNION ALL SELECT 1 FROM ca LIMIT 1").fetchall())
+
     def _unskippable(self) -> bool:
         """The lengths of a repeated haul would be counted twice, and a stray quotation mark hides rows."""
         return self._count("count(*) FILTER (cause LIKE 'repeats the haul%' OR cause LIKE 'a stray quotation%')") > 0
@@ -134,7 +143,7 @@ class Staging:
     def _skip_faulty(self) -> None:
         self.database.execute(sql_text("staging/datras_skip"))
         if first := self._first_faults():
-            if not self.database.execute("SELECT 1 FROM hh UNION ALL SELECT 1 FROM ca LIMIT 1").fetchall():
+            if not self._has_records():
                 raise AssessError(f"No row is sound. {BadFile(self.path.name, first, self._count('count(*)'))}")
             note = skipped_note(self._count("count(DISTINCT line)"), first[0])
             self.notes.append(f"{note} A haul that lost HL rows counts with the rest of its catch.")

@@ -1,14 +1,13 @@
 """ICES DATRAS exchange files."""
 
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 
 import pyarrow as pa
 
-from assess.errors import AssessError
 from assess.ingest.datras.staging import Staging, scratch_database
 from assess.ingest.kind import Kind, Reading, Request, Totals
-from assess.ingest.prefetch import prefetched
+from assess.prefetch import prefetched
 from assess.store.loads import Identity
 from assess.store.queries import sql_text
 
@@ -16,6 +15,7 @@ ROWS_PER_CHUNK = 100_000
 
 
 def _chunks(staging: Staging) -> Iterator[tuple[str, pa.Table]]:
+    staging.database.execute(sql_text("staging/datras_raising"))
     for table in ("haul", "catch", "length_sample", "length_count", "fish"):
         for batch in staging.database.sql(sql_text(f"staging/datras_{table}")).to_arrow_reader(ROWS_PER_CHUNK):
             yield table, pa.Table.from_batches([batch])
@@ -23,30 +23,25 @@ def _chunks(staging: Staging) -> Iterator[tuple[str, pa.Table]]:
         yield "rejected_row", rejects
 
 
-def _by_year(totals: Totals) -> list[str]:
-    return [
-        f"{year}: {', '.join(f'{measure} {total:,.0f}' for measure, total in measures.items())}"
-        for year, measures in sorted(totals.items())
-    ]
-
-
 @contextmanager
 def read(request: Request) -> Iterator[Reading]:
     with scratch_database() as database:
         staging = Staging(database, request.path, request.options)
         staging.read()
-        database.execute(sql_text("staging/datras_raising"))
         totals: Totals = {}
-        for year, measure, total in database.execute(sql_text("staging/datras_totals")).fetchall():
-            totals.setdefault(str(year), {})[measure] = float(total)
-        if not totals:
-            raise AssessError(f"{request.path.name} has headers but no records. Download it again.")
-        findings = database.execute(sql_text("staging/datras_notes")).fetchall()
-        notes = [f"{found:,} {finding} (first on line {line})." for found, line, finding in findings]
-        with closing(prefetched(_chunks(staging), ahead=4)) as chunks:
-            yield Reading(
-                chunks, totals, staging.notes + notes, understanding=[*staging.understanding(), *_by_year(totals)]
-            )
+        notes, understanding = staging.notes, staging.understanding()
+
+        def chunks_then_findings() -> Iterator[tuple[str, pa.Table]]:
+            yield from _chunks(staging)
+            for year, measure, total in database.execute(sql_text("staging/datras_totals")).fetchall():
+                totals.setdefault(str(year), {})[measure] = float(total)
+            for found, line, finding in database.execute(sql_text("staging/datras_notes")).fetchall():
+                notes.append(f"{found:,} {finding} (first on line {line}).")
+            for year, measures in sorted(totals.items()):
+                understanding.append(f"{year}: {', '.join(f'{name} {total:,.0f}' for name, total in measures.items())}")
+
+        with prefetched(chunks_then_findings(), ahead=4) as chunks:
+            yield Reading(chunks, totals, notes, understanding=understanding)
 
 
 DATRAS = Kind(
