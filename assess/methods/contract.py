@@ -102,6 +102,11 @@ class Result:
     def warn(self, code: str, message: str) -> None:
         self.diagnostics.append(Diagnostic("warning", code, message))
 
+    def note_taken_as_exact(self, case: Case, *settings: str) -> None:
+        """For settings whose errors the method's own intervals do not carry."""
+        if uncertain := " and ".join(name for name in settings if name in case.standard_errors):
+            self.note("partial-error", f"The error of {uncertain} is left out unless its source has draws.")
+
 
 @dataclass(frozen=True)
 class FromRun:

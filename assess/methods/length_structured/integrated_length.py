@@ -95,6 +95,7 @@ def fit(case: Case, settings: IntegratedSettings) -> Result:
         controls = replace(controls, start=settings.initial | {"m": settings.m})
     elif settings.m is not None:
         controls = replace(controls, fixed=settings.fixed | {"m": settings.m})
+        result.note_taken_as_exact(case, "m")
     assessment = integrated_assessment(data, _assumptions(settings, int(data.years[-1]), result), controls)
     reporting.add_convergence(result, assessment.fit.convergence, assessment.parameters)
     reporting.add_cautions(result, assessment.cautions)

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -63,28 +64,40 @@ def fit(case: Case, settings: LengthTagSettings) -> Result:
         # A point on a ridge can pass the tests of convergence by resting against a bound.
         result.converged = False
     reporting.add_m(result, fitted.fit, settings.profile)
-    shown = {settings.survival_reporting: fitted.m}
-    for share in dict.fromkeys(
-        settings.survival_reporting_range if result.converged and "m" not in settings.fixed else ()
-    ):
-        other = fitted
-        if share != settings.survival_reporting:
-            other = tag_mortality(releases, recaptures, replace(design, survival_reporting=share), settings.controls())
-        if other.fit.convergence.converged:
-            shown[share] = other.m
-            result.add("M", other.m, PER_YEAR, f"survival_reporting={share:g}")
-        else:
-            result.note("range-not-converged", f"The fit with survival_reporting={share:g} did not converge.")
+    result.note_taken_as_exact(case, "survival_reporting", "discard_mortality")
+
+    def refit(share: float) -> "TagMortality":
+        return tag_mortality(releases, recaptures, replace(design, survival_reporting=share), settings.controls())
+
+    _add_sensitivity(result, settings, fitted, refit)
+    _add_fishing_and_growth(result, fitted, classes, case.length_unit)
+    return result
+
+
+def _add_sensitivity(
+    result: Result, settings: LengthTagSettings, fitted: "TagMortality", refit: Callable[[float], "TagMortality"]
+) -> None:
+    """M at each value of survival_reporting_range."""
+    assumed = settings.survival_reporting
+    shown = {assumed: fitted.m}
+    shares = settings.survival_reporting_range if result.converged and "m" not in settings.fixed else []
+    for share in dict.fromkeys(shares):
+        other, label = fitted if share == assumed else refit(share), f"survival_reporting={share:g}"
+        if not other.fit.convergence.converged:
+            result.note("range-not-converged", f"The fit with {label} did not converge.")
+            continue
+        if "m" in other.fit.convergence.on_bounds:
+            result.note("range-on-bound", f"With {label}, M lies on its bound of {other.m.value:g}.")
+        shown[share] = other.m
+        result.add("M", other.m, PER_YEAR, label)
     result.tables["survival_reporting"] = pd.DataFrame(
         [{"survival_reporting": share, **vars(m)} for share, m in sorted(shown.items())], dtype=float
     )
     result.note(
         "survival-reporting",
-        f"M holds only if initial survival times reporting is {settings.survival_reporting:g}, which recaptures can "
-        "hardly tell from M. Tags shed later count wholly as deaths.",
+        f"M holds only if tagging survival times reporting is {assumed:g}, which recaptures can hardly tell from M. "
+        "Tags shed later count wholly as deaths.",
     )
-    _add_fishing_and_growth(result, fitted, classes, case.length_unit)
-    return result
 
 
 def _add_fishing_and_growth(result: Result, fitted: "TagMortality", classes: LengthClasses, length_unit: str) -> None:
@@ -129,7 +142,7 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
     shown = panel.tables["survival_reporting"]
     assumed.plot(shown["survival_reporting"], shown["value"], marker="o")
     assumed.vlines(shown["survival_reporting"], shown["lower"], shown["upper"])
-    assumed.set(xlabel="Initial survival times reporting, as assumed", ylabel="M (per year)", ylim=(0, None))
+    assumed.set(xlabel="Tagging survival times reporting, as assumed", ylabel="M (per year)", ylim=(0, None))
     filled = cells[cells["fitted"] >= 1]
     residuals.plot(filled["fitted"], filled["residual"], ".", color="0.4", markersize=3)
     residuals.axhline(0)

@@ -36,6 +36,7 @@ def fit(case: Case, settings: TransitionSettings) -> Result:
     if gear is None:
         result.note("no-selectivity", "All sizes were taken as equally catchable. Gear that favours large animals "
                     "exaggerates growth; set sel_l50 and sel_width to allow for it.")  # fmt: skip
+    result.note_taken_as_exact(case, "sel_l50", "sel_width")
     fitted = size_transition(classes, tags, gear, settings.controls())
     reporting.add_curve_parameters(result, fitted.parameters, case.length_unit)
     for length, probability in zip(classes.mids, fitted.moult_probability, strict=True):

@@ -65,11 +65,13 @@ def _on_all_cores(function: Callable[[Any], Any], tasks: list[Any]) -> Iterator[
         yield result
 
 
-def _true_f(f: float | list[float], years: range) -> dict[int, float]:
+def _true_f(f: float | list[float], years: range, result: Result) -> dict[int, float]:
     if not isinstance(f, list):
         return dict.fromkeys(years, f)
     if len(f) < len(years):
         raise AssessError(f"f needs {len(years)} values, for {years[0]} to {years[-1]}, and has {len(f)}.")
+    if len(f) > len(years):
+        result.note("f-unused", f"Only the first {len(years)} values of f were needed, for {years[0]} to {years[-1]}.")
     return dict(zip(years, f, strict=False))
 
 
@@ -81,7 +83,7 @@ def fit(case: Case, settings: SimulationSettings) -> Result:
     result, classes = Result(), classes_of(case)
     releases = releases_of(case, classes, result).scaled(settings.release_scale)
     years = range(releases.year.min(), releases.year.max() + max(settings.max_seasons))
-    f, dying = _true_f(settings.f, years), settings.dying_discards()
+    f, dying = _true_f(settings.f, years, result), settings.dying_discards()
     curves = settings.model_dump(include=set(_CURVES))
     curves["growth_increment"] = settings.growth_a - settings.growth_b * classes.centre
     truth = TagTruth(settings.m, f, curves, settings.fishery_time, tag_loss=settings.tag_loss, discard_mortality=dying)

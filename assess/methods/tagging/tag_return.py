@@ -78,6 +78,7 @@ def fit(case: Case, settings: TagReturnSettings) -> Result:
     )
     _check_timing(result, everywhere, first_month, years)
     check_fates(result, tags)
+    result.note_taken_as_exact(case, "reporting_rate", "tagging_survival", "m")
     if unused := everywhere.released - released.sum():
         result.note("later-releases", f"{unused:,g} tags released after {years[-1]} were left out.")
     if settings.m is None:

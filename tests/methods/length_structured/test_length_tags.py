@@ -30,6 +30,12 @@ def test_the_demo_recovers_its_truth_and_draws_every_figure(cli):
         estimate = headline(history, row["quantity"], analysis=row["analysis"], year=row["year"])
         assert estimate["lower"] < row["published"] < estimate["upper"]
     assert m_of(history, analysis="both-profiles", label="tags") == m_of(history, analysis="tags")
+    said = {
+        (row["analysis"], d["code"])
+        for row in cli.rows("runs")
+        for d in cli.rows(f"show {row['run']} --part diagnostics")
+    }
+    assert {("growth", "partial-error"), ("tags", "range-on-bound")} <= said
     biases = [row["value"] for row in history if row["quantity"] == "M_bias"]
     assert sorted(biases)[0] == pytest.approx(0, abs=0.02)
     assert sorted(biases)[1] > 0.05

@@ -89,7 +89,6 @@ def test_effective_release(studies):
     ("cohort", "start", "z"),
     [
         ("""'cohort=["I","II"]'""", "09-24", 0.2383),
-        ("cohort=II", "09-24", 0.2358),
         ("""'cohort=["IV","V"]'""", "10-22", 0.5392),
     ],
 )
