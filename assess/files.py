@@ -27,4 +27,5 @@ def new_file(target: Path, *, replace: bool = False) -> Iterator[Path]:
                 raise taken
             draft.replace(target)
     except OSError as error:
-        raise AssessError(f"{target} cannot be written: {error.strerror}.") from None
+        remedy = " Close it in other programs." if isinstance(error, PermissionError) and target.exists() else ""
+        raise AssessError(f"{target} cannot be written: {error.strerror or error}.{remedy}") from None

@@ -1,6 +1,7 @@
 """Getting data out: as files, or through SQL."""
 
 from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 
 import pandas as pd
@@ -11,7 +12,7 @@ from assess.inputs.snapshot import Snapshot
 from assess.store.moments import AsOf
 from assess.tables import typed_frame
 from assess.views.catalog import view_named
-from assess.views.files import check_destination, write_file
+from assess.views.files import check_destination, free_name, write_file
 from assess.views.sheets import Sheet, filled_sheets, query_sheet, view_sheet
 from assess.views.sql import as_frame, run_sql
 from assess.views.tropfishr import tropfishr_table
@@ -28,7 +29,7 @@ class Exports(Connected):
     def export(
         self,
         *views: str,
-        output: str | Path,
+        output: str | Path | None = None,
         stock: str | None = None,
         query: str | None = None,
         year: int | None = None,
@@ -39,29 +40,34 @@ class Exports(Connected):
     ) -> pd.DataFrame:
         """Writes views, a query's result, or the length table "tropfishr", as .csv, .xlsx or .parquet.
 
-        With none named, a workbook gets every view that has rows. Returns the number of rows in each table.
+        With none named, a workbook gets every view that has rows. With no `output`, the file gets a new name in the
+        current folder. Returns the file and the number of rows of each table.
         """
-        path = Path(output).expanduser()
         names = list(dict.fromkeys(name if name == "tropfishr" else view_named(name).name for name in views))
-        check_destination(path, len(names) + (query is not None))
+        tables = names + ["query"] * (query is not None)
+        path = free_name(tables) if output is None else Path(output).expanduser()
+        check_destination(path, len(tables))
         if path.resolve() == self._store.path:
             raise AssessError(f"{path} is the database itself. Give --output another name.")
         if bin is not None and "tropfishr" not in names:
             raise AssessError("--bin applies only to tropfishr. `assess data lengths --bin` prints merged classes.")
         wanted = row_filter(where, year=year, sex=standard_sex(sex))
-        with self._store.read() as connection:
+        saved = "Replaced" if path.exists() else "Saved"
+        with self._store.read() as connection, ExitStack() as open_queries:
             scope = scope_of(connection, stock, as_of)
             sheets = [
                 self._tropfishr(scope, wanted, bin) if name == "tropfishr" else view_sheet(scope, name, wanted)
                 for name in names
             ]
             if query is not None:
-                sheets.append(query_sheet(scope, query, wanted))
+                sheets.append(open_queries.enter_context(query_sheet(scope, query, wanted)))
             sheets = sheets or filled_sheets(scope, wanted)
-            write_file(path, sheets)
+            write_file(path, sheets, replace=output is not None)
+        log.info("%s %s.", saved, path)
         if not any(sheet.rows for sheet in sheets):
             log.warning("No rows matched, so %s has only a header.", path)
-        return typed_frame([(sheet.name, sheet.rows) for sheet in sheets], {"table": "text", "rows": "int"})
+        written = [(str(path), sheet.name, sheet.rows) for sheet in sheets]
+        return typed_frame(written, {"file": "text", "table": "text", "rows": "int"})
 
     def _tropfishr(self, scope: Scope, wanted: Mapping[str, object], bin_width: float | None) -> Sheet:
         if scope.stock is None:

@@ -22,10 +22,12 @@ def sql(
 @command("export")
 def export(
     session: Session,
-    output: Annotated[Path, typer.Option(metavar="FILE", help="Ends in .csv, .xlsx or .parquet.")],
     views: Annotated[
         list[str] | None,
         typer.Argument(metavar="[VIEW]...", help="lengths, effort, history and so on, or tropfishr. Default: all."),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Ends in .csv, .xlsx or .parquet. Default: a new file here.")
     ] = None,
     stock: AnyStock = None,
     query: Annotated[str | None, typer.Option(metavar="SQL", help="Write this query's result.")] = None,
@@ -40,5 +42,4 @@ def export(
     written = session.open().export(
         *views or (), output=output, stock=stock, query=query, year=year, sex=sex, where=chosen, bin=bin, as_of=as_of
     )
-    session.say(f"Saved {output}.")
-    session.table(written)
+    session.table(written, hide=("file",))

@@ -1,10 +1,9 @@
 """Writes tables as CSV, xlsx or Parquet. Text stays text, and a failure leaves any earlier file as it was."""
 
 import math
-import secrets
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from datetime import date, datetime
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 from assess.errors import AssessError
+from assess.files import new_file
 from assess.text import inert_in_spreadsheet
 from assess.views.sheets import Sheet
 
@@ -102,14 +102,13 @@ def check_destination(path: Path, tables: int) -> None:
         raise AssessError(f"A {path.suffix} file holds one table. Name one view, such as lengths, or write an .xlsx.")
 
 
-def write_file(path: Path, sheets: Sequence[Sheet]) -> None:
-    draft = path.with_name(f".{secrets.token_hex(8)}.part")
-    try:
+def free_name(tables: Sequence[str]) -> Path:
+    """In the current folder, and that of no file there: lengths.csv might be the user's own."""
+    stem, suffix = (f"assess-{tables[0]}", ".csv") if len(tables) == 1 else ("assess-export", ".xlsx")
+    names = chain([stem], (f"{stem}-{number}" for number in count(2)))
+    return next(path for name in names if not (path := Path(name + suffix)).exists())
+
+
+def write_file(path: Path, sheets: Sequence[Sheet], *, replace: bool) -> None:
+    with new_file(path, replace=replace) as draft:
         _WRITERS[path.suffix.lower()](draft, sheets)
-        draft.replace(path)
-    except OSError as error:
-        remedy = "Check that its folder exists, and close it in other programs."
-        raise AssessError(f"{path} cannot be written: {error.strerror or error}. {remedy}") from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()

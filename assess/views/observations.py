@@ -27,6 +27,7 @@ _NAMES = {
     "tag_release": "releases",
 }
 _RENAMED = {("haul", "code"): "haul", ("stratum", "code"): "stratum", ("length_sample", "name"): "sample"}
+_SAMPLES_PER_BATCH = 3000
 _STOCK = described("stock", pa.string(), "Code of the stock; null on a row of an archive that no stock picks")
 _LOAD = described("load", pa.int64(), "The load that brought the row")
 _SAMPLE_ID = described("sample_id", pa.int64(), "Is shared by the classes of one sample")
@@ -65,7 +66,7 @@ def _rows(table: sa.Table, scope: Scope) -> Iterator[pa.Table]:
 def _lengths(schema: pa.Schema, scope: Scope) -> Iterator[pa.Table]:
     """Arrow joins the counts to their samples, which spares fetching a sample's columns once for each class."""
     selection = _selection(length_sample, scope).add_columns(length_sample.c.id)
-    for samples in streamed(scope, selection, _schema(length_sample).append(_SAMPLE_ID)):
+    for samples in streamed(scope, selection, _schema(length_sample).append(_SAMPLE_ID), _SAMPLES_PER_BATCH):
         of_samples = length_count.c.sample_id.in_(samples["sample_id"].unique().to_pylist())
         counts = table_of(scope.connection.execute(sa.select(length_count).where(of_samples)).all(), _COUNTS)
         rows = samples.join(counts, "sample_id", join_type="inner")

@@ -1,6 +1,7 @@
 """The tables of an export, with the rows that were asked for."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain
 
@@ -10,7 +11,7 @@ import pyarrow.compute as pc
 from assess.errors import AssessError, choices
 from assess.progress import report_progress
 from assess.views.catalog import all_views
-from assess.views.sql import run_sql
+from assess.views.sql import query_result
 from assess.views.view import Scope
 
 Wanted = Mapping[str, object]
@@ -36,9 +37,10 @@ def view_sheet(scope: Scope, name: str, wanted: Wanted) -> Sheet:
     return _narrowed(name, view.schema, view.batches(scope), wanted)
 
 
-def query_sheet(scope: Scope, query: str, wanted: Wanted) -> Sheet:
-    result = run_sql(scope, query)
-    return _narrowed("query", result.schema, [result], wanted)
+@contextmanager
+def query_sheet(scope: Scope, query: str, wanted: Wanted) -> Iterator[Sheet]:
+    with query_result(scope, query) as (schema, batches):
+        yield _narrowed("query", schema, batches, wanted)
 
 
 def filled_sheets(scope: Scope, wanted: Wanted) -> list[Sheet]:

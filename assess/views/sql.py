@@ -3,7 +3,9 @@
 import json
 import re
 import tempfile
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import duckdb
 import pandas as pd
@@ -12,7 +14,7 @@ import pyarrow as pa
 from assess.errors import AssessError
 from assess.progress import report_progress
 from assess.views.catalog import all_views
-from assess.views.view import Scope, View
+from assess.views.view import ROWS_PER_BATCH, Scope, View
 
 _SEALED: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
@@ -21,32 +23,67 @@ _SEALED: dict[str, str | bool | int | float | list[str]] = {
     "allow_persistent_secrets": False,
     "python_enable_replacements": False,
 }
+_BOUNDED = {"memory_limit": "500MB", "threads": 2}
+"""DuckDB moves the rest to its temporary folder. Each thread needs room of its own."""
+MOST_CELLS = 10**7
+"""Of a result that is held in memory."""
 _PLAIN_TYPES = ("integer", "floating", "boolean", "string", "date")
 
 
-def run_sql(scope: Scope, query: str) -> pa.Table:
-    """DuckDB never sees the store itself, so no statement can change it."""
+@contextmanager
+def query_result(scope: Scope, query: str) -> Iterator[tuple[pa.Schema, Iterator[pa.Table]]]:
+    """The result's columns, and its rows in batches. DuckDB never sees the store, so no statement can change it."""
     named = set(re.findall(r"\w+", query.lower()))
     with (
-        tempfile.TemporaryDirectory(prefix="assess-") as spill,
-        duckdb.connect(config=_SEALED | {"temp_directory": spill}) as database,
+        tempfile.TemporaryDirectory(prefix="assess-") as folder,
+        duckdb.connect(Path(folder) / "copy.duckdb", config=_SEALED | _BOUNDED) as database,
     ):
         database.execute("SET enable_progress_bar = false")
         database.execute("SET enable_external_access = false")
         database.execute("SET lock_configuration = true")
-        try:
+        with _explained():
             _check_is_one_query(database, query)
             for view in all_views().values():
                 _create(database, view, scope if view.name in named else None)
-            return _plain(database.sql(query).to_arrow_table())
-        except duckdb.PermissionException:
-            raise AssessError(
-                "A query can read only the views, not files or the network. Use `assess load` and `assess export`."
-            ) from None
-        except duckdb.Error as error:
-            # DuckDB's advice to install an extension does not apply here.
-            cause = re.sub(r"(?s)\s+Please try installing.*", " Extensions are not available.", str(error)).strip()
-            raise AssessError(f'{cause}\nTo list the views and their columns: assess sql "FROM views"') from None
+            reader = database.sql(query).to_arrow_reader(ROWS_PER_BATCH)
+        with reader:
+            yield _plain(reader.schema.empty_table()).schema, _batches(reader)
+
+
+def _batches(reader: pa.RecordBatchReader) -> Iterator[pa.Table]:
+    with _explained():
+        for batch in reader:
+            yield _plain(pa.Table.from_batches([batch]))
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except duckdb.PermissionException:
+        raise AssessError(
+            "A query can read only the views, not files or the network. Use `assess load` and `assess export`."
+        ) from None
+    except duckdb.OutOfMemoryException:
+        raise AssessError("The query needs too much memory. Give --stock, or select fewer rows.") from None
+    # An error that arises once rows have begun to flow comes by way of Arrow.
+    except (duckdb.Error, pa.ArrowException, OSError) as error:
+        # DuckDB's advice to install an extension does not apply here.
+        cause = re.sub(r"(?s)\s+Please try installing.*", " Extensions are not available.", str(error)).strip()
+        raise AssessError(f'{cause}\nTo list the views and their columns: assess sql "FROM views"') from None
+
+
+def run_sql(scope: Scope, query: str) -> pa.Table:
+    with query_result(scope, query) as (schema, batches):
+        held, cells = [schema.empty_table()], 0
+        for batch in batches:
+            held.append(batch)
+            if (cells := cells + len(batch) * len(schema)) > MOST_CELLS:
+                raise AssessError(
+                    f"The result has over {MOST_CELLS:,} cells. Narrow the query, or write it to a file with "
+                    "`assess export --query`, which has no limit."
+                )
+        return pa.concat_tables(held)
 
 
 def _check_is_one_query(database: duckdb.DuckDBPyConnection, query: str) -> None:

@@ -61,7 +61,9 @@ def table_of(rows: Sequence[Sequence[Any]], schema: pa.Schema) -> pa.Table:
     return pa.table([pa.array(values, field.type) for values, field in columns], schema=schema)
 
 
-def streamed(scope: Scope, statement: sa.Select[Any], schema: pa.Schema) -> Iterator[pa.Table]:
-    with scope.connection.execute(statement.execution_options(yield_per=ROWS_PER_BATCH)) as result:
-        for rows in result.partitions(ROWS_PER_BATCH):
+def streamed(
+    scope: Scope, statement: sa.Select[Any], schema: pa.Schema, size: int = ROWS_PER_BATCH
+) -> Iterator[pa.Table]:
+    with scope.connection.execute(statement.execution_options(yield_per=size)) as result:
+        for rows in result.partitions(size):
             yield table_of(rows, schema)

@@ -34,7 +34,8 @@ def csv_rows(path):
 
 def test_each_format_keeps_values_and_text_never_becomes_a_formula(cli, stocked, tmp_path):
     for suffix in ("csv", "xlsx", "parquet"):
-        assert cli.rows("export lengths --output", tmp_path / f"out.{suffix}") == [{"table": "lengths", "rows": 3}]
+        path = tmp_path / f"out.{suffix}"
+        assert cli.rows("export lengths --output", path) == [{"file": str(path), "table": "lengths", "rows": 3}]
     header, *rows = csv_rows(tmp_path / "out.csv")
     gear, day, count = (header.index(name) for name in ("gear", "start_date", "count"))
     assert [(row[gear], row[day], row[count]) for row in rows[:2]] == [
@@ -54,7 +55,7 @@ def test_each_format_keeps_values_and_text_never_becomes_a_formula(cli, stocked,
 def test_any_text_and_number_come_back(tmp_path, text, number):
     table = pa.table({"text": [text], "number": [number]})
     for suffix in ("csv", "xlsx"):
-        files.write_file(tmp_path / f"out.{suffix}", [Sheet("t", table.schema, [table])])
+        files.write_file(tmp_path / f"out.{suffix}", [Sheet("t", table.schema, [table])], replace=True)
     written, figure = csv_rows(tmp_path / "out.csv")[1]
     assert written in (text, f"'{text}")
     assert written.lstrip()[:1] not in ("=", "@")
@@ -72,6 +73,19 @@ def test_options_choose_rows(cli, stocked, tmp_path, options, rows):
 def test_a_query_is_exported_with_an_inert_header(stocked, tmp_path):
     stocked.export(query='SELECT sum(count) AS "=total" FROM lengths', output=tmp_path / "out.csv")
     assert csv_rows(tmp_path / "out.csv") == [["'=total"], ["11"]]
+
+
+def test_with_no_output_a_new_file_is_made_and_a_named_one_is_said_to_be_replaced(cli, stocked, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    files_written = [cli.rows(command)[0]["file"] for command in ("export", "export lengths", "export lengths")]
+    assert files_written == ["assess-export.xlsx", "assess-lengths.csv", "assess-lengths-2.csv"]
+    assert "Replaced assess-lengths.csv" in cli("export stocks --output assess-lengths.csv").stderr
+
+
+def test_a_query_that_fails_late_leaves_no_file(cli, stocked, tmp_path):
+    query = "SELECT CASE WHEN range < 900000 THEN range ELSE error('too far') END FROM range(1000000)"
+    assert "too far" in cli.refused("export --query", query, "--output", tmp_path / "out.parquet")
+    assert not list(tmp_path.glob("out.*"))
 
 
 def test_tropfishr_gets_midpoints_down_and_dates_across(cli, stocked, tmp_path):
@@ -107,7 +121,7 @@ def test_tropfishr_says_what_it_assumed(cli, db, write, tmp_path):
         ("", "out.csv", "holds one table"),
         ("lengths", "out.txt", "End its name"),
         ("lenghts", "out.csv", "Did you mean 'lengths'"),
-        ("lengths", "nowhere/out.xlsx", "cannot be written"),
+        ("lengths", "nowhere/out.xlsx", "There is no folder"),
         ("lengths --bin 2", "out.csv", "only to tropfishr"),
         ("lengths --where year=soon", "out.csv", "cannot be a value of year"),
         ("stocks --year 2020", "out.csv", "has no year"),

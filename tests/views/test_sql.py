@@ -31,6 +31,13 @@ def test_a_view_that_was_not_copied_never_looks_empty(stocked):
         stocked.sql("SELECT count(*) FROM query_table('len' || 'gths')")
 
 
+def test_a_result_too_large_for_memory_can_be_exported(stocked, tmp_path, monkeypatch):
+    monkeypatch.setattr("assess.views.sql.MOST_CELLS", 10)
+    with pytest.raises(AssessError, match="export --query"):
+        stocked.sql("FROM lengths")
+    assert stocked.export(query="FROM range(50000)", output=tmp_path / "a.parquet")["rows"].item() == 50_000
+
+
 def test_a_mistake_is_explained(cli, stocked):
     said = cli.refused("sql", "SELECT lenght_mm FROM lengths")
     assert "length_mm" in said
