@@ -5,6 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+ICES = "ICES"
+SIZE_POINTS = ("Blim", "Bpa", "MSYBtrigger", "Bmanagement")
+FISHING_POINTS = ("Flim", "Fpa", "FMSY", "Fmanagement")
+"""The reference points that ICES publishes."""
+SIZE_MEASURES = ("SSB", "biomass", "N", "stock_size", "B/BMSY")
+FISHING_MEASURES = ("F", "E", "fishing_pressure", "F/FMSY")
 LEAST_JUMP = 300
 """Below 1,000, since a real revision or a slip from pounds may partly offset the wrong unit."""
 

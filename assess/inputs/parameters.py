@@ -5,6 +5,7 @@ import pandas as pd
 from assess.imported import without_superseded
 from assess.inputs.listing import Listing
 from assess.inputs.snapshot import Input, Snapshot
+from assess.store.ices_points import with_point_units
 
 
 def parameters_of(snapshot: Snapshot) -> pd.DataFrame:
@@ -17,8 +18,11 @@ def parameters_of(snapshot: Snapshot) -> pd.DataFrame:
 
 
 def estimates_of(snapshot: Snapshot) -> pd.DataFrame:
+    stock = snapshot.stock
     names = {"load_id": "load", "assessment": "analysis", "assessment_year": "version"}
-    rows = without_superseded(snapshot.query("inputs/estimates").rename(columns=names).assign(stock=""))
+    rows = without_superseded(snapshot.query("inputs/estimates").rename(columns=names).assign(stock=stock.code))
+    with snapshot.store.read() as connection:
+        rows = with_point_units(connection, snapshot.as_of, stock.id, rows)
     return rows.drop(columns="stock").rename(columns={new: old for old, new in names.items()})
 
 

@@ -4,16 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from assess.ingest.kinds.sag import ASSESSMENT as ICES
+from assess.imported import FISHING_MEASURES, ICES, SIZE_MEASURES
 from assess.report.panels import Row, split
 from assess.report.series import Source, source_of
 from assess.report.wording import told_apart
 from assess.workflow.reference_points import (
     DEFINITIONS,
-    FISHING_MEASURES,
     LIMITS,
     PER_RECRUIT,
-    SIZE_MEASURES,
     ReferencePoint,
     denominator_of,
     point_named,

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from assess.ingest.kinds.sag import ASSESSMENT as ICES
+from assess.imported import ICES
 from assess.quantities import DESCRIBED
 from assess.report.gauges import FISHING, SIZE, Gauge, Tone
 from assess.report.wording import interval, quantity_title, told_apart, unit_words

@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from assess.errors import AssessError
 from assess.imported import find_jumps, without_superseded
 from assess.quantities import DESCRIBED, DIMENSIONS, standard_quantity
+from assess.store.ices_points import with_point_units
 from assess.store.loads import LARGEST_ID
 from assess.store.moments import AsOf, moment_of
 from assess.store.queries import query
@@ -55,7 +56,7 @@ def history(
     # U and u are different quantities, so case is ignored only if nothing matches with it.
     if quantity and quantity not in DIMENSIONS and (exact := rows["quantity"] == quantity).any():
         rows = rows[exact].reset_index(drop=True)
-    return without_superseded(rows)
+    return with_point_units(connection, moment, stock_id, without_superseded(rows))
 
 
 def results_until(connection: sa.Connection, as_of: AsOf) -> datetime:

@@ -5,9 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from assess.ingest.assessments.reported_units import Scale, scale_of
-from assess.ingest.kinds.sag import ASSESSMENT as ICES
-from assess.inputs.parameters import parameters_of
+from assess.imported import FISHING_MEASURES, ICES, SIZE_MEASURES
+from assess.inputs.parameters import estimates_of, parameters_of
 from assess.inputs.snapshot import Snapshot
 from assess.methods.contract import PER_YEAR, RATIO
 from assess.tables import plain_records
@@ -45,11 +44,8 @@ DEFINITIONS = {
 LIMITS = ("Blim", "Flim")
 PER_RECRUIT = ("Fmax", "F0.1", "Emax", "E0.1")
 """One analysis may lend these to another. A population model's points are on that model's own scale."""
-SIZE_MEASURES = ("SSB", "biomass", "N", "stock_size", "B/BMSY")
-FISHING_MEASURES = ("F", "E", "fishing_pressure", "F/FMSY")
 _BIOMASSES = ("SSB", "biomass")
-_IMPLIED_UNITS = {"F": PER_YEAR, "E": RATIO, "B/BMSY": RATIO, "F/FMSY": RATIO}
-_LARGEST_RELATIVE_POINT = 10
+_IMPLIED_UNITS = {"F": PER_YEAR, "E": RATIO}
 
 
 def _bare(name: str) -> str:
@@ -121,7 +117,7 @@ def parameter_points(snapshot: Snapshot) -> list[ReferencePoint]:
 def loaded_points(snapshot: Snapshot) -> list[ReferencePoint]:
     """From the stock's parameters, and from the latest imported assessments that have any."""
     points = parameter_points(snapshot)
-    imported = plain_records(snapshot.query("inputs/estimates"))
+    imported = plain_records(estimates_of(snapshot))
     with_points = [row for row in imported if row["label"] is None and point_named(row["quantity"])]
     latest = max((row["assessment_year"] or 0 for row in with_points), default=0)
     for name in dict.fromkeys(row["assessment"] for row in with_points):
@@ -135,7 +131,7 @@ def points_of_assessment(name: str, year: int, rows: Sequence[Estimate]) -> Iter
     points = points_among(rows, f"{name} {year}" if year and str(year) not in name else name)
     for point in points:
         varies = len({other.year for other in points if (other.name, other.sex) == (point.name, point.sex)}) > 1
-        placed = _on_ices_scale(point, points, rows) if name == ICES else _for_reported_biomass(point, rows)
+        placed = _for_ices_series(point, rows) if name == ICES else _for_reported_biomass(point, rows)
         yield placed if varies else replace(placed, year=None)
 
 
@@ -147,16 +143,8 @@ def _for_reported_biomass(point: ReferencePoint, rows: Sequence[Estimate]) -> Re
     return replace(point, quantity=None) if point.name == "BMSY" and reported else point
 
 
-def _on_ices_scale(point: ReferencePoint, points: Sequence[ReferencePoint], rows: Sequence[Estimate]) -> ReferencePoint:
-    """ICES states no unit for a point. It is on the scale of the series, be that a weight, an index or a ratio."""
+def _for_ices_series(point: ReferencePoint, rows: Sequence[Estimate]) -> ReferencePoint:
+    """A point that has taken its series' unit is a level of that series, be it a weight, an index or a ratio."""
     measures = SIZE_MEASURES if point.quantity in SIZE_MEASURES else FISHING_MEASURES
-    series = {(row["quantity"], row["reported_unit"]) for row in rows if row["quantity"] in measures}
-    if len(series) != 1:
-        return point
-    quantity, reported_unit = series.pop()
-    if quantity == "B/BMSY" and point.value > _LARGEST_RELATIVE_POINT:
-        return point
-    if quantity == "F/FMSY" and any(other.name == "FMSY" and other.value != 1 for other in points):
-        return point
-    scale = Scale(_IMPLIED_UNITS[quantity]) if quantity in _IMPLIED_UNITS else scale_of(reported_unit)
-    return replace(point, quantity=quantity, value=point.value * scale.factor, unit=scale.unit)
+    series = {row["quantity"] for row in rows if row["quantity"] in measures and row["unit"] == point.unit}
+    return replace(point, quantity=series.pop()) if len(series) == 1 else point

@@ -101,6 +101,21 @@ def test_reference_points_that_disagree_are_told_apart(db, write):
     assert found["unit"].isna().all()
 
 
+def test_reference_points_take_the_unit_of_their_own_assessment(any_db, write):
+    points = "".join(
+        f"cod-old,{year},{blim},0.3\n" for year, blim in {2014: 70, 2015: 0.07, 2016: 70, 2017: 0.3}.items()
+    )
+    any_db.load("sag", write("points.csv", "StockKeyLabel,AssessmentYear,Blim,FMSY\n" + points))
+    in_thousands = row(assessed=2015, ssb=0.1, size="SSB,thousand tonnes")
+    any_db.load("sag", summary(write, "a", in_thousands, row(), row(assessed=2017, ssb=1e5)))
+    expected = [[70, ""], [70_000, "kg"], [70_000, "kg"], [0.3, ""]]
+    listed = any_db.data("estimates", "cod-old").query("quantity == 'Blim'")
+    for found in (any_db.history(quantity="Blim"), listed):
+        assert found[["value", "unit"]].round(6).fillna("").to_numpy().tolist() == expected
+    assert any_db.history("cod-old", quantity="FMSY")["unit"].fillna("").tolist() == ["", *["1/year"] * 3]
+    assert any_db.history(quantity="Blim", as_of=1)["unit"].isna().all()
+
+
 def test_a_file_with_no_values_is_refused(cli, write):
     assert "no values" in cli.refused("load sag", write("a.csv", "fishstock,AssessmentYear,Year,SSB\nc,2018,2000,NA\n"))
 
@@ -180,4 +195,4 @@ def test_north_sea_cod_in_2013_through_its_change_of_code(db):
     ssb, f = (found[found["quantity"] == name]["value"].to_dict() for name in ("SSB", "F"))
     assert ssb == {2014: 57989, 2015: 118184, 2016: 116891, 2017: 107152, 2018: 99494}
     assert f == {2014: 0.398, 2015: 0.385, 2016: 0.391, 2017: 0.422, 2018: 0.44}
-    assert list(db.history("cod.27.47d20", quantity="blim")["value"]) == [107000]
+    assert list(db.history("cod.27.47d20", quantity="blim", unit="t")["value"]) == [107000]

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from reference import reference_path
 
 from assess.ingest.assessments.meanings import fishing_pressure, stock_size
-from assess.ingest.assessments.reported_units import Scale, scale_of
+from assess.reported_units import Scale, scale_of
 from assess.units import POUND_KG
 
 SERIES = [

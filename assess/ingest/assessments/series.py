@@ -9,10 +9,10 @@ import pandas as pd
 import sqlalchemy as sa
 
 from assess.imported import SAME_ESTIMATE, find_jumps, without_superseded
-from assess.ingest.assessments.reported_units import Scale, scale_of
 from assess.ingest.fields import MISSING_NUMBER, TEXT, CellType
 from assess.ingest.kind import Kind, Totals
 from assess.ingest.tidy import totals_by_year
+from assess.reported_units import Scale, scale_of
 from assess.store.loads import Load
 from assess.store.queries import query
 from assess.tables import plain_values

@@ -3,18 +3,17 @@
 import pandas as pd
 
 from assess.errors import AssessError
+from assess.imported import FISHING_POINTS, ICES, SIZE_POINTS
 from assess.ingest.assessments.meanings import fishing_pressure, stock_size
 from assess.ingest.assessments.series import WORDS, interpreted, of_past_assessments, plainly, totals_by_assessment_year
 from assess.ingest.fields import NUMBER, YEAR, Field
 from assess.ingest.rows import Rows
 from assess.ingest.tidy import Built, tidy_kind
 
-ASSESSMENT = "ICES"
 _KEY = ["stock", "assessment_year", "purpose", "quantity", "year"]
 _WITH_BOUNDS = {"ssb": "stocksize", "f": "fishingpressure", "recruitment": "recruits"}
 _REMOVALS = {"catches": "catch", "landings": "landings", "discards": "discards"}
-_POINTS = {name.lower(): name for name in ("Flim", "Fpa", "FMSY", "Fmanagement")}
-_POINTS |= {name.lower(): name for name in ("Blim", "Bpa", "MSYBtrigger", "Bmanagement")}
+_POINTS = {name.lower(): name for name in (*FISHING_POINTS, *SIZE_POINTS)}
 FIELDS = (
     Field("fishstock", WORDS, "Stock code; a new stock is created", ("stockkeylabel", "stock"), required=True),
     Field("assessment_year", YEAR, "The year of the assessment", ("assessmentyear",), required=True),
@@ -45,7 +44,7 @@ _EXAMPLE = (
 
 
 def _reported(rows: Rows, field: str, **more: object) -> pd.DataFrame:
-    identity = rows.frame("assessment_year", "purpose", "year", stock=rows["fishstock"], assessment=ASSESSMENT)
+    identity = rows.frame("assessment_year", "purpose", "year", stock=rows["fishstock"], assessment=ICES)
     bounds = {"lower": rows[f"low_{field}"], "upper": rows[f"high_{field}"]} if field in _WITH_BOUNDS else {}
     columns = {"description": None, "reported_unit": None, **bounds, **more}
     return identity.join(rows.frame(value=rows[field], field=field, **columns))
@@ -105,8 +104,8 @@ def _reference_points(rows: Rows) -> pd.DataFrame:
     disagree = points.groupby(_KEY, dropna=False)["value"].transform("nunique") > 1
     if len(points):
         rows.notes.append(
-            "Reference points have no unit in the file, and are stored with none. Each is in the unit that its "
-            "assessment reports for stock size or fishing pressure."
+            "Reference points have no unit in the file. Each is shown in that of its assessment's stock size or "
+            "fishing pressure, if the summary table is loaded too."
         )
     return points.assign(year=None, label=("assessment " + points["label"].astype("string")).where(disagree))
 
