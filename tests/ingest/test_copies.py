@@ -66,3 +66,10 @@ def test_one_file_is_not_loaded_in_two_readings(load):
     load("lengths", "a", LENGTHS)
     with pytest.raises(AssessError, match="read the same rows"):
         load("lengths", "a", LENGTHS, dataset="b", midpoints=True)
+
+
+def test_two_files_of_effort_with_no_unit_are_not_joined_silently(load, caplog):
+    load("effort", "a", "year,effort,Catch (t)\n2020,120,5\n")
+    load("effort", "b", "year,effort,catch\n2021,2900,7\n")
+    assert "Neither b.csv nor load 1 states a unit of effort" in caplog.text
+    assert "a unit of catch" not in caplog.text

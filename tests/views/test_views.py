@@ -102,9 +102,9 @@ def test_views_give_each_stock_the_rows_of_an_archive_that_its_methods_read(any_
     store_rows(any_db, tables)
     stocks = {
         "all": {},
-        "north": {"areas": "north"},
-        "a": {"surveys": "A"},
-        "south": {"surveys": "A", "areas": "south"},
+        "north": {"area": "north"},
+        "a": {"survey": "A"},
+        "south": {"survey": "A", "area": "south"},
     }
     for code, limits in stocks.items():
         any_db.add_stock(code, aphia=1, tsn=11, **limits)

@@ -1,15 +1,18 @@
 """Logbooks and landing statistics: effort, catch or both."""
 
 import re
+from dataclasses import replace
 
 import pandas as pd
+import sqlalchemy as sa
 
 from assess.ingest.copies import Records
 from assess.ingest.fields import AMOUNT, AREA, GEAR, POSITIVE, STOCK, TEXT, Field
 from assess.ingest.rows import Rows
 from assess.ingest.tidy import Built, tidy_kind, totals_by_year
 from assess.ingest.when import WHEN, when_of
-from assess.store.loads import Identity
+from assess.store.loads import Identity, Load, current_load_ids
+from assess.store.schema.fishery import effort
 from assess.units import find_unit, unit_names
 
 FIELDS = (
@@ -103,21 +106,41 @@ def build(rows: Rows) -> Built:
     return Built({"effort": table}, totals)
 
 
+def audit_units(connection: sa.Connection, load: Load) -> list[str]:
+    """Stated units that differ are never added. Two files that state none may differ unseen."""
+    warnings = []
+    for amount in ("effort", "catch"):
+        unstated = effort.c[amount].is_not(None) & effort.c[f"{amount}_unit"].is_(None)
+        stocks = sa.select(effort.c.stock_id).where(unstated, effort.c.load_id == load.id).correlate(None)
+        alike = connection.scalars(
+            sa.select(effort.c.load_id).where(unstated, effort.c.stock_id.in_(stocks)).distinct()
+        )
+        if others := set(alike) & current_load_ids(connection) - {load.id}:
+            warnings.append(
+                f"Neither {load.file_name} nor load {min(others)} states a unit of {amount}, so the two are taken to "
+                f"share one. If they do not, load each with --replace and --constant {amount}_unit=UNIT."
+            )
+    return warnings
+
+
 _PLACE = ("quarter", "month", "start_date", "end_date", "fleet", "vessel", "gear", "area", "effort_unit", "catch_unit")
 
-EFFORT = tidy_kind(
-    "effort",
-    "Logbooks and landing statistics: effort, catch or both",
-    FIELDS,
-    build,
-    example=(
-        "year,month,fleet,effort,effort_unit,catch,catch_unit",
-        "2024,3,trawl,120,boat-day,5400,kg",
-        "2024,4,trawl,95,boat-day,3900,kg",
+EFFORT = replace(
+    tidy_kind(
+        "effort",
+        "Logbooks and landing statistics: effort, catch or both",
+        FIELDS,
+        build,
+        example=(
+            "year,month,fleet,effort,effort_unit,catch,catch_unit",
+            "2024,3,trawl,120,boat-day,5400,kg",
+            "2024,4,trawl,95,boat-day,3900,kg",
+        ),
+        identities=(
+            Identity("effort", ("stock_id", "year"), "records of catch and effort", (*_PLACE, "effort", "catch")),
+            Identity("effort", ("stock_id", "year"), "periods", _PLACE, refuse=False),
+        ),
+        records=Records("effort", "periods", ("year",), _PLACE, amounts=("effort", "catch"), label_field="fleet"),
     ),
-    identities=(
-        Identity("effort", ("stock_id", "year"), "records of catch and effort", (*_PLACE, "effort", "catch")),
-        Identity("effort", ("stock_id", "year"), "periods", _PLACE, refuse=False),
-    ),
-    records=Records("effort", "periods", ("year",), _PLACE, amounts=("effort", "catch"), label_field="fleet"),
+    audit=audit_units,
 )
