@@ -64,6 +64,7 @@ class Analyses(Connected):
     def retire(self, analysis: str, stock: str) -> None:
         """Stops keeping an analysis up to date. Its runs stay in the history."""
         retire_analysis(self._store, stock, analysis)
+        log.info("%s is retired. Its runs stay in the history.", analysis)
 
     def status(self, stock: str | None = None) -> pd.DataFrame:
         """Whether each analysis is current, stale, failed or blocked, and why."""

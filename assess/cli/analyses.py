@@ -41,7 +41,11 @@ def run(
     seed: Annotated[int | None, typer.Option(help="For methods that draw random numbers. Default: 1.")] = None,
 ) -> None:
     """Run a method, and store the result as the next version of an analysis."""
-    given = {key: toml_or_text(value) for key, value in pairs(settings, "--set").items()}
+    from assess.methods.registry import method_named
+
+    written = pairs(settings, "--set")
+    selectors = method_named(method).selectors
+    given = {key: toml_or_text(value, codes=key.lower() in selectors) for key, value in written.items()}
     parts = ",".join(by or ())
     estimates = session.open().run(method, stock, name=name, by=parts, year=year, sex=sex, settings=given, seed=seed)
     session.table(estimates, hide=("stock", "analysis", "method"))

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from typer.core import TyperGroup
+from typer.core import TyperCommand, TyperGroup
 
 import assess
 from assess.cli.output import Format, print_table, show_progress
@@ -28,6 +28,18 @@ class _Commands(TyperGroup):
             if isinstance(message := getattr(error, "message", None), str):
                 vars(error)["message"] = without_passwords(message)
             raise
+
+
+class _Command(TyperCommand):
+    """Of a flag that is given twice, the parser would keep the last value and drop the first without a word."""
+
+    def parse_args(self, context: Any, args: list[str]) -> list[str]:
+        _, _, given = self.make_parser(context).parse_args(list(args))
+        for option in given:
+            single = not (option.multiple or getattr(option, "is_flag", False))
+            if single and given.count(option) > 1 and option.name not in ("db", "table_format"):
+                raise typer.BadParameter("it takes one value, and is given twice.", context, option)
+        return super().parse_args(context, args)
 
 
 app = typer.Typer(
@@ -148,7 +160,7 @@ def command(name: str, parent: typer.Typer = app) -> Callable[[Callable[..., Non
         ]
         invoke.__dict__["__signature__"] = inspect.Signature(parameters)
         invoke.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-        parent.command(name, help=inspect.getdoc(function))(invoke)
+        parent.command(name, cls=_Command, help=inspect.getdoc(function))(invoke)
         return function
 
     return register
@@ -167,9 +179,10 @@ def pairs(items: Sequence[str] | None, flag: str) -> dict[str, str]:
     return found
 
 
-def toml_or_text(text: str) -> Any:
+def toml_or_text(text: str, *, codes: bool = False) -> Any:
+    """With `codes`, what looks like a decimal number stays as written: 35E7 is a statistical rectangle."""
     try:
-        return tomllib.loads(f"value = {text}")["value"]
+        return tomllib.loads(f"value = {text}", parse_float=str if codes else float)["value"]
     except tomllib.TOMLDecodeError:
         # Shells, on Windows above all, strip the quotes from {from="name"}.
         if text.startswith("{") and text.endswith("}"):

@@ -54,7 +54,7 @@ def add_schedule(
 
 def _show_schedule(session: Session, name: str) -> None:
     schedules = session.open().schedules()
-    session.table(schedules[schedules["name"] == name])
+    session.table(schedules[schedules["schedule"] == name])
 
 
 @command("list", schedule_commands)

@@ -209,7 +209,7 @@ class RejectRow(Shape):
 
 
 class ScheduleRow(Shape):
-    name: str
+    schedule: str
     state: str
     cron: str
     time_zone: str

@@ -96,6 +96,15 @@ def test_a_link_works_without_the_quotes_that_a_shell_strips(cli):
     )
 
 
+def test_a_code_that_looks_like_a_number_chooses_its_own_rows(cli, write):
+    cli("stock add cod")
+    rows = [f"2020,{area},{length}" for area, length in (("1.1", 30), ("1.10", 40), ("35E7", 50)) for _ in range(2)]
+    cli("load lengths --stock cod", write("lengths.csv", "\n".join(["year,area,length", *rows])))
+    run = "run beverton-holt-z --stock cod --set linf=100 --set k=0.2 --set lc=20 --set"
+    assert cli.rows(run, "area=1.10")[0]["value"] == pytest.approx(0.2 * (100 - 40) / (40 - 20))
+    assert cli.rows(run, "area=[1.10,35E7]")[0]["value"] == pytest.approx(0.2 * (100 - 45) / (45 - 20))
+
+
 def test_text_in_csv_is_never_a_formula(cli):
     cli("stock add cod --species '=HYPERLINK(\"x\")'")
     assert next(csv.DictReader(io.StringIO(cli("stock list --format csv").stdout)))["species"] == '\'=HYPERLINK("x")'
@@ -119,6 +128,7 @@ def test_text_in_csv_is_never_a_formula(cli):
         ("load lengths nowhere.csv --stock cod", 1, "does not exist"),
         ("data lengths --stock cod --as-of soon", 1, "a load's number or a date"),
         ("show 99999999999999999999", 1, "There is no run"),
+        ("history --year 2020 --year 2021", 2, "given twice"),
         ("retract 4", 1, "There is no load 4"),
         ("history --format xml", 2, "xml"),
     ],

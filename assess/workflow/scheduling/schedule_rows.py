@@ -15,7 +15,7 @@ from assess.workflow.scheduling.digest import entries_of
 from assess.workflow.scheduling.firings import Firing
 from assess.workflow.scheduling.schedules import all_schedules
 
-_SCHEDULE_COLUMNS = {"name": "text", "state": "text", "cron": "text", "time_zone": "text", "stock": "text"}
+_SCHEDULE_COLUMNS = {"schedule": "text", "state": "text", "cron": "text", "time_zone": "text", "stock": "text"}
 _SCHEDULE_COLUMNS |= {"last_fired": "time", "last_status": "text", "next_due": "time", "timeout": "float"}
 _SCHEDULE_COLUMNS |= {"threshold": "float", "webhook": "bool", "inbox": "text", "report": "text"}
 _LOG_COLUMNS = {"firing": "int", "schedule": "text", "status": "text", "due": "time", "started": "time"}
@@ -29,10 +29,10 @@ _DIGEST_COLUMNS |= {"message": "text"}
 def schedule_rows(connection: sa.Connection) -> pd.DataFrame:
     """A webhook's address may hold a secret, so the table says only whether there is one."""
     rows = [
-        [bool(order.webhook) if name == "webhook" else getattr(order, name) for name in _SCHEDULE_COLUMNS]
+        vars(order) | {"schedule": order.name, "next_due": order.next_due, "webhook": bool(order.webhook)}
         for order in all_schedules(connection)
     ]
-    return typed_frame(rows, _SCHEDULE_COLUMNS)
+    return typed_frame([[row[name] for name in _SCHEDULE_COLUMNS] for row in rows], _SCHEDULE_COLUMNS)
 
 
 def log_rows(connection: sa.Connection, name: str | None, limit: int | None) -> pd.DataFrame:
