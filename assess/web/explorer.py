@@ -36,8 +36,8 @@ class Choice(Shape):
     """Only this year and earlier ones."""
     as_of: Annotated[str | None, _BLANK_IS_NONE] = None
     """As things stood at this load or date."""
-    labelled: bool = False
-    """Whether to include a quantity's parts, such as length classes."""
+    headlines: bool = False
+    """Whether to leave out a quantity's labelled parts, such as length classes."""
 
     @property
     def query(self) -> dict[str, Any]:
@@ -47,7 +47,7 @@ class Choice(Shape):
         """Before the quantity, methods and years are chosen."""
         every, accepted = self.versions == "all", self.versions == "accepted"
         rows = database.history(self.stock, all_versions=every, accepted=accepted, as_of=self.as_of)
-        return rows if self.labelled else rows[rows["label"].isna()]
+        return rows[rows["label"].isna()] if self.headlines else rows
 
     def of_quantity(self, rows: pd.DataFrame) -> pd.DataFrame:
         return rows[rows["quantity"].str.lower() == self.quantity.lower()] if self.quantity else rows

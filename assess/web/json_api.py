@@ -60,9 +60,9 @@ class PagedChoice(Choice):
 
 
 @router.get("/stocks", response_model=Paged[shapes.StockRow])
-def stocks(site: OfSite, pages: Pages, q: Search = "") -> Any:
+def stocks(site: OfSite, pages: Pages, search: Search = "") -> Any:
     """The stocks, with status, staleness and last run."""
-    return pages.answer(listings.stock_page(site, pages.paging, q))
+    return pages.answer(listings.stock_page(site, pages.paging, search))
 
 
 @router.get("/stock-status", response_model=Paged[shapes.StockStatusRow])
@@ -145,9 +145,9 @@ def diff(site: OfSite, pages: Pages, old: int, new: int) -> Any:
 
 
 @router.get("/loads", response_model=Paged[shapes.LoadRow])
-def loads(site: OfSite, pages: Pages, q: Search = "") -> Any:
+def loads(site: OfSite, pages: Pages, search: Search = "") -> Any:
     """The loads, newest first."""
-    return pages.answer(listings.load_page(site, pages.paging, q))
+    return pages.answer(listings.load_page(site, pages.paging, search))
 
 
 @router.get("/loads/{load}")

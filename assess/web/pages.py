@@ -31,8 +31,10 @@ class ChoiceOnPage(Choice):
 
 
 @router.get("/")
-def stocks(request: Request, site: OfSite, q: str = "", page: PageNumber = 1) -> HTMLResponse:
-    return site.render(request, "stocks.html", q=q, page=listings.stock_page(site, Paging(page, STOCKS_A_PAGE), q))
+def stocks(request: Request, site: OfSite, search: str = "", page: PageNumber = 1) -> HTMLResponse:
+    return site.render(
+        request, "stocks.html", search=search, page=listings.stock_page(site, Paging(page, STOCKS_A_PAGE), search)
+    )
 
 
 @router.get("/stocks/{code:path}")
@@ -50,8 +52,8 @@ def stock(request: Request, site: OfSite, code: str) -> HTMLResponse:
 
 
 @router.get("/report")
-def report(site: OfSite, stock: str) -> HTMLResponse:
-    return HTMLResponse(report_html(site.store, stock))
+def report(site: OfSite, stock: str, as_of: str | None = None, accepted: bool = False) -> HTMLResponse:
+    return HTMLResponse(report_html(site.store, stock, as_of=as_of, accepted=accepted))
 
 
 @router.get("/history")
@@ -106,8 +108,10 @@ def compare(request: Request, site: OfSite, old: int, new: int, page: PageNumber
 
 
 @router.get("/loads")
-def loads(request: Request, site: OfSite, q: str = "", page: PageNumber = 1) -> HTMLResponse:
-    return site.render(request, "loads.html", q=q, page=listings.load_page(site, Paging(page, ROWS_A_PAGE), q))
+def loads(request: Request, site: OfSite, search: str = "", page: PageNumber = 1) -> HTMLResponse:
+    return site.render(
+        request, "loads.html", search=search, page=listings.load_page(site, Paging(page, ROWS_A_PAGE), search)
+    )
 
 
 @router.get("/loads/{number}")

@@ -82,7 +82,7 @@ class EstimateRow(Shape):
     value: float
     se: float | None
     lower: float | None
-    """Of the 95% interval."""
+    """Of the 95% interval, or of an imported estimate's published one."""
     upper: float | None
     unit: str | None
 
@@ -232,6 +232,8 @@ class FiringRow(Shape):
     due: Time
     started: Time
     finished: Time | None
+    host: str
+    takeovers: int
     delivery: str | None
     delivery_error: str | None
     summary: str | None

@@ -98,7 +98,7 @@ def test_from_the_list_of_stocks_to_the_file_behind_a_number(site, reader):
 @pytest.mark.parametrize("reader", ["phone"], indirect=True)
 def test_signing_in_keeps_the_link(filled, serve, reader):
     client = serve(filled, token="a-token-for-this-test")
-    reader.page.goto(str(client.base_url.join("/loads?q=growth")))
+    reader.page.goto(str(client.base_url.join("/loads?search=growth")))
     reader.faults.clear()
     reader.page.get_by_label("Access token").fill("a-token-for-this-test")
     reader.presses("Sign in", "growth.csv")

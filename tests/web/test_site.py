@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from typing import get_args
 
 import pytest
 import small_stock
@@ -15,7 +16,7 @@ from reference import ROOT
 from assess.store.bulk import Batch
 from assess.store.schema.catalog import stock
 from assess.tables import plain_records
-from assess.web import stock_list
+from assess.web import json_api, stock_list
 from assess.web.site import address
 
 
@@ -32,7 +33,7 @@ def items(client, path):
 
 
 def for_the_odd_stock(client, path):
-    return address(path, stock=items(client, "/api/stocks?q=img")[0]["stock"])
+    return address(path, stock=items(client, "/api/stocks?search=img")[0]["stock"])
 
 
 def test_every_link_leads_somewhere_and_nothing_is_written(site, filled):
@@ -60,11 +61,31 @@ def test_every_described_route_answers_on_either_database(any_site):
     assert "accepted version 1" in page(any_site, "/stocks/cod").text
 
 
+def test_fields_are_the_command_lines_columns(filled):
+    tables = {
+        "status": filled.status("cod"),
+        "coverage": filled.data("coverage", "cod"),
+        "runs": filled.runs(),
+        **{f"runs/{{run}}/{part}": filled.show(2, part=part) for part in ("estimates", "settings", "diagnostics")},
+        "runs/{run}/trace": filled.trace(2),
+        "runs/{old}/diff/{new}": filled.diff(2, 4),
+        "loads": filled.loads().assign(warning_count=0),
+        "loads/{load}/rejects": filled.loads(1, rejects=True),
+        "schedules": filled.schedules(),
+        "firings": filled.schedule_log(),
+        "firings/{firing}/digest": filled.schedule_digest(1),
+    }
+    routes = {route.path: route for route in json_api.router.routes}
+    for path, table in tables.items():
+        (row,) = get_args(routes[f"/api/{path}"].response_model.model_fields["items"].annotation)
+        assert list(row.model_fields) == list(table.columns), path
+
+
 def test_the_list_has_status_and_follows_staleness(db, write, serve):
     client = serve(db)
 
     def cod():
-        (row,) = items(client, "/api/stocks?q=COD")
+        (row,) = items(client, "/api/stocks?search=COD")
         return row["state"], row["out_of_date"], row["last_run"], row["fishing_pressure"]
 
     small_stock.loaded(db, write)
@@ -88,11 +109,11 @@ def test_a_thousand_stocks_cost_only_a_page(db, serve, monkeypatch):
     for _ in range(2):
         assert "Page 40 of 40; 1,000 stocks" in page(client, "/?page=40").text
     assert len(worked_out) == 25
-    assert [row["stock"] for row in items(client, "/api/stocks?q=morhua+gad")] == ["s000", "s400", "s800"]
+    assert [row["stock"] for row in items(client, "/api/stocks?search=morhua+gad")] == ["s000", "s400", "s800"]
 
 
 def test_pages_of_the_api_add_up_to_the_history(site, filled):
-    rows, path = [], "/api/history?stock=cod&versions=all&labelled=true&per_page=4"
+    rows, path = [], "/api/history?stock=cod&versions=all&per_page=4"
     while path:
         answer = site.get(path).json()
         rows, path = rows + answer["items"], answer["next"]
@@ -140,7 +161,7 @@ def test_a_load_shows_its_warnings_and_skipped_rows(db, write, serve):
     client = serve(db)
     assert page(client, "/loads/1").rows[1][:3] == ["3", "count", "<i>"]
     assert "warning No method has a setting 'zebra'" in page(client, "/loads/2").text
-    assert items(client, "/api/loads?q=typo")[0]["warning_count"] == 1
+    assert items(client, "/api/loads?search=typo")[0]["warning_count"] == 1
 
 
 def test_figures_and_the_report(site):
@@ -161,6 +182,7 @@ def test_figures_and_the_report(site):
         ("/stocks/a%00", 400, "null character"),
         ("/history?stock=cod&quantity=Z&as_of=soon", 400, "a date such as"),
         ("/figures/kobe.svg?stock=cod", 404, "no such figure"),
+        ("/report?stock=plaice&accepted=true", 400, "No run of plaice is accepted"),
         ("/api/history?stock=cod&quantitty=Z", 400, "quantitty"),
         ("/api/runs?stok=cod", 400, "stok"),
         ("/api/runs?per_page=5001", 400, "per_page"),
