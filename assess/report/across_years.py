@@ -18,9 +18,10 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from assess.errors import AssessError
 from assess.quantities import DESCRIBED
 from assess.report.figures import COLOURS, save_figure
-from assess.report.panels import PLAIN_STYLE, Row, split
+from assess.report.panels import PLAIN_STYLE, unit_label
+from assess.report.rows import Row, split
 from assess.report.series import Source, headlines, in_common_units, source_of
-from assess.report.wording import QUANTITY_NAMES, quantity_title, unit_words
+from assess.report.wording import QUANTITY_NAMES, quantity_title
 
 MOST_PANELS = 12
 _MARKERS = "osD^vP*X"
@@ -92,8 +93,7 @@ def history_figure(
             axes, first = figure.add_subplot(rows, columns, position), panel[0]
             title = f"{first['stock']}: " * (len(stocks) > 1) + panel_title(panel)
             axes.set_title(textwrap.fill(title, 40 if first["undated"] else 60), fontweight="bold")
-            unit = unit_words(first["unit"]) or ("ratio" if first["unit"] else "unit not stated")
-            label = textwrap.fill(f"{first['quantity']} ({unit})", 40)
+            label = textwrap.fill(f"{first['quantity']} ({unit_label(first)})", 40)
             if first["undated"]:
                 _draw_side_by_side(axes, panel, label)
             else:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import sqlalchemy as sa
 
 from assess.errors import AssessError
-from assess.report.panels import leading, split
+from assess.report.rows import leading, split
 from assess.report.wording import told_apart
 from assess.store.runs import Run
 from assess.workflow.explaining.bridge import steps_between

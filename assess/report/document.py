@@ -17,8 +17,8 @@ from assess.report.across_years import colours_of, history_figure, panel_title, 
 from assess.report.figures import drawn_as, run_figure
 from assess.report.kobe import kobe_figure, kobe_title
 from assess.report.overview import Overview
-from assess.report.pages import environment
 from assess.report.run_details import details_of
+from assess.report.templating import environment
 from assess.store.connection import Store, utc_now
 from assess.store.moments import AsOf
 from assess.workflow.report_files import is_report_name

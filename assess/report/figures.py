@@ -70,7 +70,9 @@ def run_figure(connection: sa.Connection, run: Run, name: str | None = None) -> 
     if not (panels := panels_of(connection, run)):
         raise AssessError(f"Run {run.id} made no estimate, so it has no figure. {run.error}")
     width, height = plot.size
-    columns = min(len(panels), max(1, int(17 // width)), math.ceil(math.sqrt(len(panels))))
+    # A few panels are kept to a page's width, where they are read at full size.
+    inches = 11 if len(panels) <= 3 else 17
+    columns = min(len(panels), max(1, int(inches // width)), math.ceil(math.sqrt(len(panels))))
     rows = math.ceil(len(panels) / columns)
     with mpl.rc_context(STYLE):
         figure = Figure(figsize=(width * columns, height * rows + 0.3), layout="constrained")
@@ -84,11 +86,11 @@ def run_figure(connection: sa.Connection, run: Run, name: str | None = None) -> 
             if title:
                 cell.suptitle(title, fontsize=10)
             plot.draw(cell, panel)
-        fix_colours(figure)
+        _fix_colours(figure)
     return figure
 
 
-def fix_colours(figure: Figure) -> None:
+def _fix_colours(figure: Figure) -> None:
     """A line looks up "C1" only when it is drawn, by which time STYLE may have lapsed."""
     for line in figure.findobj(Line2D):
         line.set_color(to_rgba(line.get_color()))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from assess.imported import FISHING_MEASURES, ICES, SIZE_MEASURES
-from assess.report.panels import Row, split
+from assess.report.rows import Row, split
 from assess.report.series import Source, source_of
 from assess.report.wording import told_apart
 from assess.workflow.reference_points import (

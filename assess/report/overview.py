@@ -13,7 +13,7 @@ from assess.inputs.snapshot import Snapshot
 from assess.methods.registry import all_methods
 from assess.report.changes import Change, change_between
 from assess.report.gauges import is_rival_point
-from assess.report.panels import Row
+from assess.report.rows import Row
 from assess.report.series import headlines, in_common_units
 from assess.report.status import Status, latest_estimates, status_of
 from assess.report.wording import counted
@@ -201,7 +201,7 @@ class Overview:
     @cached_property
     def warnings(self) -> list[tuple[Run, list[Row]]]:
         """The diagnostics that are more than notes, the latest year's first. Runs that the status rests on lead."""
-        judged = {run_id for gauge in self.status.gauges for run_id in (gauge.source.run, gauge.point.run)}
+        judged = {run_id for verdict in self.status.verdicts for run_id in verdict.runs}
         found = []
         for each in sorted(self.runs, key=lambda each: each.id not in judged):
             if own := [row for row in runs.diagnostics_of(self.connection, each.id) if row["level"] != "note"]:

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from assess.report.panels import MOST_PANELS, PLAIN_STYLE, Row, estimate_title, leading, panel_grid, split, unit_label
+from assess.report.panels import PLAIN_STYLE, estimate_title, panel_grid, unit_label
+from assess.report.rows import MOST_LEADING, Row, leading, split
 from assess.workflow.explaining.row_changes import shown
 
 
@@ -16,7 +17,7 @@ def retrospective_figure(every_year: pd.DataFrame, title: str) -> Figure:
     """Draws the rows of `Database.retro(all_years=True)`. Series come before estimates that have no year."""
     series = split(every_year.assign(dated=every_year["year"].notna()), "quantity", "sex", "label", "dated")
     series = [rows for rows in series if rows[0]["label"] is None] or series
-    series = sorted(series, key=lambda rows: not rows[0]["dated"])[:MOST_PANELS]
+    series = sorted(series, key=lambda rows: not rows[0]["dated"])[:MOST_LEADING]
     with mpl.rc_context(PLAIN_STYLE):
         figure, panels = panel_grid(len(series), title, (5.5, 3.2))
         for axes, rows in zip(panels, series, strict=True):

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from assess.methods.contract import Method
 from assess.methods.registry import all_methods
-from assess.report.panels import Row, split
+from assess.report.rows import Row, split
 from assess.store import runs
 from assess.store.runs import Run
 from assess.workflow.explaining.row_changes import shown
@@ -66,10 +66,10 @@ def _settings(job: Job, definition: dict[str, Any]) -> list[Row]:
             where = groups[0].sex if whole_sex else ", ".join(group.title for group in groups)
             rows.append(alike[0] | {"group": None if len(groups) == len(job.groups) else where})
     resolved = {name for group in job.groups for name in group.settings}
-    given = {name: value for name, value in definition.items() if name not in ("method", "settings") and value}
-    given |= {name: value for name, value in definition["settings"].items() if name not in resolved}
-    blank = dict.fromkeys(("se", "detail", "load", "run", "group")) | {"source": "given"}
-    return rows + [blank | {"name": name, "value": _text(value)} for name, value in given.items()]
+    rest = [(name, value, "given") for name, value in definition["settings"].items() if name not in resolved]
+    rest += [(name, value, None) for name, value in definition.items() if name not in ("method", "settings") and value]
+    blank = dict.fromkeys(("se", "detail", "load", "run", "group"))
+    return rows + [blank | {"name": name, "value": _text(value), "source": source} for name, value, source in rest]
 
 
 def _text(value: object) -> str:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from assess.report.panels import Row
+from assess.report.rows import Row
 from assess.report.wording import QUANTITY_NAMES
 from assess.tables import plain_records
 from assess.units import find_unit, unit_named

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from assess.quantities import DESCRIBED
 from assess.report.gauges import FISHING, SIZE, Gauge, gauges_of, is_forecast, preference
-from assess.report.panels import Row, split
+from assess.report.rows import Row, split
 from assess.report.verdicts import RECENT_YEARS, Verdict, verdict_on
 from assess.report.wording import QUANTITY_NAMES
 from assess.workflow.reference_points import ReferencePoint, point_named

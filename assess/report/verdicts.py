@@ -25,6 +25,8 @@ class Verdict:
     caveats: list[str]
     meanings: list[str]
     """Of the reference points that it names."""
+    runs: set[int]
+    """Those that its estimates and points came from."""
 
 
 def verdict_on(gauges: Sequence[Gauge], outdated: Collection[int], this_year: int) -> Verdict:
@@ -37,7 +39,8 @@ def verdict_on(gauges: Sequence[Gauge], outdated: Collection[int], this_year: in
         readings = telling
     judged = [gauge for gauge in readings if gauge.latest["year"] == year]
     dissenting = [gauge for gauge in readings if _dissents(gauge, judged)]
-    stale = any(gauge.source.run in outdated or gauge.point.run in outdated for gauge in judged)
+    runs = {run for gauge in judged for run in (gauge.source.run, gauge.point.run) if run}
+    stale = not runs.isdisjoint(outdated)
     uncertain = any(gauge.straddles for gauge in judged)
     brief, sentence = _headline(judged)
     if dissenting and _agree(judged):
@@ -56,7 +59,7 @@ def verdict_on(gauges: Sequence[Gauge], outdated: Collection[int], this_year: in
     caveats += dict.fromkeys(_caveats(judged, this_year))
     meanings = [f"{name} is {DEFINITIONS[name].meaning}." for name in _names(judged)]
     brief += ", out of date" * stale
-    return Verdict(judged[0].aspect, year, tone, brief, f"{sentence}.", detail, caveats, meanings)
+    return Verdict(judged[0].aspect, year, tone, brief, f"{sentence}.", detail, caveats, meanings, runs)
 
 
 def _one_for_each_source(gauges: Sequence[Gauge]) -> list[Gauge]:
@@ -141,7 +144,7 @@ def _caveats(judged: Sequence[Gauge], this_year: int) -> Iterator[str]:
     if year is None:
         yield "No year is stated, so this may not describe the stock today."
     elif this_year - year > _OLD_AFTER_YEARS:
-        yield f"{year} is {this_year - year} years ago, and nothing later can be judged."
+        yield f"That was {this_year - year} years ago; no later year can be judged."
     for gauge in judged:
         source = gauge.source
         if gauge.origin:

@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from assess.report.panels import PLAIN_STYLE, Row, estimate_title, leading, panel_grid, split, unit_label
+from assess.report.panels import PLAIN_STYLE, estimate_title, panel_grid, unit_label
+from assess.report.rows import Row, leading, split
 from assess.text import readable_number
 
 _RISE, _FALL, _RUN = "#0072B2", "#D55E00", "#333333"

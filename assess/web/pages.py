@@ -11,7 +11,7 @@ from assess.report.changes import change_between
 from assess.report.document import report_html
 from assess.report.kobe import kobe_title
 from assess.report.overview import Overview
-from assess.report.panels import split
+from assess.report.rows import split
 from assess.report.run_details import details_of
 from assess.report.series import headlines, in_common_units
 from assess.store import runs
@@ -72,7 +72,7 @@ def history(request: Request, site: OfSite, choice: Annotated[ChoiceOnPage, Quer
         methods=sorted({*methods_of(choice.of_quantity(available)), *choice.method}),
         panels=[panel_title(panel) for panel in panels[:MOST_PANELS]],
         undrawn=max(0, len(panels) - MOST_PANELS),
-        page=Paging(choice.page, ROWS_A_PAGE).of(plain_records(rows)),
+        page=Paging(choice.page, ROWS_A_PAGE).of(in_common_units(plain_records(rows))),
     )
 
 

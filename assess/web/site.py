@@ -9,7 +9,7 @@ from fastapi import Depends, Request
 from fastapi.responses import HTMLResponse
 
 from assess.api import Database
-from assess.report.pages import environment
+from assess.report.templating import environment
 from assess.web.stock_list import StockList
 
 

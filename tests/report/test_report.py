@@ -8,6 +8,7 @@ from html_pages import MARKUP, Page
 from past_assessments import load_past_assessments
 
 from assess.report import document
+from assess.report.templating import environment
 from assess.workflow.fitting.workers import Capacity, Workers
 from assess.workflow.report_files import report_name
 
@@ -91,6 +92,9 @@ def test_as_of_shows_nothing_that_came_later(db, write, report):
     then = report("cod", "--as-of", "1").text
     assert "was 0.750 per year, against 1.00" in then
     assert "Accepted: 0 of 1" in then
+    exploited(db, 0.3)
+    assert "It rests on a run that has not been accepted." in report("cod").text
+    assert "was 0.650 per year" in report("cod", "--accepted").text
 
 
 @pytest.mark.usefixtures("no_figures")
@@ -164,6 +168,11 @@ def test_markup_stays_text(db, write, report):
     assert page.text.count(MARKUP) == 4
     assert page.values("onerror") == []
     assert MARKUP in page.figures()["Figure of longevity"]
+
+
+def test_a_command_in_a_message_is_set_as_code():
+    shown = environment().from_string("{{ message | prose }}").render(message="Use `assess <b>` or <i>.")
+    assert shown == "Use <code>assess &lt;b&gt;</code> or &lt;i&gt;."
 
 
 def test_a_figure_that_cannot_be_drawn_is_said_to_be_missing(db, report, monkeypatch):

@@ -42,7 +42,7 @@ def environment(*packages: str, **shared: Any) -> jinja2.Environment:
 
 def _prose(message: str) -> Markup:
     """A message marks commands with backticks, for the terminal."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(message)))
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(message))))
 
 
 def _time(moment: datetime | None) -> str | None:
