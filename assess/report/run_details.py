@@ -66,6 +66,7 @@ def _settings(job: Job, definition: dict[str, Any]) -> list[Row]:
             where = groups[0].sex if whole_sex else ", ".join(group.title for group in groups)
             rows.append(alike[0] | {"group": None if len(groups) == len(job.groups) else where})
     resolved = {name for group in job.groups for name in group.settings}
+    rest: list[tuple[str, object, str | None]]
     rest = [(name, value, "given") for name, value in definition["settings"].items() if name not in resolved]
     rest += [(name, value, None) for name, value in definition.items() if name not in ("method", "settings") and value]
     blank = dict.fromkeys(("se", "detail", "load", "run", "group"))

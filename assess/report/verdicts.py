@@ -144,7 +144,7 @@ def _caveats(judged: Sequence[Gauge], this_year: int) -> Iterator[str]:
     if year is None:
         yield "No year is stated, so this may not describe the stock today."
     elif this_year - year > _OLD_AFTER_YEARS:
-        yield f"That was {this_year - year} years ago; no later year can be judged."
+        yield f"{year} was {this_year - year} years ago; no later year can be judged."
     for gauge in judged:
         source = gauge.source
         if gauge.origin:

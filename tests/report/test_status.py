@@ -138,7 +138,7 @@ def test_a_breached_limit_leads_and_one_that_is_kept_promises_little():
 def test_an_old_assessments_points_do_not_judge_a_new_one_and_its_finding_is_not_buried():
     old = [imported("FMSY", 0.2, version=2015), imported("F", 0.3, version=2015, year=2014)]
     new = imported("F", 0.1, year=2020)
-    assert fishing(*old).caveats == ["That was 8 years ago; no later year can be judged."]
+    assert fishing(*old).caveats == ["2014 was 8 years ago; no later year can be judged."]
     assert fishing(*old, new) is None
     assert "in 2014 was above its reference point" in status(*old, new).cautions[0]
     assert [[found["value"] for found in alike] for alike in latest_estimates([*old, new])] == [[0.1]]
