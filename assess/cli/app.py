@@ -38,7 +38,7 @@ class _Command(TyperCommand):
         for option in given:
             single = not (option.multiple or getattr(option, "is_flag", False))
             if single and given.count(option) > 1 and option.name not in ("db", "table_format"):
-                raise typer.BadParameter("it takes one value, and is given twice.", context, option)
+                raise typer.BadParameter("it takes one value, and is given twice.", context, param_hint=option.opts[0])
         return super().parse_args(context, args)
 
 

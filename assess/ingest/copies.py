@@ -83,7 +83,7 @@ def _copied(new: pd.DataFrame, old: pd.DataFrame, records: Records, constants: C
 
     summed_over = any(rows[name].notna().any() for name in records.labels if name not in key)
     whole_file = not summed_over and len(agreeing) == rows.groupby("side")["record"].nunique().min()
-    most = 2 * len(agreeing) >= len(shared) and agreeing["chance"].prod() < CHANCE_FOR_MOST
+    most = 2 * len(agreeing) >= len(shared) and agreeing["chance"].to_numpy().prod() < CHANCE_FOR_MOST
     if not (whole_file or most):
         agreeing = agreeing[agreeing["chance"] < CHANCE_FOR_ONE]
     examples = rows[rows["record"].isin(agreeing.index)].drop_duplicates("record")[key[1:]].to_dict("records")
@@ -100,7 +100,7 @@ def _compared(rows: pd.DataFrame, classes: Collection[str], amounts: list[str]) 
         return pd.DataFrame({"agreement": [], "chance": []})
     cells = shared.melt(["record", "side", *classes], amounts, value_name="amount").astype({"amount": float})
     sums = cells.groupby(["record", "variable", *classes, "side"], dropna=False)["amount"].sum()
-    sides = sums.unstack("side", fill_value=0.0)
+    sides = sums.unstack("side", fill_value=0)
     sides = sides[sides.max(axis="columns") > 0]
     same = np.isclose(sides["new"], sides["old"], rtol=1e-6, atol=0)
     # Whatever its mean, a Poisson count equals n with a probability below 1 / sqrt(2 pi n).

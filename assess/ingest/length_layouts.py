@@ -290,12 +290,18 @@ def _check_one_table(table: Cells, wide: Wide, known: Mapping[str, str]) -> None
     headers = fields_named(list(table.frame.columns), known)
     keys = [at for at, name in enumerate(headers) if name in {*_LENGTH_FIELDS, "date", "year"}]
     for line, row in zip(table.frame.index, table.frame.to_numpy().tolist(), strict=True):
-        heads = not is_number(row[0]) and _as_wide(row, named := fields_named(row, known), wide.layout)
-        heads = heads and wide.layout == "down" and (_LENGTH_FIELDS & set(named) or not row[min(wide.labels) - 1])
         words = [row[at] for at in keys if row[at].lower() not in MISSING_NUMBER] if filled(row) == 1 else []
         titles = words and not (_class(words[0]) or period_in(words[0])) and line != table.frame.index[-1]
-        if heads or titles:
+        if titles or _heads_samples(row, wide, known):
             raise AssessError(f"Line {line} of {table.file_name} heads a second table. Give each a sheet or a file.")
+
+
+def _heads_samples(row: list[str], wide: Wide, known: Mapping[str, str]) -> bool:
+    if wide.layout != "down" or is_number(row[0]):
+        return False
+    named = fields_named(row, known)
+    over_lengths = bool(_LENGTH_FIELDS & set(named)) or not row[min(wide.labels) - 1]
+    return over_lengths and _as_wide(row, named, wide.layout) is not None
 
 
 def _check_distinct_headers(table: Cells, wide: Wide, *, added_up: bool) -> None:

@@ -16,14 +16,15 @@ from assess.progress import report_progress
 from assess.views.catalog import all_views
 from assess.views.view import ROWS_PER_BATCH, Scope, View
 
-_SEALED: dict[str, str | bool | int | float | list[str]] = {
+_Settings = dict[str, str | bool | int | float | list[str]]
+_SEALED: _Settings = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
     "allow_community_extensions": False,
     "allow_persistent_secrets": False,
     "python_enable_replacements": False,
 }
-_BOUNDED = {"memory_limit": "500MB", "threads": 2}
+_BOUNDED: _Settings = {"memory_limit": "500MB", "threads": 2}
 """DuckDB moves the rest to its temporary folder. Each thread needs room of its own."""
 MOST_CELLS = 10**7
 """Of a result that is held in memory."""

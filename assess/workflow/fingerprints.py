@@ -6,8 +6,7 @@ is prepared again, and the fingerprint decides. So the basis errs on the side of
 
 import hashlib
 import json
-from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from collections.abc import Collection, Mapping
 
 import sqlalchemy as sa
 
@@ -28,7 +27,7 @@ def _hash(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
-def _loads_that_reach(connection: sa.Connection, stock_ids: Collection[int]) -> Sequence[sa.Row[Any]]:
+def _loads_that_reach(connection: sa.Connection, stock_ids: Collection[int]) -> list[tuple[int, int | None]]:
     """Each load in force that these stocks may read, with the one stock that can; or None, if any can."""
     sole_owner = (stock.c.code == dataset.c.scope) & stock.c.code.not_in(sa.select(stock_alias.c.alias))
     # Hauls and strata name no stock, so they can serve any, even if they were loaded for one.
@@ -38,7 +37,7 @@ def _loads_that_reach(connection: sa.Connection, stock_ids: Collection[int]) -> 
     current = with_current_loads("SELECT id FROM current_load").columns(sa.column("id"))
     loads = sa.select(load.c.id, owner).select_from(load.join(dataset).outerjoin(stock, sole_owner))
     loads = loads.where(owner.is_(None) | stock.c.id.in_(stock_ids), load.c.id.in_(current)).order_by(load.c.id)
-    return connection.execute(loads, {"as_of": latest_change(connection)}).all()
+    return [(row[0], row[1]) for row in connection.execute(loads, {"as_of": latest_change(connection)})]
 
 
 class KnownFingerprints:

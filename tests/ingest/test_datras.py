@@ -98,9 +98,9 @@ def test_a_file_without_a_survey_asks_for_one(db, write):
         db.load("datras", path)
     db.load("datras", path, survey="NS-IBTS")
     for code, picks, rows in [
-        ("a", {"surveys": "NS-IBTS"}, 1),
-        ("b", {"surveys": "BITS"}, 0),
-        ("c", {"areas": "1A1"}, 0),
+        ("a", {"survey": "NS-IBTS"}, 1),
+        ("b", {"survey": "BITS"}, 0),
+        ("c", {"area": "1A1"}, 0),
     ]:
         db.add_stock(code, aphia=126436, **picks)
         assert len(db.data("lengths", code)) == rows

@@ -49,7 +49,8 @@ def test_mistakes_never_show_it(url, cli, tmp_path, monkeypatch):
         f"dbname=fish password={SECRET}",
     ):
         assert SECRET not in Cli(wrong).refused("init") + cli.refused("db copy", wrong)
-    for misplaced, status in (("", 2), ("show", 2), ("loads 1", 2), ("db backup", 1), ("replay", 1), ("plan add", 1)):
+    statuses = {"": 2, "show": 2, "loads 1": 2, "db backup": 2, "db backup --output": 1, "replay": 1, "plan add": 1}
+    for misplaced, status in statuses.items():
         assert SECRET not in cli(misplaced, good, status=status).output
 
 
