@@ -100,7 +100,7 @@ def postgresql_server(cleanup):
     sys.path.append(str(Path(__file__).parent.parent / "tests" / "support"))
     from postgresql_server import throwaway_server
 
-    return cleanup.enter_context(throwaway_server())
+    return cleanup.enter_context(throwaway_server(durable=True))
 
 
 def main():

@@ -6,7 +6,8 @@ import textwrap
 import pytest
 from command_line import Cli
 from hypothesis import HealthCheck, settings
-from postgresql_server import throwaway_server
+from postgresql_server import find_pg_ctl, throwaway_server
+from programs import installed
 
 import assess
 
@@ -41,6 +42,7 @@ def db(empty_database, tmp_path):
 
 @pytest.fixture(scope="session")
 def postgresql():
+    installed("PostgreSQL", find_pg_ctl())
     with throwaway_server() as server:
         yield server
 

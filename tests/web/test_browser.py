@@ -1,11 +1,11 @@
 """The site and a report in the system's Chromium."""
 
-import os
 import shutil
 
 import pytest
 from html_pages import MARKUP
 from playwright.sync_api import sync_playwright
+from programs import installed
 
 WIDTHS = {"desktop": 1280, "phone": 375}
 NOTHING_IS_CUT_OFF = "[...document.querySelectorAll('html, .scroll')].every(box => box.scrollWidth <= box.clientWidth)"
@@ -17,9 +17,7 @@ IMAGES_LOAD = """() => Promise.all([...document.images].map(image => {
 
 @pytest.fixture(scope="module")
 def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not program:
-        (pytest.fail if os.environ.get("ASSESS_REQUIRE_BROWSER") else pytest.skip)("Chromium is not installed.")
+    program = installed("Chromium", shutil.which("chromium") or shutil.which("chromium-browser"))
     with sync_playwright() as playwright:
         options = ["--no-proxy-server"]
         with playwright.chromium.launch(executable_path=program, args=options) as launched:
