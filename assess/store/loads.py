@@ -25,6 +25,7 @@ from assess.store.stocks import with_stock_ids
 BEFORE_ANY_LOAD = datetime.fromisoformat("1900-01-01")
 LARGEST_ID = 2**31 - 1
 MANY_ROWS = 5000
+_CATALOGUE = {"load", "dataset", "stock", "stock_alias", "stock_survey", "stock_area"}
 
 
 @dataclass(frozen=True)
@@ -145,6 +146,14 @@ def append_rows(
             _write_batch(store, load_id, batch)
             report(written := written + len(batch.rows))
     return dict(numbered)
+
+
+def refresh_statistics(connection: sa.Connection, row_counts: Iterable[Mapping[str, int]]) -> None:
+    """Until PostgreSQL has sampled a large load and the catalogue, it reads the whole load for any one stock."""
+    grown = {name for counts in row_counts for name, count in counts.items() if count >= MANY_ROWS}
+    if grown and connection.dialect.name == "postgresql":
+        quote = connection.dialect.identifier_preparer.quote
+        connection.exec_driver_sql(f"ANALYZE {', '.join(map(quote, sorted(grown | _CATALOGUE)))}")
 
 
 def _write_batch(store: Store, load_id: int, batch: Batch) -> None:

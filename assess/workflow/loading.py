@@ -68,6 +68,8 @@ def load_files(
                 if before_publishing:
                     before_publishing(connection, pending, moment)
                 published = iter(publish(connection, pending, moment, outgoing))
+                if not dry_run:
+                    loads.refresh_statistics(connection, [item.findings["row_counts"] for item in pending])
                 return [next(published) if isinstance(item, Pending) else item for item in staged]
         except BaseException:
             # If even this fails the rows stay unpublished, and so unseen.

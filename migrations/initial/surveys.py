@@ -207,6 +207,13 @@ def create() -> None:
         sqlite_where=sa.text("tsn IS NOT NULL"),
         postgresql_where=sa.text("tsn IS NOT NULL"),
     )
+    op.create_index(
+        "ix_length_sample_tsn_alone",
+        "length_sample",
+        ["load_id"],
+        sqlite_where=sa.text("aphia_id IS NULL AND tsn IS NOT NULL"),
+        postgresql_where=sa.text("aphia_id IS NULL AND tsn IS NOT NULL"),
+    )
     op.create_table(
         "length_count",
         sa.Column(

@@ -62,9 +62,8 @@ def of_stock() -> Column:
     return link("stock", "The stock", index=True)
 
 
-def _index_where_given(column: str) -> sa.Index:
-    given = sa.text(f"{column} IS NOT NULL")
-    return sa.Index(None, column, sqlite_where=given, postgresql_where=given)
+def partial_index(name: str | None, column: str, condition: str) -> sa.Index:
+    return sa.Index(name, column, sqlite_where=sa.text(condition), postgresql_where=sa.text(condition))
 
 
 def of_stock_or_species() -> list[SchemaItem]:
@@ -72,7 +71,7 @@ def of_stock_or_species() -> list[SchemaItem]:
         link("stock", "The stock, if the file was loaded for one", nullable=True),
         optional("aphia_id", sa.Integer, "WoRMS AphiaID, by which stocks pick rows of an archive"),
         optional("tsn", sa.Integer, "ITIS serial number, by which stocks pick rows of an archive"),
-        *(_index_where_given(column) for column in ("stock_id", "aphia_id", "tsn")),
+        *(partial_index(None, column, f"{column} IS NOT NULL") for column in ("stock_id", "aphia_id", "tsn")),
         check("owner", "stock_id IS NOT NULL OR aphia_id IS NOT NULL OR tsn IS NOT NULL"),
     ]
 

@@ -10,6 +10,7 @@ from assess.store.schema.base import (
     of_stock_or_species,
     one_of,
     optional,
+    partial_index,
     required,
     sex,
     table,
@@ -104,6 +105,7 @@ length_sample = table(
     optional("catch_weight_kg", sa.Double, "Weight of the catch it was drawn from"),
     one_of("measure", "count", "proportion"),
     check("raising", "raising_factor >= 0 AND (raising_factor IS NOT NULL OR NOT valid)"),
+    partial_index("ix_length_sample_tsn_alone", "load_id", "aphia_id IS NULL AND tsn IS NOT NULL"),
 )
 
 length_count = table(
