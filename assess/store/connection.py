@@ -62,6 +62,12 @@ def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     connection.execute("PRAGMA cache_size = -32000")
 
 
+def _configure_postgresql(connection: Any, _record: object) -> None:
+    # As other stocks grow, the planner would compile one stock's query and share it out, which costs more than it runs.
+    connection.execute("SET jit = off; SET max_parallel_workers_per_gather = 0")
+    connection.commit()
+
+
 class Store:
     def __init__(self, location: str | Path) -> None:
         self.url = database_url(location)
@@ -73,8 +79,8 @@ class Store:
         )
         self._writer_lock: AbstractContextManager[Any] = nullcontext()
         self._open = threading.local()
+        sa.event.listen(self.engine, "connect", _configure_sqlite if self.path else _configure_postgresql)
         if self.path:
-            sa.event.listen(self.engine, "connect", _configure_sqlite)
             # SQLite before 3.51.3 has a rare race between concurrent WAL writers.
             self._writer_lock = FileLock(f"{self.path}.lock", timeout=WRITER_PATIENCE_SECONDS)
 
