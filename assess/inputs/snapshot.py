@@ -103,5 +103,19 @@ def select(rows: pd.DataFrame, wanted: Mapping[str, Any], *, kind: str = "") -> 
     return rows[keep]
 
 
+def unrecorded(rows: pd.DataFrame, wanted: Mapping[str, Any], kind: str) -> list[str]:
+    """Says where `select` leaves rows out only because they record no value to choose by."""
+    found = []
+    for column in wanted:
+        if not rows[column].isna().any():
+            continue
+        others = select(rows, {name: value for name, value in wanted.items() if name != column})
+        amounts = others["count"].fillna(0) if "count" in others else pd.Series(1, index=others.index)
+        if lost := amounts[others[column].isna()].sum():
+            some = f"{100 * lost / amounts.sum():.3g}% of the animals in the {kind}" if "count" in others else ""
+            found.append(f"{some or f'Some {kind} records'} have no {column}, so choosing by it leaves them out.")
+    return found
+
+
 def load_columns(rows: pd.DataFrame) -> list[str]:
     return [column for column in rows.columns if column == "load_id" or column.endswith("_load_id")]

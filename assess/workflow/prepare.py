@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from assess.errors import AssessError
 from assess.estimators.core import NotEstimable
 from assess.inputs.parameters import parameters_of
-from assess.inputs.snapshot import Input, Snapshot, load_columns, select
+from assess.inputs.snapshot import Input, Snapshot, load_columns, select, unrecorded
 from assess.methods.contract import Diagnostic, FromRun, Method
 from assess.methods.registry import method_named
 from assess.store import runs
@@ -38,6 +38,7 @@ class _Table:
     rows: pd.DataFrame
     content: bytes
     load_ids: frozenset[int] = frozenset()
+    left_out: tuple[str, ...] = ()
 
 
 class Preparer:
@@ -108,14 +109,15 @@ class Preparer:
             rows = source.read(self.snapshot)
             if rows.empty and not source.optional:
                 raise AssessError(self._nothing_loaded(source))
-            rows = select(rows, wanted, kind=source.kind if checked else "")
-            rows = select(rows, {part: value for part, value in limits.items() if part in rows})
+            held_limits = {part: value for part, value in limits.items() if part in rows}
+            left_out = tuple(unrecorded(rows, wanted | held_limits, source.kind))
+            rows = select(select(rows, wanted, kind=source.kind if checked else ""), held_limits)
             if rows.empty and not source.optional:
                 asked = ", ".join(f"{name} {value}" for name, value in (wanted | limits).items())
                 raise AssessError(f"There are no {source.kind} with {asked}. See `assess data {source.kind}`.")
             load_ids = frozenset(int(load) for column in load_columns(rows) for load in rows[column].dropna().unique())
             rows = in_canonical_order(source.reduce(rows.drop(columns=load_columns(rows))))
-            self._tables[key] = _Table(rows, encode_table(rows), load_ids)
+            self._tables[key] = _Table(rows, encode_table(rows), load_ids, left_out)
         return self._tables[key]
 
     def _nothing_loaded(self, source: Input) -> str:
@@ -141,7 +143,8 @@ def _upstream(connection: sa.Connection, run: Run) -> Upstream:
 
 def _coverage(definition: Definition, tables: Mapping[str, _Table], groups: Sequence[Group]) -> list[Diagnostic]:
     """Where the estimates stand for less than they seem to."""
-    found = []
+    left_out = dict.fromkeys(text for table in tables.values() for text in table.left_out)
+    found = [Diagnostic("warning", "not-recorded", text) for text in left_out]
     name, rows = next(((name, t.rows) for name, t in tables.items() if not t.rows.empty), ("", pd.DataFrame()))
     if "year" in rows and (absent := sorted(set(definition.years) - set(rows["year"].dropna()))):
         found.append(Diagnostic("warning", "no-data", f"The input {name} is empty for {', '.join(map(str, absent))}."))

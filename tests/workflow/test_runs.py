@@ -246,3 +246,22 @@ def test_a_crash_is_stored_and_tried_again(cod, write, monkeypatch):
         patch.setitem(all_methods(), method.name, dataclasses.replace(method, fit=lambda *_: 1 / 0))
         assert "ZeroDivisionError" in cod.reassess()["reason"][0]
     assert cod.reassess()["state"].tolist() == ["updated", "updated"]
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ({"settings": {"gear": "net"}}, ["25% of the animals in the lengths have no gear"]),
+        ({"settings": {"gear": "net"}, "year": 2020}, []),
+        ({"sex": "female"}, ["12.5% of the animals in the lengths have no sex"]),
+        ({}, []),
+    ],
+)
+def test_choosing_rows_warns_of_those_that_record_no_such_value(db, write, options, said):
+    db.add_stock("cod")
+    groups = [("2020,F,net", 4), ("2020,,net", 1), ("2021,F,net", 1), ("2021,F,", 2)]
+    rows = [f"{group},{20 + at},{times * (40 - 4 * at)}" for group, times in groups for at in range(9)]
+    db.load("lengths", write("lengths.csv", "\n".join(["year,sex,gear,length,count", *rows])), stock="cod")
+    db.load("parameters", write("parameters.csv", "name,value\nlinf,60\nk,0.2"), stock="cod")
+    found = db.show(db.run("beverton-holt-z", "cod", **options)["run"][0], part="diagnostics")
+    assert [text.split(",")[0] for text in found["message"][found["code"] == "not-recorded"]] == said
