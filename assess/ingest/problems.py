@@ -1,7 +1,9 @@
 """What is wrong with a file, said so that its owner can mend it."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import count
 
 import pyarrow as pa
 
@@ -26,6 +28,12 @@ class Problem:
         return f"line {self.line}{cell}: {self.cause}. {self.remedy}."
 
 
+def _varied(problems: list[Problem]) -> list[Problem]:
+    """The first few, taking each column's in turn, so that one common fault does not hide the others."""
+    turns: defaultdict[str, count[int]] = defaultdict(count)
+    return sorted(sorted(problems, key=lambda problem: next(turns[problem.column]))[:PROBLEMS_SHOWN])
+
+
 class BadFile(AssessError):
     """A file refused whole."""
 
@@ -35,7 +43,7 @@ class BadFile(AssessError):
         self.skippable = skippable
         self.problems = sorted(problems)
         total = total or len(self.problems)
-        lines = [f"  {problem}" for problem in self.problems[:PROBLEMS_SHOWN]]
+        lines = [f"  {problem}" for problem in _varied(self.problems)]
         if total > len(lines):
             lines.append(f"  ... and {total - len(lines):,} more.")
         if skippable:

@@ -75,6 +75,12 @@ def test_a_bad_file_lists_its_first_faults_and_counts_the_rest(db, write):
     assert "and 15 more" in message
 
 
+def test_a_common_fault_does_not_hide_a_rare_one(db, write):
+    db.add_stock("cod")
+    with pytest.raises(AssessError, match="line 27, column length, value 'big'"):
+        db.load("lengths", write("bad.csv", "year,length,count\n" + "2020,10,-3\n" * 25 + "2020,big,1\n"), stock="cod")
+
+
 def test_hauls_are_never_counted_twice(cod, write):
     cod.load("lengths", write("a.csv", "year,haul,length\n2020,1,10\n2020,2,11\n"), stock="cod")
     again = write("b.csv", "year,haul,length\n2020,2,11\n2020,3,12\n2020,3,13\n")

@@ -127,7 +127,8 @@ class Staging:
         return Problem(line % LINES_PER_FILE, column, value or "", cause + where, remedy)
 
     def _first_faults(self) -> list[Problem]:
-        first = self.database.execute(f"SELECT * FROM fault ORDER BY line, field LIMIT {PROBLEMS_SHOWN}")
+        in_field = f"row_number() OVER (PARTITION BY record, field ORDER BY line) <= {PROBLEMS_SHOWN}"
+        first = self.database.execute(f"SELECT * FROM fault QUALIFY {in_field} ORDER BY line, field")
         return [self._problem(*fault) for fault in first.fetchall()]
 
     def _count(self, what: str) -> int:
