@@ -13,6 +13,14 @@ class AssessError(Exception):
         super().__init__(without_passwords(message))
 
 
+class NotFound(AssessError):
+    """The record holds nothing of that name or number."""
+
+
+class DatabaseUnusable(AssessError):
+    """It cannot be reached or read, which is no fault of what was asked."""
+
+
 def choices(given: str, known: Iterable[str], most: int = 40) -> str:
     """The end of a message about an unknown name: the likely meaning, or else what there is to choose from."""
     names = sorted(known)

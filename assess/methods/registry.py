@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from assess.discovery import declared_in
-from assess.errors import AssessError, choices
+from assess.errors import NotFound, choices
 from assess.methods.contract import Method
 
 
@@ -19,5 +19,5 @@ def all_methods() -> dict[str, Method[Any]]:
 
 def method_named(name: str) -> Method[Any]:
     if name not in all_methods():
-        raise AssessError(f"There is no method {name!r}. {choices(name, all_methods(), most=100)}")
+        raise NotFound(f"There is no method {name!r}. {choices(name, all_methods(), most=100)}")
     return all_methods()[name]

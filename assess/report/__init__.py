@@ -1,1 +1,1 @@
-"""Figures and reports, drawn from what runs stored and never by fitting again."""
+"""Figures and reports, drawn from what runs stored. Only the causes of a change need a refit."""

@@ -14,7 +14,7 @@ from typing import Any
 import sqlalchemy as sa
 from filelock import FileLock, Timeout
 
-from assess.errors import AssessError
+from assess.errors import AssessError, DatabaseUnusable
 from assess.passwords import without_passwords
 
 WRITER_PATIENCE_SECONDS = 600
@@ -165,7 +165,7 @@ class Store:
                 raise
             hint = " Check that its disk is not full." if state == "SQLITE_IOERR_WRITE" else ""
             words = " ".join(str(cause).split()).rstrip(".")
-            raise AssessError(f"The database {self.name} cannot be used: {words}.{hint}") from None
+            raise DatabaseUnusable(f"The database {self.name} cannot be used: {words}.{hint}") from None
 
     def _disk_full(self) -> AssessError:
         return AssessError(f"The disk of {self.name} is full. What was stored before is safe; free space and retry.")

@@ -10,7 +10,7 @@ from typing import Any
 import pyarrow as pa
 import sqlalchemy as sa
 
-from assess.errors import AssessError
+from assess.errors import AssessError, NotFound
 from assess.prefetch import mapped_ahead
 from assess.store.bulk import ROWS_PER_LOAD, Batch, keyed
 from assess.store.connection import Store, user_name, utc_now
@@ -98,7 +98,7 @@ def current_loads(connection: sa.Connection, *conditions: sa.ColumnElement[bool]
 def get_load(connection: sa.Connection, load_id: int) -> Load:
     if 0 < load_id <= LARGEST_ID and (found := published_loads(connection, load.c.id == load_id)):
         return found[0]
-    raise AssessError(f"There is no load {load_id}. `assess loads` lists them.")
+    raise NotFound(f"There is no load {load_id}. `assess loads` lists them.")
 
 
 def rejected_rows(connection: sa.Connection, load_id: int) -> Sequence[sa.Row[Any]]:

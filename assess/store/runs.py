@@ -9,7 +9,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from assess.errors import AssessError
+from assess.errors import AssessError, NotFound
 from assess.store.bulk import ROWS_PER_LOAD
 from assess.store.connection import user_name, utc_now
 from assess.store.content import get_content, put_content, sha256_of
@@ -62,7 +62,7 @@ def runs_where(connection: sa.Connection, *conditions: sa.ColumnElement[bool]) -
 def get_run(connection: sa.Connection, run_id: int) -> Run:
     if 0 < run_id <= LARGEST_ID and (found := runs_where(connection, run.c.id == int(run_id))):
         return found[0]
-    raise AssessError(f"There is no run {run_id}. `assess runs` lists them.")
+    raise NotFound(f"There is no run {run_id}. `assess runs` lists them.")
 
 
 def latest_successes(connection: sa.Connection, stock_ids: Collection[int]) -> list[Run]:

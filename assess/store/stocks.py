@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, replace
 import pyarrow as pa
 import sqlalchemy as sa
 
-from assess.errors import AssessError, choices
+from assess.errors import AssessError, NotFound, choices
 from assess.store.schema import metadata
 from assess.store.schema.catalog import stock, stock_alias, stock_area, stock_survey
 from assess.store.schema.results import estimate
@@ -124,4 +124,4 @@ def get_stock(connection: sa.Connection, code: str) -> Stock:
     if found := find_stock(connection, code):
         return found
     known = choices(code, connection.scalars(sa.select(stock.c.code)))
-    raise AssessError(f"There is no stock {code!r}. {known} Define one with `assess stock add`.")
+    raise NotFound(f"There is no stock {code!r}. {known} Define one with `assess stock add`.")

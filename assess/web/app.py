@@ -9,7 +9,7 @@ from fastapi.responses import JSONResponse, PlainTextResponse, RedirectResponse,
 from starlette.exceptions import HTTPException
 
 from assess.api import Database
-from assess.errors import AssessError
+from assess.errors import AssessError, DatabaseUnusable, NotFound
 from assess.web import downloads, json_api, pages
 from assess.web.access import Access
 from assess.web.site import Site
@@ -92,9 +92,7 @@ async def _posted_token(request: Request) -> str:
 
 def _explained(request: Request, error: Exception) -> Response:
     if isinstance(error, AssessError):
-        message = str(error)
-        status = 404 if message.startswith("There is no ") else 503 if message.startswith("The database ") else 400
-        return _problem(request, status, message)
+        return _problem(request, {NotFound: 404, DatabaseUnusable: 503}.get(type(error), 400), str(error))
     if isinstance(error, RequestValidationError):
         faults = "; ".join(f"{fault['loc'][-1]}: {fault['msg']}" for fault in error.errors())
         return _problem(request, 400, f"The address cannot be understood. {faults}.")

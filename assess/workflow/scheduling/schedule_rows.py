@@ -6,7 +6,7 @@ from dataclasses import astuple
 import pandas as pd
 import sqlalchemy as sa
 
-from assess.errors import AssessError, choices
+from assess.errors import AssessError, NotFound, choices
 from assess.store.loads import LARGEST_ID
 from assess.store.schema.schedules import firing, schedule
 from assess.tables import typed_frame
@@ -43,14 +43,14 @@ def log_rows(connection: sa.Connection, name: str | None, limit: int | None) -> 
     statement = sa.select(firing.c.id, schedule.c.name, *times, *rest).join(schedule).order_by(firing.c.id.desc())
     if name is not None:
         if name not in (known := set(connection.scalars(sa.select(schedule.c.name)))):
-            raise AssessError(f"There is no schedule {name!r}. {choices(name, known)}")
+            raise NotFound(f"There is no schedule {name!r}. {choices(name, known)}")
         statement = statement.where(schedule.c.name == name)
     return typed_frame(connection.execute(statement.limit(limit and min(limit, LARGEST_ID))), _LOG_COLUMNS)
 
 
 def digest_rows(connection: sa.Connection, firing_id: int) -> pd.DataFrame:
     if not (0 < firing_id <= LARGEST_ID and connection.scalar(sa.select(firing.c.id).filter_by(id=firing_id))):
-        raise AssessError(f"There is no firing {firing_id}. `assess schedule log` lists them.")
+        raise NotFound(f"There is no firing {firing_id}. `assess schedule log` lists them.")
     return typed_frame(map(astuple, entries_of(connection, firing_id)), _DIGEST_COLUMNS)
 
 

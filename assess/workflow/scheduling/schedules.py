@@ -9,7 +9,7 @@ from pathlib import Path
 import sqlalchemy as sa
 from tzlocal import get_localzone_name
 
-from assess.errors import AssessError, choices
+from assess.errors import AssessError, NotFound, choices
 from assess.store.connection import Store, user_name, utc_now
 from assess.store.schema.catalog import stock
 from assess.store.schema.schedules import firing, schedule
@@ -139,7 +139,7 @@ def set_state(store: Store, name: str, state: str) -> None:
     with store.write() as connection:
         known = {found.name: found.id for found in all_schedules(connection)}
         if name not in known:
-            raise AssessError(f"There is no schedule {name!r}. {choices(name, known)}")
+            raise NotFound(f"There is no schedule {name!r}. {choices(name, known)}")
         connection.execute(schedule.update().filter_by(id=known[name]).values(state=state))
         if state == "removed":
             connection.execute(schedule.update().filter_by(id=known[name]).values(webhook=None))
