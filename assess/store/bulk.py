@@ -40,7 +40,7 @@ def keyed(table: sa.Table, rows: pa.Table, load_id: int, first_row: int) -> pa.T
 
 
 class Batch:
-    """Rows made ready for one database. Making it needs no connection, so it can overlap the writing of another."""
+    """Rows made ready for one database. Making it needs no connection, so it can overlap the commit of another."""
 
     def __init__(self, dialect: sa.Dialect, table: sa.Table, rows: pa.Table) -> None:
         self.table, self.rows = table, rows
@@ -54,44 +54,62 @@ class Batch:
             return
         if not connection.exec_driver_sql("PRAGMA foreign_keys").scalar():
             _check_parents(connection, self.table, self.rows)
+        driver: Any = connection.connection.driver_connection
         row = f"({','.join('?' * self.rows.num_columns)})"
         for statements in self._ready:
             places = ",".join([row] * (len(statements[0]) // self.rows.num_columns))
             # OR FAIL spares SQLite a journal for undoing one statement. An error undoes the whole transaction anyway.
-            connection.exec_driver_sql(f"INSERT OR FAIL INTO {self._target} VALUES {places}", statements)
+            driver.executemany(f"INSERT OR FAIL INTO {self._target} VALUES {places}", statements)
 
 
-def _python_values(column: pa.ChunkedArray) -> np.ndarray:
-    """Each distinct value is made once. The driver binds None and booleans slowly, and SQLite stores NaN as NULL."""
+def _encoded(column: pa.ChunkedArray) -> tuple[list[Any], np.ndarray]:
+    """Its distinct values, and each row's place among them.
+
+    The driver binds None and booleans slowly, and SQLite stores NaN as NULL.
+    """
     if pa.types.is_date(column.type):
         column = column.cast(pa.string())
     elif pa.types.is_boolean(column.type):
         column = column.cast(pa.int8())
     encoded = column.combine_chunks().dictionary_encode()
-    distinct = np.array([*encoded.dictionary.to_numpy(zero_copy_only=False).tolist(), math.nan], dtype=object)
-    values: np.ndarray = distinct[encoded.indices.fill_null(-1).to_numpy()]
-    return values
+    distinct = encoded.dictionary.to_numpy(zero_copy_only=False).tolist()
+    return [*distinct, math.nan], encoded.indices.fill_null(len(distinct)).to_numpy()
 
 
-def _bound_values(rows: pa.Table) -> list[list[tuple[Any, ...]]]:
+def _bound_values(rows: pa.Table) -> list[list[list[Any]]]:
     """SQLite's cost is mostly per statement, so each carries many rows. Gives the full statements, then the rest."""
-    values = np.empty((len(rows), rows.num_columns), dtype=object)
+    pool: list[Any] = []
+    places = np.empty((len(rows), rows.num_columns), dtype=np.intp)
     for at, column in enumerate(rows.columns):
-        values[:, at] = _python_values(column)
+        distinct, indices = _encoded(column)
+        places[:, at] = indices + len(pool)
+        pool += distinct
+    values = np.array(pool, dtype=object).take(places)
     step = _SQLITE_VALUES_PER_STATEMENT // rows.num_columns
     whole = len(rows) // step * step
     parts = (values[:whole].reshape(-1, step * rows.num_columns), values[whole:].reshape(1, -1))
-    return [[tuple(bound.tolist()) for bound in part] for part in parts if part.size]
+    return [part.tolist() for part in parts if part.size]
 
 
 def _check_parents(connection: sa.Connection, table: sa.Table, rows: pa.Table) -> None:
     """Does the work of the foreign keys, once for each distinct value and not for each row."""
     for key in table.foreign_keys:
         if key.parent.name in rows.column_names:
-            distinct = rows[key.parent.name].unique().drop_null().to_numpy(zero_copy_only=False).tolist()
-            named = sa.func.json_each(json.dumps(distinct)).table_valued("value").c.value
+            distinct = rows[key.parent.name].unique().drop_null()
+            if _span_is_full(connection, key.column, distinct):
+                continue
+            named = sa.func.json_each(json.dumps(distinct.to_pylist())).table_valued("value").c.value
             if (missing := connection.scalar(sa.select(named).where(named.not_in(sa.select(key.column))))) is not None:
                 raise RuntimeError(f"Rows of {table.name} name the {key.column} {missing}, which does not exist.")
+
+
+def _span_is_full(connection: sa.Connection, key: sa.Column[Any], named: pa.Array) -> bool:
+    """Whether every whole number from the least named to the greatest is a key, as within one load it usually is."""
+    if not (len(named) and pa.types.is_integer(named.type)):
+        return False
+    least, greatest = pc.min(named).as_py(), pc.max(named).as_py()
+    held = connection.scalar(sa.select(sa.func.count()).where(key.between(least, greatest)))
+    return bool(held == greatest - least + 1)
 
 
 def _as_csv(rows: pa.Table) -> bytes:

@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import nullcontext
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -11,7 +12,6 @@ import pyarrow as pa
 import sqlalchemy as sa
 
 from assess.errors import AssessError, NotFound
-from assess.prefetch import mapped_ahead
 from assess.store.bulk import ROWS_PER_LOAD, Batch, keyed
 from assess.store.connection import Store, user_name, utc_now
 from assess.store.protection import inserts_unchecked
@@ -140,10 +140,15 @@ def append_rows(
                 yield metadata.tables[name], keyed(metadata.tables[name], rows, load_id, numbered[name])
                 numbered[name] += len(rows)
 
-    written = 0
-    with mapped_ahead(lambda chunk: Batch(store.engine.dialect, *chunk), keyed_chunks(), ahead=1) as batches:
-        for batch in batches:
-            _write_batch(store, load_id, batch)
+    written, coming, dialect = 0, keyed_chunks(), store.engine.dialect
+    with ThreadPoolExecutor(1) as helper:
+        prepared = (first := next(coming, None)) and helper.submit(Batch, dialect, *first)
+        while prepared:
+            batch, following = prepared.result(), next(coming, None)
+            with _transaction_for(store, load_id, batch) as connection:
+                batch.write(connection)
+                # Making a batch and writing one both need the GIL. The commit does not, so the next is made then.
+                prepared = following and helper.submit(Batch, dialect, *following)
             report(written := written + len(batch.rows))
     return dict(numbered)
 
@@ -156,7 +161,8 @@ def refresh_statistics(connection: sa.Connection, row_counts: Iterable[Mapping[s
         connection.exec_driver_sql(f"ANALYZE {', '.join(map(quote, sorted(grown | _CATALOGUE)))}")
 
 
-def _write_batch(store: Store, load_id: int, batch: Batch) -> None:
+@contextmanager
+def _transaction_for(store: Store, load_id: int, batch: Batch) -> Iterator[sa.Connection]:
     # SQLite's trigger and foreign keys would ask the same of each row, so a large batch is checked as a whole.
     as_a_whole = store.path is not None and len(batch.rows) >= MANY_ROWS
     with store.write(foreign_keys=not as_a_whole) as connection:
@@ -166,7 +172,7 @@ def _write_batch(store: Store, load_id: int, batch: Batch) -> None:
             for code in set(batch.rows["survey"].unique().to_pylist()) - known:
                 connection.execute(survey.insert(), {"code": code})
         with inserts_unchecked(connection, batch.table.name) if as_a_whole else nullcontext():
-            batch.write(connection)
+            yield connection
 
 
 def _require_pending(connection: sa.Connection, load_id: int) -> None:

@@ -1,9 +1,10 @@
 """Large chunks take a faster road into SQLite, on which every constraint must still hold."""
 
+import sqlite3
+
 import numpy as np
 import pyarrow as pa
 import pytest
-import sqlalchemy as sa
 
 from assess.store import loads
 from assess.store.protection import trigger_states
@@ -43,12 +44,20 @@ def test_every_value_arrives(db, pending):
     [({"sample_id": 1}, "does not exist"), ({"count": -1.0}, "CHECK"), ({"length_mm": 0.0}, "UNIQUE")],
 )
 def test_one_bad_row_undoes_the_chunk(db, pending, last_row, error):
-    with pytest.raises((RuntimeError, sa.exc.IntegrityError), match=error):
+    with pytest.raises((RuntimeError, sqlite3.IntegrityError), match=error):
         loads.append_rows(db._store, pending, [("length_count", counts(**last_row))])
     assert stored(db) == []
 
 
+def test_a_gap_among_the_samples_is_not_taken_for_one(db, pending):
+    samples = {"id": [2], "aphia_id": [1], "year": [2020], "measure": ["count"], "valid": [False]}
+    loads.append_rows(db._store, pending, [("length_sample", pa.table(samples))])
+    last = counts(sample_id=2).slice(ROWS - 1)
+    with pytest.raises(RuntimeError, match="does not exist"):
+        loads.append_rows(db._store, pending, [("length_count", pa.concat_tables([counts(sample_id=1), last]))])
+
+
 def test_the_next_writer_has_its_foreign_keys(db, pending):
     loads.append_rows(db._store, pending, [("length_count", counts())])
-    with pytest.raises(sa.exc.IntegrityError, match="FOREIGN KEY"):
+    with pytest.raises(sqlite3.IntegrityError, match="FOREIGN KEY"):
         loads.append_rows(db._store, pending, [("length_count", counts(sample_id=1).slice(ROWS - 1))])
