@@ -1,8 +1,7 @@
 -- Everything for which an exchange file is refused.
-CREATE TABLE run_extent AS
-    SELECT run AS line, abs(max(length_class)) AS length_class, abs(max(number)) AS number FROM hl_length GROUP BY run;
+CREATE TABLE run_total AS FROM run_summary;
 CREATE VIEW animal AS
-    SELECT 'HL' AS record, * FROM hl JOIN run_extent USING (line) UNION ALL BY NAME SELECT 'CA' AS record, * FROM ca;
+    SELECT 'HL' AS record, * FROM hl JOIN run_total USING (line) UNION ALL BY NAME SELECT 'CA' AS record, * FROM ca;
 CREATE VIEW any_record AS
     SELECT 'HH' AS record, line, unreadable, survey, year, quarter FROM hh
     UNION ALL SELECT record, line, unreadable, survey, year, quarter FROM animal;

@@ -15,13 +15,7 @@ SELECT survey, haul, code_type, species_code, valid_aphia, sex_code, category, s
        max(category_weight) AS category_weight,
        sum(measured) AS measured,
        sum(without_length) AS without_length
-FROM hl
-JOIN (
-    SELECT run AS line,
-           sum(number) FILTER (length_class IS NOT NULL) AS measured,
-           sum(number) FILTER (length_class IS NULL) AS without_length
-    FROM hl_length GROUP BY run
-) USING (line)
+FROM hl JOIN run_total USING (line)
 WHERE coalesce(species_code, valid_aphia) IS NOT NULL
 GROUP BY ALL;
 

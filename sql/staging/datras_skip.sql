@@ -9,3 +9,4 @@ WHERE l.line NOT IN (SELECT line FROM fault);
 
 DELETE FROM hl_length WHERE line IN (SELECT line FROM fault);
 DELETE FROM hl WHERE line NOT IN (SELECT run FROM hl_length);
+CREATE OR REPLACE TABLE run_total AS FROM run_summary;

@@ -23,6 +23,11 @@ CREATE TABLE hl (
     species_validity TEXT, total_number DOUBLE, category TEXT, sub_factor DOUBLE, category_weight DOUBLE, length_type INTEGER
 );
 CREATE TABLE hl_length (line BIGINT, run BIGINT, length_class DOUBLE, number DOUBLE);
+CREATE VIEW run_summary AS
+    SELECT run AS line, abs(max(length_class)) AS length_class, abs(max(number)) AS number,
+           sum(CASE WHEN length_class IS NOT NULL THEN number END) AS measured,
+           sum(CASE WHEN length_class IS NULL THEN number END) AS without_length
+    FROM hl_length GROUP BY run;
 CREATE TABLE hl_unreadable (line BIGINT, unreadable TEXT);
 
 CREATE TABLE ca (

@@ -7,6 +7,7 @@ from reference import reference_path, reference_rows
 
 from assess import AssessError
 from assess.ingest.datras import sections
+from assess.ingest.kinds import datras
 
 SPECIES = {"cod": "Gadus morhua", "haddock": "Melanogrammus aeglefinus", "herring": "Clupea harengus"}
 
@@ -149,6 +150,7 @@ def test_headers_alone_are_refused(db, write):
 
 def test_the_order_of_rows_and_the_size_of_blocks_change_nothing(load, db, monkeypatch):
     monkeypatch.setattr(sections, "BLOCK_BYTES", 400)
+    monkeypatch.setattr(datras, "SAMPLES_PER_QUERY", 2)
     hauls = [hh(HaulNo=haul) for haul in (1, 2, 3)]
     rows = [hl(HaulNo=haul, LngtClass=length, SubFactor=haul) for haul in (1, 2, 3) for length in (30, 31, 32, 31)]
     random.Random(1).shuffle(rows)

@@ -5,14 +5,14 @@ A column has few distinct spellings, so each is read once, by a plain function, 
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from assess.ingest.datras.layout import RECORDS, Column, record_under
+from assess.ingest.datras.runs import runs_of
 from assess.ingest.datras.sections import Section, cells_of
 from assess.ingest.problems import BadFile, Problem
 
@@ -56,7 +56,8 @@ def _whole(cell: str) -> int | None:
 
 
 def _code(cell: str) -> str | None:
-    return None if cell in _BLANKS or (_NUMBER.fullmatch(cell) and float(cell) == _MISSING) else cell
+    missing = cell.startswith("-") and _NUMBER.fullmatch(cell) and float(cell) == _MISSING
+    return None if missing or cell in _BLANKS else cell
 
 
 def _key(cell: str) -> str:
@@ -76,26 +77,24 @@ _TYPES: dict[str, tuple[_Reader, pa.DataType]] = {
 
 def records_of(section: Section, *, file_name: str, survey: str | None, offset: int) -> Records:
     """`survey` serves rows that name none. `offset` is added to their line numbers."""
-    cells, ragged = cells_of(section)
-    if not len(cells):
-        return Records(ragged)
     record = record_under(section.headers)
     places = _places(section, record, file_name)
-    text = pa.table({column.name: cells[f"c{at}"] for column, at in places.items()})
-    lines = cells["line"].to_numpy() + offset
-    tables = {}
-    if record == "HL":
-        # An HL row repeats its whole haul and species, so each run of such rows is typed and checked once.
-        shared = text.drop_columns(list(_OF_ONE_LENGTH))
-        starts = _run_starts(shared)
-        lengths = _typed(text.select(_OF_ONE_LENGTH), record)
+    varying = {column: at for column, at in places.items() if record == "HL" and column.name in _OF_ONE_LENGTH}
+    runs = runs_of(section, list(varying.values())) if varying else None
+    cells, ragged = (runs.first_lines, runs.ragged) if runs else cells_of(section)
+    if not len(cells):
+        return Records(ragged)
+    shared = {column: at for column, at in places.items() if column not in varying}
+    typed = _with_haul(_typed(cells, shared, record), record, survey)
+    tables = {record: pa.table({"line": pc.add(cells["line"], offset), **typed})}
+    if runs:
+        numbers = {name: pc.add(runs.every_line[name], offset) for name in ("line", "run")}
+        lengths = _typed(runs.every_line, varying, record)
         if (unreadable := lengths.pop("unreadable", None)) is not None:
-            tables["hl_unreadable"] = pa.table({"line": lines, "unreadable": unreadable}).drop_null()
-        tables["hl_length"] = pa.table({"line": lines, "run": lines[starts][np.cumsum(starts) - 1], **lengths})
-        text, lines = shared.filter(starts), lines[starts]
-    tables[record] = pa.table({"line": lines, **_with_haul(_typed(text, record), record, survey)})
+            tables["hl_unreadable"] = pa.table({"line": numbers["line"], "unreadable": unreadable}).drop_null()
+        tables["hl_length"] = pa.table(numbers | lengths)
     headers = {column.name: section.headers[at] for column, at in places.items()}
-    return Records(ragged, record, headers, tables, cells["line"][-1].as_py())
+    return Records(ragged, record, headers, tables, section.first_line + section.line_count - 1)
 
 
 def _places(section: Section, record: str, file_name: str) -> dict[Column, int]:
@@ -110,25 +109,16 @@ def _places(section: Section, record: str, file_name: str) -> dict[Column, int]:
     return places
 
 
-def _run_starts(rows: pa.Table) -> np.ndarray:
-    """Marks each row that differs from the one before it."""
-    starts = np.zeros(len(rows), dtype=bool)
-    starts[0] = True
-    for column in rows.columns:
-        starts[1:] |= pc.not_equal(column[1:], column[:-1]).to_numpy(zero_copy_only=False)
-    return starts
-
-
-def _typed(text: pa.Table, record: str) -> dict[str, pa.Array]:
+def _typed(cells: pa.Table, places: Mapping[Column, int], record: str) -> dict[str, pa.Array]:
     def own_record(cell: str) -> None:
         if cell.upper() != record:
             raise ValueError(cell)
 
-    types = {column.name: _TYPES[column.type] for column in RECORDS[record]} | {"record": (own_record, pa.null())}
     typed, faults = {}, []
-    for name in text.column_names:
-        read, arrow_type = types[name]
-        encoded = text[name].combine_chunks().dictionary_encode()
+    for column, at in places.items():
+        name = column.name
+        read, arrow_type = (own_record, pa.null()) if name == "record" else _TYPES[column.type]
+        encoded = cells[f"c{at}"].combine_chunks().dictionary_encode()
         values, unreadable = zip(*(_read(read, name, cell) for cell in encoded.dictionary.to_pylist()), strict=True)
         typed[name] = pa.array(values, arrow_type).take(encoded.indices)
         if any(unreadable):

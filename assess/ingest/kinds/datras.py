@@ -11,14 +11,27 @@ from assess.prefetch import prefetched
 from assess.store.loads import Identity
 from assess.store.queries import sql_text
 
-ROWS_PER_CHUNK = 100_000
+CELLS_PER_CHUNK = 1_600_000
+SAMPLES_PER_QUERY = 30_000
+
+
+def _queried(staging: Staging, table: str, **parameters: int) -> Iterator[tuple[str, pa.Table]]:
+    rows = staging.database.sql(sql_text(f"staging/datras_{table}"), params=parameters or None)
+    for batch in rows.to_arrow_reader(CELLS_PER_CHUNK // len(rows.columns)):
+        yield table, pa.Table.from_batches([batch])
 
 
 def _chunks(staging: Staging) -> Iterator[tuple[str, pa.Table]]:
-    staging.database.execute(sql_text("staging/datras_raising"))
-    for table in ("haul", "catch", "length_sample", "length_count", "fish"):
-        for batch in staging.database.sql(sql_text(f"staging/datras_{table}")).to_arrow_reader(ROWS_PER_CHUNK):
-            yield table, pa.Table.from_batches([batch])
+    database = staging.database
+    database.execute(sql_text("staging/datras_raising"))
+    for table in ("haul", "catch", "length_sample"):
+        yield from _queried(staging, table)
+    database.execute(sql_text("staging/datras_run_samples"))
+    # Sorted all at once, a large file's lengths would spill to disk while the writer waits.
+    [(samples,)] = database.execute("SELECT count(*) FROM raised_group").fetchall()
+    for start in range(1, samples + 1, SAMPLES_PER_QUERY):
+        yield from _queried(staging, "length_count", start=start, stop=start + SAMPLES_PER_QUERY)
+    yield from _queried(staging, "fish")
     for rejects in staging.rejects():
         yield "rejected_row", rejects
 
