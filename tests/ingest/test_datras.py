@@ -66,6 +66,10 @@ def test_length_codes_species_codes_and_repeats(load, db):
         db.data("lengths", "cod", bin=0.5)
 
 
+def test_codes_that_a_data_frame_wrote_with_a_point_are_the_same_codes(load):
+    assert load(hh(HaulNo=1), hl(HaulNo="1.0", LngtCode="1.0", SpecVal="1.0", LngtClass=30)) == [[30, 4]]
+
+
 def test_hauls_that_differ_in_any_part_of_the_key_stay_apart(load):
     assert load(hh(), hh(StNo="7", DataType="C"), hl(), hl(StNo="7")) == [[30, 6]]
 

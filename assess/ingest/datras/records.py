@@ -56,13 +56,14 @@ def _whole(cell: str) -> int | None:
 
 
 def _code(cell: str) -> str | None:
+    # A data frame writes haul 12 as 12.0, which must not become another haul.
+    cell = cell.removesuffix(".0")
     missing = cell.startswith("-") and _NUMBER.fullmatch(cell) and float(cell) == _MISSING
     return None if missing or cell in _BLANKS else cell
 
 
 def _key(cell: str) -> str:
-    # A data frame writes haul 12 as 12.0, which must not become another haul.
-    return _code(cell.removesuffix(".0")) or str(_MISSING)
+    return _code(cell) or str(_MISSING)
 
 
 _Reader = Callable[[str], object]
