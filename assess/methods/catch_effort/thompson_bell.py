@@ -82,9 +82,9 @@ METHOD = Method(
     fit=fit,
     quantities={
         "yield": "Yield a year at the multiplier",
-        "catch": "The same, in numbers",
+        "catch": "Numbers caught a year at the multiplier",
         "biomass": "Mean biomass at the multiplier, with the plus group",
-        "B/B0": "That biomass over the unfished one",
+        "B/B0": "Biomass at the multiplier over the unfished biomass",
         "MSY": "Greatest yield, at constant recruitment",
         "multiplier_max": "The multiple of the present F that gives it",
         "multiplier_0.1": "The multiple at which the slope of yield is a tenth of that at the origin",

@@ -168,10 +168,10 @@ METHOD = Method(
     fit=fit,
     quantities={
         "Fmax": "F of greatest yield at this Lc",
-        "Emax": "The same, as F/Z",
+        "Emax": "Exploitation rate, F/Z, at Fmax",
         "YPR_max": "Yield per recruit at Fmax",
         "F0.1": "F at which the slope of yield on F is a tenth of that at the origin",
-        "E0.1": "The same, as F/Z",
+        "E0.1": "Exploitation rate, F/Z, at F0.1",
         "YPR": "Yield per recruit at the present rate",
         "BPR": "Catchable biomass per yearly recruit at the present rate",
         "best_Lc": "Length at first capture of greatest yield at the present rate",

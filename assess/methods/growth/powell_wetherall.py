@@ -55,7 +55,8 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
     axes.plot(used["cutoff"], used["excess"], "o", color="C0", label="straight part")
     ends = np.array([used["cutoff"].min(), linf])
     axes.plot(ends, (linf - ends) / (1 + ratio), color="C1", label=f"Linf = {linf:.4g}, Z/K = {ratio:.3g}")
-    axes.set(xlabel=f"Cut-off length ({panel.length_unit})", ylabel="Mean length above it, less the cut-off")
+    unit = panel.length_unit
+    axes.set(xlabel=f"Cut-off length ({unit})", ylabel=f"Mean length above it, less the cut-off ({unit})")
     axes.set_ylim(bottom=0)
     axes.legend()
 

@@ -82,8 +82,8 @@ METHOD = Method(
         "recruitment_share": "Share of the recruits, labelled by month from 1 to 12",
         "pulses": "The number of pulses",
         "pulse_time": "Time of year of a pulse, from 0 to 1; the stronger is labelled 1",
-        "pulse_sd": "Its standard deviation",
-        "pulse_strength": "Its share of the recruitment that comes in pulses",
+        "pulse_sd": "Standard deviation of a pulse's time",
+        "pulse_strength": "A pulse's share of the recruitment that comes in pulses",
     },
     plots=(Plot("months", draw),),
 )

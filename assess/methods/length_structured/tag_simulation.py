@@ -162,7 +162,7 @@ METHOD = Method(
     fit=fit,
     quantities={
         "M_mean": "Mean estimate of M in each scenario",
-        "M_bias": "That mean less the true M",
+        "M_bias": "Mean estimate of M less the true M",
         "M_sd": "Standard deviation of the estimates: the precision to expect",
         "coverage": "Share of 95% profile intervals that hold the true M",
     },

@@ -60,7 +60,7 @@ def add_rate(
 
 
 def loss_quantities(*more: str) -> dict[str, str]:
-    rates = {"M": "Natural mortality", "M_plus_emigration": "The same, when only some areas' recaptures are used"}
+    rates = {"M": "Natural mortality", "M_plus_emigration": "Natural mortality, with emigration from the chosen areas"}
     rates |= {name: {"Z": "Total mortality", "F": "Fishing mortality"}[name] for name in more}
     return rates | {f"{name}_per_day": f"{name}, per day" for name in rates}
 

@@ -139,7 +139,7 @@ METHOD = Method(
     fit=fit,
     quantities={
         "M": "Natural mortality, with tag loss",
-        "M_plus_emigration": "The same, when only some areas' recaptures are used",
+        "M_plus_emigration": "Natural mortality, with emigration from the chosen areas",
         "F": "Fishing mortality",
         "Z": "Total mortality",
         "AIC": "Akaike's criterion",
