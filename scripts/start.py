@@ -1,6 +1,6 @@
 """Installs assess in .venv, then runs the demo, the tests or the linters. It needs only Python 3.11 or later.
 
-python scripts/start.py demo | test | lint [arguments for the demo or pytest]
+python scripts/start.py demo | test | lint | install [arguments for the demo or pytest]
 """
 
 import hashlib
@@ -21,8 +21,8 @@ def run(program, *arguments, folder=ROOT):
 
 def install(extras):
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + (ROOT / "requirements.lock").read_bytes())
-    receipt = ENVIRONMENT / f"installed-{extras}-{wanted.hexdigest()[:12]}"
-    if receipt.exists():
+    receipts = [ENVIRONMENT / f"installed-{extra}-{wanted.hexdigest()[:12]}" for extra in ("", *extras.split(","))]
+    if all(receipt.exists() for receipt in receipts):
         return
     print(f"Installing into {ENVIRONMENT}", file=sys.stderr)
     if not any(PROGRAMS.glob("pip*")):
@@ -33,7 +33,8 @@ def install(extras):
     failed = run("python", *pip, "--quiet", "uv") or run("uv", "pip", "install", "--python", ENVIRONMENT, *packages)
     if failed and run("python", *pip, *packages):
         sys.exit("The installation failed; the messages above say why.")
-    receipt.touch()
+    for receipt in receipts:
+        receipt.touch()
 
 
 def main(task="", *arguments):
@@ -50,6 +51,8 @@ def main(task="", *arguments):
     if task == "lint":
         install("test,lint")
         return run("ruff", "check") or run("ruff", "format", "--check") or run("lint-imports") or run("mypy")
+    if task == "install":
+        return install("test,lint")
     return __doc__
 
 
