@@ -8,6 +8,8 @@ from small_stock import lengths
 import assess
 
 VERSIONS = 3
+# One reassessment gives way when the other has stored a result from newer data.
+OVERTAKEN = {"its plan or its last run changed during this reassessment", "it draws on total, which is stale"}
 
 
 def test_everything_at_once(any_loaded, write, tmp_path):
@@ -22,7 +24,8 @@ def test_everything_at_once(any_loaded, write, tmp_path):
             db.load("lengths", *files, stock="cod", replace=True)
 
     def reassess(db):
-        assert set(db.reassess()["state"]) <= {"updated"}
+        for state, reason in db.reassess()[["state", "reason"]].to_numpy():
+            assert state == "updated" or (state == "stale" and reason in OVERTAKEN)
 
     def read(db):
         counts = db.data("lengths", "cod").query("length == 20")["count"]
