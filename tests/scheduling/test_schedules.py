@@ -40,8 +40,8 @@ def test_it_fires_at_once_then_on_time_and_missed_firings_make_one(any_db, clock
     assert fired(any_db) == 0
 
 
-def test_pause_resume_remove_and_log(any_db, location, clock):
-    cli = Cli(location)
+def test_pause_resume_remove_and_log(any_db, clock):
+    cli = Cli(any_db.location)
     cli("schedule add nightly --cron '0 2 * * *' --time-zone UTC")
     assert cli.rows("schedule pause nightly")[0]["next_due"] is None
     assert fired(any_db) == 0
@@ -92,13 +92,13 @@ def test_a_schedule_keeps_to_its_stock_and_hands_on_its_limits(lab, cli, monkeyp
     assert cli.rows("schedule list")[0]["last_status"] == "failed"
 
 
-def test_schedulers_that_start_together_fire_once(any_lab, location, fitting_here):
+def test_schedulers_that_start_together_fire_once(any_lab, fitting_here):
     any_lab.add_stock("cod")
     any_lab.db.add_schedule("yearly", "0 2 1 1 *")
     together = threading.Barrier(4)
 
     def scheduler(_):
-        with assess.open(location) as db:
+        with assess.open(any_lab.db.location) as db:
             together.wait()
             return len(db.run_due())
 
@@ -108,7 +108,7 @@ def test_schedulers_that_start_together_fire_once(any_lab, location, fitting_her
 
 
 def test_a_live_schedulers_firing_is_left_alone_and_a_dead_ones_is_taken_over(
-    any_lab, location, gate, python, write, fitting_here
+    any_lab, gate, python, write, fitting_here
 ):
     db = any_lab.db
     any_lab.add_stock("sole", base=gate.setting)
@@ -117,7 +117,7 @@ def test_a_live_schedulers_firing_is_left_alone_and_a_dead_ones_is_taken_over(
     write("inbox/cod.csv", lengths_csv({2020: 30}))
     manifest = write("inbox/manifest.toml", 'name = "in"\n[[file]]\npath = "cod.csv"\nkind = "lengths"\nstock = "cod"')
     db.add_schedule("yearly", "0 2 1 1 *", inbox=manifest.parent)
-    first = python("-c", FITTING_ITSELF + ASSESS, "schedule", "run-due", "--db", location)
+    first = python("-c", FITTING_ITSELF + ASSESS, "schedule", "run-due", "--db", any_lab.db.location)
     wait_for(gate.fits)
     assert db.run_due().empty
     assert db.schedule_log()["status"].item() == "running"
