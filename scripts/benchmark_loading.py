@@ -40,10 +40,14 @@ def write_exchange(path, rows, survey="SIM", species=range(126400, 126440)):
             for code in generator.sample(species, SPECIES_PER_HAUL):
                 counts = generator.choices(range(1, 30), k=LENGTHS_PER_SPECIES)
                 factor, first = generator.choice((1, 1, 2.5)), generator.randrange(5, 40)
-                group = (
-                    f"HL,{key},W,{code},1,-9,{sum(counts) * factor:.2f},1,{sum(counts)},{factor:.4f},-9,{first * 97},1"
+                # A quarter of the species are measured to the half centimetre, and written in millimetres.
+                length_code, step = (0, 5) if code % 4 == 3 else (1, 1)
+                counted = sum(counts)
+                group = f"HL,{key},W,{code},1,-9,{counted * factor:.2f},1,{counted},{factor:.4f},-9,{first * 97}"
+                file.writelines(
+                    f"{group},{length_code},{(first + at) * step},{count},20200101,{code}\n"
+                    for at, count in enumerate(counts)
                 )
-                file.writelines(f"{group},{first + at},{count},20200101,{code}\n" for at, count in enumerate(counts))
 
 
 def clocks():
