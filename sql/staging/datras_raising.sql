@@ -8,14 +8,14 @@ SELECT *,
 FROM hh;
 
 CREATE VIEW sorted_group AS
-SELECT survey, haul, code_type, species_code, valid_aphia, sex_code, category, species_validity, sub_factor, length_code,
+SELECT haul_line, code_type, species_code, valid_aphia, sex_code, category, species_validity, sub_factor, length_code,
        length_type,
        min(line) AS line,
        max(total_number) AS total_number,
        max(category_weight) AS category_weight,
        sum(measured) AS measured,
        sum(without_length) AS without_length
-FROM hl JOIN run_total USING (line)
+FROM hl JOIN run_total USING (line) JOIN (SELECT survey, haul, line AS haul_line FROM hh) USING (survey, haul)
 WHERE coalesce(species_code, valid_aphia) IS NOT NULL
 GROUP BY ALL;
 
@@ -23,10 +23,10 @@ CREATE TABLE raised_group AS
 SELECT *,
        coalesce(haul_valid AND species_validity IN ('1', '10') AND raising_factor IS NOT NULL, false) AS valid
 FROM (
-    SELECT row_number() OVER (ORDER BY g.line) AS id, g.*, t.line AS haul_line, t.year, t.to_haul, t.valid AS haul_valid,
+    SELECT g.*, t.survey, t.haul, t.year, t.to_haul, t.valid AS haul_valid,
            -- Types R and C need no sub-sampling factor, so a missing one is 1. For S and P it is unknown.
            coalesce(nullif(g.sub_factor, 0), CASE WHEN upper(t.data_type) IN ('R', 'C') THEN 1 END) * t.to_haul AS raising_factor
-    FROM sorted_group AS g JOIN tow AS t USING (survey, haul)
+    FROM (SELECT row_number() OVER (ORDER BY line) AS id, * FROM sorted_group) AS g JOIN tow AS t ON t.line = g.haul_line
 );
 
 -- TotalNo and CatCatchWgt repeat on every row of a species, sex and category, so each is taken once.

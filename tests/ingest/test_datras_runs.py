@@ -1,5 +1,7 @@
 """Finding runs by comparing bytes must give what splitting every line gives."""
 
+from unittest.mock import patch
+
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
@@ -18,13 +20,15 @@ def section_of(lines, ending="\n"):
 
 
 @settings(max_examples=200)
-@example(["HL,1,3,F,3", 'HL,1,"3,F",3'], "\n")
+@example(["HL,1,3,F,3", 'HL,1,"3,F",3'], "\n", 1000)
 @given(
     st.lists(whole.map(",".join), min_size=1) | st.lists(whole.map(",".join) | odd, min_size=1),
     st.sampled_from(["\n", "\r\n"]),
+    st.sampled_from([1, 30, 1000]),
 )
-def test_runs_hold_every_cell_of_every_line(lines, ending):
-    runs = runs_of(section := section_of(lines, ending), VARYING)
+def test_runs_hold_every_cell_of_every_line(lines, ending, slice_bytes):
+    with patch("assess.ingest.datras.runs.SLICE_BYTES", slice_bytes):
+        runs = runs_of(section := section_of(lines, ending), VARYING)
     cells, ragged = cells_of(section)
     first = {row["line"]: row for row in runs.first_lines.to_pylist()}
     rebuilt = [first[row.pop("run")] | row for row in runs.every_line.to_pylist()]
@@ -36,6 +40,7 @@ def test_a_quoted_comma_is_not_taken_for_two_cells():
     assert [problem.line for problem in runs.ragged] == [8]
 
 
-def test_only_a_change_in_a_shared_cell_starts_a_run():
+def test_only_a_change_in_a_shared_cell_starts_a_run(monkeypatch):
+    monkeypatch.setattr("assess.ingest.datras.runs.SLICE_BYTES", 20)
     runs = runs_of(section_of(["HL,1,30,F,2", "HL,1,5,F,17", "HL,1,5,M,17", "HL,2,5,M,1", "HL,2,6,M,1"]), VARYING)
     assert runs.every_line["run"].to_pylist() == [7, 7, 9, 10, 10]

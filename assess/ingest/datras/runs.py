@@ -13,6 +13,9 @@ import pyarrow.compute as pc
 from assess.ingest.datras.sections import Section, cells_of
 from assess.ingest.problems import Problem
 
+# Small enough for the places of its commas to stay in the processor's cache.
+SLICE_BYTES = 2**18
+
 
 @dataclass(frozen=True)
 class Runs:
@@ -35,15 +38,25 @@ def runs_of(section: Section, varying: Sequence[int]) -> Runs:
 def _pieces(section: Section, varying: Sequence[int]) -> pa.Array | None:
     """Each line cut before and after each varying cell, without a copy. None unless all have the header's width."""
     text, width = np.frombuffer(section.text, np.uint8), len(section.headers)
-    marks = text == ord(",")
-    marks |= text == ord("\n")
-    ends = np.flatnonzero(marks)
-    if len(ends) != section.line_count * width or (text[ends[width - 1 :: width]] != ord("\n")).any():
+    found, start = [np.zeros(1, np.int32)], 0
+    while start < len(text):
+        stop = section.text.find(b"\n", start + SLICE_BYTES) + 1 or len(text)
+        if (cuts := _cuts(text[start:stop], width, varying)) is None:
+            return None
+        found.append(cuts + start)
+        start = stop
+    offsets = np.concatenate(found)
+    return pa.Array.from_buffers(pa.string(), len(offsets) - 1, [None, pa.py_buffer(offsets), pa.py_buffer(text)])
+
+
+def _cuts(lines: np.ndarray, width: int, varying: Sequence[int]) -> np.ndarray | None:
+    line_ends = lines == ord("\n")
+    ends = np.flatnonzero(line_ends | (lines == ord(",")))
+    if len(ends) != np.count_nonzero(line_ends) * width or not line_ends[ends[width - 1 :: width]].all():
         return None
     by_line = ends.reshape(-1, width)
     cuts = [cut for at in varying for cut in (by_line[:, at - 1] + 1, by_line[:, at])]
-    offsets = np.append(0, np.column_stack([*cuts, by_line[:, -1] + 1])).astype(np.int32)
-    return pa.Array.from_buffers(pa.string(), len(offsets) - 1, [None, pa.py_buffer(offsets), pa.py_buffer(text)])
+    return np.column_stack([*cuts, by_line[:, -1] + 1]).astype(np.int32).ravel()
 
 
 def _quotes_are_paired(cells: pa.Array) -> bool:

@@ -14,7 +14,7 @@ from assess.ingest import limits
 from assess.ingest.datras.layout import RECORDS
 from assess.ingest.problems import Problem
 
-BLOCK_BYTES = 8 * 2**20
+BLOCK_BYTES = 16 * 2**20
 _READ = {header.lower() for columns in RECORDS.values() for column in columns for header in column.headers}
 _HEADER = re.compile(rb'\n[" ]?Record(?:Type|Header)\b', re.IGNORECASE)
 
@@ -65,10 +65,19 @@ def _whole_lines(stream: IO[bytes], file_name: str) -> Iterator[bytes]:
         yield data if data.endswith(b"\n") else data + b"\n"
 
 
+def _header_starts(data: bytes) -> list[int]:
+    """Tries the pattern only on lines with an R first or second, since a search of the whole would hold the GIL."""
+    text = np.frombuffer(data, np.uint8)
+    starts = np.append(0, np.flatnonzero(text[:-1] == ord("\n")) + 1)
+    openings = text.take(np.column_stack([starts, starts + 1]), mode="clip")
+    likely = starts[np.isin(openings, list(b"Rr")).any(axis=1)]
+    return [at for at in likely.tolist() if _HEADER.match(b"\n" + data[at : at + 20])]
+
+
 def sections(stream: IO[bytes], file_name: str) -> Iterator[Section]:
     line, header_line, headers = 1, 0, list[str]()
     for data in _whole_lines(stream, file_name):
-        starts = [match.start() for match in _HEADER.finditer(b"\n" + data)]
+        starts = _header_starts(data)
         for start, end in zip([0, *starts], [*starts, len(data)], strict=True):
             section = data[start:end]
             if section and start in starts:
