@@ -1,4 +1,4 @@
-"""Times one stock's queries before and after the other stocks' data grow tenfold.
+"""Times one stock's queries in two databases, of which one holds ten times as much of other stocks.
 
 python scripts/benchmark_queries.py [--postgresql]
 """
@@ -7,7 +7,9 @@ import argparse
 import tempfile
 import timeit
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 from benchmark_loading import postgresql_server, write_exchange
 
@@ -15,6 +17,12 @@ import assess
 
 OWN_SPECIES, OTHER_SPECIES = range(126400, 126440), range(127000, 127040)
 QUANTITIES, ASSESSMENTS, YEARS = ("Z", "M", "F", "K"), range(2001, 2026), range(1951, 2001)
+QUERIES = {
+    "data lengths": lambda database: database.data("lengths", "s0"),
+    "history": lambda database: database.history("s0"),
+    "history --quantity": lambda database: database.history("s0", quantity="Z"),
+}
+TURNS = 25
 
 
 def add_estimates(database, folder, stocks):
@@ -34,24 +42,23 @@ def add_lengths(database, folder, rows, survey, species):
     database.load("datras", path)
 
 
-def timings(database):
-    queries = {
-        "data lengths": lambda: database.data("lengths", "s0"),
-        "history": lambda: database.history("s0"),
-        "history --quantity": lambda: database.history("s0", quantity="Z"),
-    }
-    return {name: min(timeit.repeat(query, number=1, repeat=9)) for name, query in queries.items()}
-
-
-def compare(location, folder, rows):
-    with assess.open(location) as database:
-        add_lengths(database, folder, rows, "OWN", OWN_SPECIES)
-        add_estimates(database, folder, range(20))
-        before = timings(database)
+def fill(database, folder, rows, grown):
+    add_lengths(database, folder, rows, "OWN", OWN_SPECIES)
+    add_estimates(database, folder, range(20))
+    if grown:
         add_lengths(database, folder, 9 * rows, "OTHER", OTHER_SPECIES)
         add_estimates(database, folder, range(20, 200))
-        for name, seconds in timings(database).items():
-            print(f"  {name}: {before[name] * 1000:.0f} ms, then {seconds * 1000:.0f} ms: {seconds / before[name]:.2f}")
+
+
+def compare(locations, folder, rows):
+    """The two databases take turns, so that a slow spell of the machine falls on both."""
+    with assess.open(locations[0]) as small, assess.open(locations[1]) as large:
+        fill(small, folder, rows, grown=False)
+        fill(large, folder, rows, grown=True)
+        for name, query in QUERIES.items():
+            turns = [[timeit.timeit(partial(query, each), number=1) for each in (small, large)] for _ in range(TURNS)]
+            before, after = map(median, zip(*turns, strict=True))
+            print(f"  {name}: {before * 1000:.0f} ms, then {after * 1000:.0f} ms: {after / before:.2f}")
 
 
 def main():
@@ -62,10 +69,11 @@ def main():
     with ExitStack() as cleanup:
         folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
         print(f"From {options.rows:,} length rows and 100,000 estimates to ten times both\nSQLite")
-        compare(folder / "queries.db", folder, options.rows)
+        compare([folder / "small.db", folder / "large.db"], folder, options.rows)
         if options.postgresql:
             print("PostgreSQL")
-            compare(postgresql_server(cleanup).new_database(), folder, options.rows)
+            server = postgresql_server(cleanup)
+            compare([server.new_database(), server.new_database()], folder, options.rows)
 
 
 if __name__ == "__main__":
