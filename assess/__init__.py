@@ -8,7 +8,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from assess.errors import AssessError
+from assess.support.errors import AssessError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,8 +38,8 @@ def upgrade(location: str | Path | None = None, *, backup: str | Path | None = N
 
 def replay(file: str | Path) -> "pd.DataFrame":
     """As `Database.replay`, for every run in a bundle. It needs no database."""
-    from assess.workflow.bundles import read_bundle
-    from assess.workflow.replay import replay_runs
+    from assess.results.bundles import read_bundle
+    from assess.results.replay import replay_runs
 
     return replay_runs(read_bundle(Path(file)))
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from assess.estimators.catch_effort.seasonal_catchability import Season, fit_season, refit, resample
-from assess.examples.kuwait_seasons import HERE
+from assess.examples.kuwait_seasons import STUDY
 
 RESAMPLES, INTERVALS = 1000, 33
 M, W, DAYS = 2.9, 6.0, 5
@@ -15,7 +15,7 @@ TARGET = 10
 
 
 def column(file_name, name, rows):
-    with (HERE / file_name).open(encoding="utf-8", newline="") as file:
+    with (STUDY.folder / file_name).open(encoding="utf-8", newline="") as file:
         return np.array([float(row[name]) for row in csv.DictReader(file)][:rows])
 
 

@@ -23,8 +23,8 @@ sys.path[:0] = [str(ROOT), str(ROOT / "tests" / "support")]
 from growth_simulator import Population, Spawning, simulate_lengths
 
 import assess
-from assess.errors import AssessError
 from assess.estimators.growth.curve import GrowthCurve
+from assess.support.errors import AssessError
 
 DAYS = [date(2021, month, 15) for month in range(1, 13)]
 SPRING = (Spawning(0.29, 0.06),)

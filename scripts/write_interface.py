@@ -21,9 +21,9 @@ from assess.cli import app
 from assess.ingest.kind import all_kinds
 from assess.methods.manual import setting_table
 from assess.methods.registry import all_methods
-from assess.quantities import DIMENSIONS
-from assess.tables import plain_records
+from assess.support.tables import plain_records
 from assess.views.catalog import all_views
+from assess.vocabulary.quantities import DIMENSIONS
 from assess.web import downloads, json_api, pages
 
 LISTING = Path(__file__).resolve().parent.parent / "tests" / "promises" / "interface.json"

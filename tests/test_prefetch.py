@@ -3,7 +3,7 @@ import threading
 
 import pytest
 
-from assess.prefetch import mapped_ahead, prefetched
+from assess.support.prefetch import mapped_ahead, prefetched
 
 
 def test_results_keep_their_order_when_a_later_one_finishes_first():

@@ -9,16 +9,16 @@ import pandas as pd
 
 from assess.api.base import Connected, log
 from assess.api.messages import log_diagnostics, log_reassessment
-from assess.errors import AssessError
 from assess.methods.manual import method_table, setting_table
-from assess.tables import typed_frame
-from assess.workflow.definition import define
-from assess.workflow.fitting.workers import Capacity
-from assess.workflow.outdated import upstream_warnings
-from assess.workflow.plans import add_plan, retire_analysis
-from assess.workflow.reassess import reassess, review, standing_rows
-from assess.workflow.run_rows import estimate_rows
-from assess.workflow.runner import run_by_hand
+from assess.results.outdated import upstream_warnings
+from assess.runs.definition import define
+from assess.runs.fitting.capacity import Capacity
+from assess.runs.plans import add_plan, retire_analysis
+from assess.runs.reassess import reassess, review, standing_rows
+from assess.runs.runner import run_by_hand
+from assess.support.errors import AssessError
+from assess.support.tables import typed_frame
+from assess.views.runs import estimate_rows
 
 
 class Analyses(Connected):

@@ -5,8 +5,8 @@ import numbers
 from collections.abc import Mapping
 from typing import Self
 
-from assess.errors import AssessError
 from assess.store.connection import Store
+from assess.support.errors import AssessError
 
 log = logging.getLogger("assess")
 

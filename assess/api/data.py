@@ -8,21 +8,21 @@ import pandas as pd
 
 from assess.api.base import Connected, log, row_filter, whole
 from assess.api.messages import log_load
-from assess.errors import AssessError
 from assess.ingest.kind import ReadOptions, kind_named
 from assess.inputs.listing import listing_named
 from assess.inputs.snapshot import Snapshot, select
-from assess.species import completed_codes
+from assess.loading.archives import load_archive
+from assess.loading.files import Order, load_files
+from assess.loading.publishing import retract
+from assess.runs.definition import standard_sex
 from assess.store import aliases, stocks
 from assess.store.loads import get_load
 from assess.store.moments import AsOf, moment_of
+from assess.support.errors import AssessError
 from assess.views.coverage import coverage
+from assess.views.loads import load_rows, note_rows, published_rows, reject_rows, stock_rows
 from assess.views.view import scope_of
-from assess.workflow.archives import load_archive
-from assess.workflow.definition import standard_sex
-from assess.workflow.load_rows import load_rows, note_rows, published_rows, reject_rows, stock_rows
-from assess.workflow.loading import Order, load_files
-from assess.workflow.publishing import retract
+from assess.vocabulary.species import completed_codes
 
 
 class Data(Connected):

@@ -7,14 +7,14 @@ from typing import Any
 import pandas as pd
 
 from assess.api.base import Connected
-from assess.workflow.explaining.probe_rows import (
+from assess.results.records import Record, read_record
+from assess.views.probes import (
     Wanted,
     difference_rows,
     explanation_rows,
     retrospective_rows,
     sensitivity_rows,
 )
-from assess.workflow.records import Record, read_record
 
 
 class Explaining(Connected):

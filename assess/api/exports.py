@@ -7,17 +7,17 @@ from pathlib import Path
 import pandas as pd
 
 from assess.api.base import Connected, log, row_filter
-from assess.errors import AssessError
 from assess.inputs.snapshot import Snapshot
+from assess.runs.definition import standard_sex
 from assess.store.moments import AsOf
-from assess.tables import typed_frame
+from assess.support.errors import AssessError
+from assess.support.tables import typed_frame
 from assess.views.catalog import view_named
 from assess.views.files import check_destination, free_name, write_file
 from assess.views.sheets import Sheet, filled_sheets, query_sheet, view_sheet
 from assess.views.sql import as_frame, run_sql
 from assess.views.tropfishr import tropfishr_table
 from assess.views.view import Scope, scope_of
-from assess.workflow.definition import standard_sex
 
 
 class Exports(Connected):

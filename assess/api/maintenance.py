@@ -6,14 +6,14 @@ from pathlib import Path
 import pandas as pd
 
 from assess.api.base import Connected, log
-from assess.errors import AssessError
+from assess.results.checks import all_checks
 from assess.store import backups
 from assess.store.checks import findings
 from assess.store.connection import Store
 from assess.store.copying import copy_to
 from assess.store.migrate import known_formats
-from assess.tables import typed_frame
-from assess.workflow.checks import all_checks
+from assess.support.errors import AssessError
+from assess.support.tables import typed_frame
 
 
 class Maintenance(Connected):

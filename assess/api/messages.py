@@ -7,13 +7,13 @@ import sqlalchemy as sa
 
 from assess.api.base import log
 from assess.ingest.problems import WARNING
+from assess.jobs.digest import summary_of
+from assess.jobs.firings import Firing
+from assess.loading.publishing import Published, changes_by_year
+from assess.runs.reassess import Standing
 from assess.store import runs
 from assess.store.connection import Store
 from assess.store.runs import Run
-from assess.workflow.publishing import Published, changes_by_year
-from assess.workflow.reassess import Standing
-from assess.workflow.scheduling.digest import summary_of
-from assess.workflow.scheduling.firings import Firing
 
 
 def log_load(outcome: Published, *, dry_run: bool) -> None:

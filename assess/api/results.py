@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from assess.api.base import Connected, log
-from assess.errors import AssessError
+from assess.results import provenance
+from assess.results.bundles import write_bundle
+from assess.results.history import history, in_unit, pivoted, with_jumps_flagged
+from assess.results.outdated import latest_states, with_states
+from assess.results.records import read_record
+from assess.results.replay import read_replayable, replay_runs
 from assess.store import runs
 from assess.store.moments import AsOf
-from assess.tables import typed_frame
-from assess.workflow import provenance
-from assess.workflow.bundles import write_bundle
-from assess.workflow.history import history, in_unit, pivoted, with_jumps_flagged
-from assess.workflow.outdated import latest_states, with_states
-from assess.workflow.records import read_record
-from assess.workflow.replay import read_replayable, replay_runs
-from assess.workflow.run_rows import all_run_rows, part_rows, stored_table
+from assess.support.errors import AssessError
+from assess.support.tables import typed_frame
+from assess.views.runs import all_run_rows, part_rows, stored_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

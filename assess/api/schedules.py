@@ -9,10 +9,10 @@ import pandas as pd
 from assess.api.base import Connected, log, whole
 from assess.api.messages import log_firing
 from assess.api.reports import save_report
-from assess.errors import AssessError
-from assess.workflow.fitting.workers import Capacity
-from assess.workflow.scheduling import firings, schedules
-from assess.workflow.scheduling.schedule_rows import digest_rows, fired_rows, log_rows, schedule_rows
+from assess.jobs import firings, schedules
+from assess.runs.fitting.capacity import Capacity
+from assess.support.errors import AssessError
+from assess.views.schedules import digest_rows, fired_rows, log_rows, schedule_rows
 
 POLL_SECONDS = 5.0
 

@@ -12,7 +12,7 @@ from typer.core import TyperCommand, TyperGroup
 
 import assess
 from assess.cli.output import Format, print_table, show_progress
-from assess.passwords import without_passwords
+from assess.support.passwords import without_passwords
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,7 +7,7 @@ import typer
 
 from assess.cli.app import AsOfOption, Session, SexOption, YearOption, command, group, pairs
 from assess.cli.output import Format
-from assess.errors import AssessError
+from assess.support.errors import AssessError
 
 stock_commands = group("stock", "Define and list stocks.")
 LoadArgument = Annotated[int, typer.Argument(metavar="LOAD", help="The load's number.")]

@@ -9,8 +9,8 @@ import typer
 
 import assess
 from assess.cli.app import Session, command
-from assess.progress import report_progress
-from assess.workflow.report_files import report_name
+from assess.support.progress import report_progress
+from assess.support.report_files import report_name
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 """matplotlib makes so many objects that the usual 700 would spend much of the time collecting garbage."""
@@ -21,7 +21,7 @@ def demo(
     session: Session, study: Annotated[str | None, typer.Argument(metavar="[STUDY]", help="Only this one.")] = None
 ) -> None:
     """Load and assess the bundled studies, print computed beside published values, and write their reports."""
-    from assess.examples.study import run_studies
+    from assess.api.demo import run_studies
 
     database = session.open(create=True)
     folder = (Path.cwd() if "://" in database.location else Path(database.location).parent) / "assess-reports"
@@ -54,7 +54,7 @@ def _report_writers(*, alone: bool) -> Executor:
 
 
 def _write_report(location: str | None, stock: str, path: Path) -> Path:
-    from assess.examples.study import quietly
+    from assess.api.demo import quietly
 
     try:
         path.parent.mkdir(exist_ok=True)

@@ -7,7 +7,7 @@ import typer
 
 from assess.cli.app import RunArgument, Session, SexOption, YearOption, command, pairs, toml_or_text
 from assess.cli.output import Format
-from assess.text import readable_number
+from assess.support.text import readable_number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -125,7 +125,7 @@ def _headlines(session: Session, rows: "pd.DataFrame", quantity: str | None) -> 
 def _print_changes(session: Session, rows: "pd.DataFrame", old: int, new: int) -> None:
     import pandas as pd
 
-    from assess.tables import plain_records
+    from assess.support.tables import plain_records
 
     lines: list[dict[str, Any]] = []
     for _, estimate in rows.groupby((rows["step"] == 0).cumsum()):

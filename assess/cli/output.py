@@ -12,8 +12,8 @@ from datetime import datetime
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
-from assess.progress import listening
-from assess.text import inert_in_spreadsheet, readable_number
+from assess.support.progress import listening
+from assess.support.text import inert_in_spreadsheet, readable_number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,7 +38,7 @@ def _plain(value: Any) -> Any:
 
 
 def print_table(frame: "pd.DataFrame", table_format: Format) -> None:
-    from assess.tables import plain_records
+    from assess.support.tables import plain_records
 
     records = [{name: _plain(value) for name, value in row.items()} for row in plain_records(frame)]
     names = [str(name) for name in frame.columns]

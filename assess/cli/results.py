@@ -8,7 +8,7 @@ import typer
 import assess
 from assess.cli.app import AnyStock, AsOfOption, RunArgument, Session, SexOption, YearOption, command
 from assess.cli.output import Format
-from assess.errors import AssessError
+from assess.support.errors import AssessError
 
 
 @command("history")

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from assess.errors import AssessError, choices
 from assess.ingest.fields import Field
 from assess.ingest.vocabulary import COLUMN_NAMES, plain_name
-from assess.units import Unit, find_unit
+from assess.support.errors import AssessError, choices
+from assess.vocabulary.units import Unit, find_unit
 
 SCALE = r"thousands?|millions?|milliers|miles|millones|milhares|1?'?(?:,?000)+"
 _SCALED = re.compile(rf"(.*?[^\W_])[\s_]+(?:in[\s_])?((?:{SCALE})[\s_]*[A-Za-z][A-Za-z_ ]*)", re.IGNORECASE)

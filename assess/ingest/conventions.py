@@ -7,10 +7,10 @@ from functools import partial
 
 import pandas as pd
 
-from assess.errors import AssessError
 from assess.ingest import dates, numbers
 from assess.ingest.fields import MONTH, YEAR, BadCell, CellType
 from assess.ingest.table import Cells
+from assess.support.errors import AssessError
 
 Respelling = Callable[[str], str]
 """Gives the standard spelling of a cell, or the cell itself if it has none."""

@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any
 
 from assess.ingest.vocabulary import MONTHS, SEXES, UNSEXED, plain_name, words
-from assess.units import unit_named
+from assess.vocabulary.units import unit_named
 
 MISSING_NUMBER = frozenset({"", *words("na n/a n.a. nan null none nd n.d. #n/a <na> \\n . ? - -- \u2013 \u2014")})
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
@@ -25,7 +25,7 @@ class BadCell(ValueError):
 @dataclass(frozen=True)
 class CellType:
     column_type: str
-    """As in `assess.tables`."""
+    """As in `assess.support.tables`."""
     parse: Callable[[str], Any]
     """Returns None for a missing value, and raises BadCell."""
 

@@ -4,13 +4,13 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from assess.errors import AssessError
 from assess.ingest.columns import SCALE, Header, read_header
 from assess.ingest.fields import Field
 from assess.ingest.kind import ReadOptions
 from assess.ingest.problems import WARNING
 from assess.ingest.vocabulary import COLUMN_NAMES, plain_name
-from assess.units import conversion, find_unit
+from assess.support.errors import AssessError
+from assess.vocabulary.units import conversion, find_unit
 
 _KIND_OF_MEASUREMENT = re.compile(r"[tfscm][lw]|l[thf]|total|fork|standard|carapace|lower( bound)?|wet|whole|raw", re.I)
 

@@ -11,12 +11,12 @@ from typing import Any
 import pyarrow as pa
 import sqlalchemy as sa
 
-from assess.discovery import declared_in
-from assess.errors import AssessError, choices
 from assess.ingest.copies import Records
 from assess.store.connection import Store
 from assess.store.loads import Identity, Load
 from assess.store.stocks import Stock
+from assess.support.discovery import declared_in
+from assess.support.errors import AssessError, choices
 
 Totals = dict[str, dict[str, float]]
 """Year, as text, to measure to total."""

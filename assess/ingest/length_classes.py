@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from assess.errors import AssessError
 from assess.ingest.fields import AMOUNT, BadCell, CellType
 from assess.ingest.problems import WARNING
 from assess.ingest.rows import Rows
+from assess.support.errors import AssessError
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _RANGE = re.compile(rf"{_NUMBER}\s*(?:-\s*<?|[\u2013\u2014]|to|a|à)\s*{_NUMBER}", re.IGNORECASE)

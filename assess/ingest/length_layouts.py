@@ -10,7 +10,6 @@ from statistics import median_low
 import numpy as np
 import pandas as pd
 
-from assess.errors import AssessError
 from assess.ingest.columns import read_header
 from assess.ingest.fields import MISSING_NUMBER, Field
 from assess.ingest.formats.grid import Grid, StoredNumber
@@ -33,6 +32,7 @@ from assess.ingest.table import (
 )
 from assess.ingest.tidy import Layouts
 from assess.ingest.vocabulary import TOTAL, plain_name
+from assess.support.errors import AssessError
 
 _LENGTH_FIELDS = {"length", "length_mid", "length_from"}
 _DESCRIPTIONS = {

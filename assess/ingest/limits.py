@@ -1,6 +1,6 @@
 """How large a file may be. Each limit is far above real use, and keeps a wrong file from filling memory or disk."""
 
-from assess.errors import AssessError
+from assess.support.errors import AssessError
 
 ARCHIVE_BYTES = 20 * 10**9
 """Any file, packed or unpacked. Only formats that are read in blocks come near it."""

@@ -11,10 +11,10 @@ from typing import Annotated, Any, get_type_hints
 
 from pydantic import BeforeValidator, ConfigDict, TypeAdapter, ValidationError
 
-from assess.errors import AssessError, choices
 from assess.ingest.kind import Kind, ReadOptions, kind_named
-from assess.species import completed_codes
 from assess.store.stocks import Stock
+from assess.support.errors import AssessError, choices
+from assess.vocabulary.species import completed_codes
 
 MANIFEST_NAME = "manifest.toml"
 EXAMPLE = 'name = "my-survey"\n\n[[file]]\npath = "lengths.csv"\nkind = "lengths"\nstock = "my-stock"'

@@ -7,7 +7,7 @@ from itertools import count
 
 import pyarrow as pa
 
-from assess.errors import AssessError
+from assess.support.errors import AssessError
 
 PROBLEMS_SHOWN = 10
 WARNING = "Warning: "

@@ -8,7 +8,6 @@ from typing import Any, Self
 
 import pandas as pd
 
-from assess.errors import AssessError, choices
 from assess.ingest.columns import check_field_names, match_columns
 from assess.ingest.conventions import Respelling, Written, date_spellings, number_spellings
 from assess.ingest.fields import MISSING_NUMBER, TEXT, BadCell, CellType, Field
@@ -18,8 +17,9 @@ from assess.ingest.kind import Request
 from assess.ingest.problems import WARNING, BadFile, Problem
 from assess.ingest.table import Cells, comparable, is_numbering
 from assess.store.stocks import Stock
-from assess.tables import typed_column
-from assess.units import conversion
+from assess.support.errors import AssessError, choices
+from assess.support.tables import typed_column
+from assess.vocabulary.units import conversion
 
 _QUOTED_FOR_EXCEL = re.compile(r'="([^"]*)"')
 _UNKNOWN_STOCK = Stock("")

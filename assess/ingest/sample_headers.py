@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from assess.errors import AssessError
 from assess.ingest.dates import ORDERS, standard_date
 from assess.ingest.formats.grid import Grid
 from assess.ingest.table import fields_named, opening_rows
 from assess.ingest.vocabulary import MONTHS, SEXES, TOTAL, UNSEXED, plain_name
+from assess.support.errors import AssessError
 
 
 def period_in(header: str) -> str | None:

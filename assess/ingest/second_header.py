@@ -4,12 +4,12 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from itertools import islice
 
-from assess.errors import AssessError
 from assess.ingest.columns import read_header
 from assess.ingest.dates import ORDERS, standard_date
 from assess.ingest.fields import MISSING_NUMBER
 from assess.ingest.numbers import is_number
-from assess.units import find_unit
+from assess.support.errors import AssessError
+from assess.vocabulary.units import find_unit
 
 _DATE_FORMAT = re.compile(r"[dmy]{2,4}([-/.][dmy]{2,4})*", re.IGNORECASE)
 _IN_BRACKETS = re.compile(r"[(\[]\D+[)\]]")

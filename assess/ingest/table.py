@@ -10,7 +10,6 @@ from typing import Any
 
 import pandas as pd
 
-from assess.errors import AssessError
 from assess.ingest.columns import known_names, position_of, read_header
 from assess.ingest.fields import Field
 from assess.ingest.formats.grid import Grid
@@ -19,6 +18,7 @@ from assess.ingest.numbers import standard_number
 from assess.ingest.problems import WARNING, Problem
 from assess.ingest.second_header import check_one_header, units_in, with_units
 from assess.ingest.vocabulary import TOTAL, plain_name
+from assess.support.errors import AssessError
 
 MOST_TITLE_ROWS = 100
 _MAY_BE_TOTAL = re.compile(r"tota|s[uo]m", re.IGNORECASE)

@@ -5,13 +5,13 @@ from datetime import datetime, timedelta
 import pandas as pd
 import sqlalchemy as sa
 
-from assess.errors import AssessError
 from assess.ingest.problems import PROBLEMS_SHOWN, BadFile, Problem
 from assess.ingest.rows import Rows
 from assess.store.loads import Load, latest_change
 from assess.store.queries import query
 from assess.store.schema.tags import tag_recapture
 from assess.store.tag_matching import TOO_MANY, Matches, match_tags, with_days
+from assess.support.errors import AssessError
 
 Faults = dict[tuple[int, str, int], Problem]
 """By load, file name and line."""

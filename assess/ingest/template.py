@@ -1,10 +1,10 @@
 """Starter files."""
 
-from assess.errors import AssessError
 from assess.ingest.fields import Field
 from assess.ingest.kind import kind_named
 from assess.ingest.manifest import EXAMPLE
 from assess.ingest.tidy import TidyReader
+from assess.support.errors import AssessError
 
 
 def starter(kind: str) -> tuple[str, tuple[Field, ...]]:

@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from assess.errors import AssessError
 from assess.ingest.copies import Records
 from assess.ingest.fields import Field
 from assess.ingest.formats.grid import Grid
@@ -19,7 +18,8 @@ from assess.ingest.problems import BadFile, Problem, rejects_table, skipped_note
 from assess.ingest.rows import Rows
 from assess.ingest.table import Cells, find_table, holds_fields
 from assess.store.loads import Identity
-from assess.tables import plain_values
+from assess.support.errors import AssessError
+from assess.support.tables import plain_values
 
 NO_YEAR = "any"
 TABLE_OPTIONS = (

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from assess.errors import AssessError
 from assess.ingest import limits
 from assess.ingest.manifest import EXAMPLE, MANIFEST_NAME
+from assess.support.errors import AssessError
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from assess.estimators.catch_effort.raising import raising_factors
 from assess.inputs.listing import Listing
 from assess.inputs.seasons import DAY, bare_year_cautions, first_days, with_spans
 from assess.inputs.snapshot import Input, Snapshot
-from assess.tables import without_summing_noise
+from assess.support.tables import without_summing_noise
 
 AMOUNTS = ["effort", "catch"]
 _SAMPLING = ["boats_sampled", "boats_landed", "fishing_days"]

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from assess.errors import choices
 from assess.estimators.catch_effort.raising import effort_from_cpue, fishing_power, spread
 from assess.estimators.core import Floats, NotEstimable
 from assess.inputs.effort import AMOUNTS
 from assess.inputs.seasons import DAY
-from assess.text import some
+from assess.support.errors import choices
+from assess.support.text import some
 
 Warn = Callable[[str, str], None]
 """Takes a diagnostic's code and message."""

@@ -6,7 +6,7 @@ import pandas as pd
 from assess.estimators.core import NotEstimable
 from assess.inputs.effort_series import Warn
 from assess.inputs.seasons import DAY, middle_days
-from assess.text import some
+from assess.support.text import some
 
 LONGEST_PAUSE_DAYS = 90
 

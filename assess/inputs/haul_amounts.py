@@ -9,7 +9,7 @@ import pandas as pd
 from assess.estimators.core import NotEstimable
 from assess.inputs.effort_series import Warn
 from assess.inputs.surveys import HAUL_KEY
-from assess.text import some
+from assess.support.text import some
 
 Source = Literal["catches", "lengths"]
 _COLUMNS = {"number": "count", "kg": "weight_kg"}

@@ -4,7 +4,7 @@ import pandas as pd
 
 from assess.inputs.seasons import bare_year_cautions, part_years, straddling_cautions, whole_in_seasons
 from assess.store.stocks import Stock
-from assess.text import some
+from assess.support.text import some
 
 
 def placed(stored: pd.DataFrame, stock: Stock) -> tuple[pd.DataFrame, list[str]]:

@@ -9,7 +9,7 @@ from assess.estimators.core import Floats, NotEstimable
 from assess.estimators.growth.samples import LengthSamples
 from assess.estimators.length_classes import LengthClasses
 from assess.inputs.lengths import classes_of
-from assess.text import some
+from assess.support.text import some
 
 Pooling = Literal["date", "month"] | None
 

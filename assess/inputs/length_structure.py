@@ -9,7 +9,7 @@ from assess.inputs import effort, tags
 from assess.inputs.listing import Listing
 from assess.inputs.seasons import first_days
 from assess.inputs.snapshot import Input, Snapshot
-from assess.tables import without_summing_noise
+from assess.support.tables import without_summing_noise
 
 
 def _table(kind: str, query_name: str, split_by: tuple[str, ...] = ("sex",), optional: bool = False) -> Input:

@@ -6,14 +6,14 @@ from functools import partial
 
 import pandas as pd
 
-from assess.errors import AssessError
 from assess.estimators.core import NotEstimable
 from assess.estimators.length_classes import LengthClasses, to_classes
 from assess.inputs.length_rows import placed
 from assess.inputs.listing import Listing, query_listing
 from assess.inputs.raised_lengths import PER_EFFORT, TO_LANDINGS
 from assess.inputs.snapshot import Input, Snapshot
-from assess.tables import in_canonical_order, without_summing_noise
+from assess.support.errors import AssessError
+from assess.support.tables import in_canonical_order, without_summing_noise
 
 
 def _placed(snapshot: Snapshot) -> tuple[pd.DataFrame, list[str]]:

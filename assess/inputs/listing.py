@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from assess.discovery import declared_in
-from assess.errors import AssessError, choices
 from assess.inputs.snapshot import Input, Snapshot, load_columns, select
+from assess.support.discovery import declared_in
+from assess.support.errors import AssessError, choices
 
 
 def _as_selected(rows: pd.DataFrame) -> pd.DataFrame:

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from assess.imported import without_superseded
 from assess.inputs.listing import Listing
 from assess.inputs.snapshot import Input, Snapshot
 from assess.store.ices_points import with_point_units
+from assess.store.imported import without_superseded
 
 
 def parameters_of(snapshot: Snapshot) -> pd.DataFrame:

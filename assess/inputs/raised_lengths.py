@@ -5,13 +5,13 @@ from functools import partial
 
 import pandas as pd
 
-from assess.errors import AssessError
 from assess.estimators.core import NotEstimable
 from assess.inputs.effort import AMOUNTS, effort_cautions, effort_in_seasons, raised_to_fleet
 from assess.inputs.effort_series import effort_series, one_unit, spread_rows
 from assess.inputs.length_rows import placed
 from assess.inputs.snapshot import Snapshot, Variant
-from assess.text import some
+from assess.support.errors import AssessError
+from assess.support.text import some
 
 _PERIOD = ["year", "period"]
 """A period is a month, as 1974-03, or a whole season, as 1974."""

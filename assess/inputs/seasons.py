@@ -5,7 +5,7 @@ import calendar
 import numpy as np
 import pandas as pd
 
-from assess.text import some
+from assess.support.text import some
 
 DAY = pd.Timedelta(days=1)
 _SLACK_DAYS = 31

@@ -7,10 +7,10 @@ from typing import Any, TypeVar, cast
 
 import pandas as pd
 
-from assess.errors import AssessError, choices
 from assess.store.connection import Store
 from assess.store.queries import query
 from assess.store.stocks import Stock
+from assess.support.errors import AssessError, choices
 
 Derived = TypeVar("Derived")
 

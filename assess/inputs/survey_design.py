@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from assess.estimators.core import NotEstimable
-from assess.text import some
+from assess.support.text import some
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from assess.errors import AssessError
 from assess.inputs.listing import Listing
 from assess.inputs.snapshot import Input, Snapshot
-from assess.tables import without_summing_noise
-from assess.text import some
+from assess.support.errors import AssessError
+from assess.support.tables import without_summing_noise
+from assess.support.text import some
 
 HAUL_KEY = ["survey", "year", "haul"]
 _SELECTORS = ("survey", "quarter", "gear", "area")

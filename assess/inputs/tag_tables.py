@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from assess.errors import choices
 from assess.estimators.core import Floats, NotEstimable
 from assess.inputs.seasons import DAY
+from assess.support.errors import choices
 
 
 @dataclass(frozen=True)

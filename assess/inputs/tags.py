@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from assess.errors import AssessError
 from assess.inputs.listing import Listing
 from assess.inputs.snapshot import Input, Snapshot
 from assess.store.tag_matching import Matches, match_tags, with_days
-from assess.tables import without_summing_noise
+from assess.support.errors import AssessError
+from assess.support.tables import without_summing_noise
 
 GROUPINGS = ("sex", "cohort", "batch")
 _INHERITED = (*GROUPINGS, "area", "length", "load_id")

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict
 
 from assess.estimators.core import Floats, Value
 from assess.inputs.snapshot import Input, Variant
-from assess.quantities import unit_of
+from assess.vocabulary.quantities import unit_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

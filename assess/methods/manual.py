@@ -8,7 +8,7 @@ from pydantic_core import to_jsonable_python
 
 from assess.methods.contract import FromRun
 from assess.methods.registry import all_methods, method_named
-from assess.tables import typed_frame
+from assess.support.tables import typed_frame
 
 
 def method_table() -> pd.DataFrame:

@@ -4,9 +4,9 @@ from collections import Counter
 from functools import cache
 from typing import Any
 
-from assess.discovery import declared_in
-from assess.errors import NotFound, choices
 from assess.methods.contract import Method
+from assess.support.discovery import declared_in
+from assess.support.errors import NotFound, choices
 
 
 @cache

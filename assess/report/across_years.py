@@ -15,13 +15,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from assess.errors import AssessError
-from assess.quantities import DESCRIBED
 from assess.report.figures import COLOURS, save_figure
 from assess.report.panels import PLAIN_STYLE, unit_label
 from assess.report.rows import Row, split
 from assess.report.series import Source, headlines, in_common_units, source_of
 from assess.report.wording import QUANTITY_NAMES, quantity_title
+from assess.support.errors import AssessError
+from assess.vocabulary.quantities import DESCRIBED
 
 MOST_PANELS = 12
 _MARKERS = "osD^vP*X"

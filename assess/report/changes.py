@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 
 import sqlalchemy as sa
 
-from assess.errors import AssessError
 from assess.report.rows import leading, split
 from assess.report.wording import told_apart
+from assess.results.explaining.bridge import steps_between
+from assess.results.explaining.explanation import shared_estimates, shares_of, stages_between
+from assess.results.records import Key, read_record, values_of
 from assess.store.runs import Run
-from assess.workflow.explaining.bridge import steps_between
-from assess.workflow.explaining.explanation import shared_estimates, shares_of, stages_between
-from assess.workflow.records import Key, read_record, values_of
+from assess.support.errors import AssessError
 
 MOST_REFIT_SECONDS = 10.0
 """Judged by how long the two runs took. Beyond it, the causes are listed without their shares."""

@@ -10,19 +10,19 @@ from pathlib import Path
 import jinja2
 from matplotlib.figure import Figure
 
-from assess.errors import AssessError
-from assess.files import new_file
-from assess.progress import report_progress
 from assess.report.across_years import colours_of, history_figure, panel_title, summary_panels
 from assess.report.figures import drawn_as, run_figure
 from assess.report.kobe import kobe_figure, kobe_title
 from assess.report.overview import Overview
 from assess.report.run_details import details_of
 from assess.report.templating import environment
+from assess.runs.software import software
 from assess.store.connection import Store, utc_now
 from assess.store.moments import AsOf
-from assess.workflow.report_files import is_report_name
-from assess.workflow.software import software
+from assess.support.errors import AssessError
+from assess.support.files import new_file
+from assess.support.progress import report_progress
+from assess.support.report_files import is_report_name
 
 
 @dataclass(frozen=True)

@@ -15,14 +15,14 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from assess.errors import AssessError, choices
 from assess.methods.contract import Panel
 from assess.methods.registry import method_named
+from assess.results.provenance import stored_job
+from assess.runs.job import GROUP_COLUMNS, inputs_of_group, rows_of_group
 from assess.store import runs
 from assess.store.runs import Run
-from assess.tables import decode_table
-from assess.workflow.job import GROUP_COLUMNS, inputs_of_group, rows_of_group
-from assess.workflow.provenance import stored_job
+from assess.support.errors import AssessError, choices
+from assess.support.tables import decode_table
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]

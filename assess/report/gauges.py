@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from assess.imported import FISHING_MEASURES, ICES, SIZE_MEASURES
 from assess.report.rows import Row, split
 from assess.report.series import Source, source_of
 from assess.report.wording import told_apart
-from assess.workflow.reference_points import (
+from assess.status.points import (
     DEFINITIONS,
     LIMITS,
     PER_RECRUIT,
@@ -18,6 +17,7 @@ from assess.workflow.reference_points import (
     points_among,
     points_of_assessment,
 )
+from assess.store.imported import FISHING_MEASURES, ICES, SIZE_MEASURES
 
 SIZE, FISHING = "Stock size", "Fishing pressure"
 Tone = Literal["good", "bad", "unsure"]

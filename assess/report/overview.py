@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 import sqlalchemy as sa
 
-from assess.imported import find_jumps
 from assess.inputs.snapshot import Snapshot
 from assess.methods.registry import all_methods
 from assess.report.changes import Change, change_between
@@ -17,22 +16,23 @@ from assess.report.rows import Row
 from assess.report.series import headlines, in_common_units
 from assess.report.status import Status, latest_estimates, status_of
 from assess.report.wording import counted
+from assess.results.history import history, results_until
+from assess.results.provenance import load_state
+from assess.runs.reassess import Standing, review
+from assess.status.points import parameter_points
 from assess.store import loads, runs
 from assess.store.analyses import analyses_of
 from assess.store.connection import Store, utc_now
+from assess.store.imported import find_jumps
 from assess.store.loads import Load
 from assess.store.moments import AsOf, moment_of
 from assess.store.runs import Run
 from assess.store.schema.catalog import dataset, load
 from assess.store.schema.results import acceptance, analysis, run, run_load
 from assess.store.stocks import get_stock
-from assess.tables import plain_records
+from assess.support.tables import plain_records
 from assess.views.coverage import coverage, with_years_as_spans
 from assess.views.view import Scope
-from assess.workflow.history import history, results_until
-from assess.workflow.provenance import load_state
-from assess.workflow.reassess import Standing, review
-from assess.workflow.reference_points import parameter_points
 
 
 @dataclass(frozen=True)

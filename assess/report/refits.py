@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from assess.report.panels import PLAIN_STYLE, estimate_title, panel_grid, unit_label
 from assess.report.rows import MOST_LEADING, Row, leading, split
-from assess.workflow.explaining.row_changes import shown
+from assess.results.explaining.row_changes import shown
 
 
 def retrospective_figure(every_year: pd.DataFrame, title: str) -> Figure:

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from assess.tables import plain_records
+from assess.support.tables import plain_records
 
 Row = dict[str, Any]
 MOST_LEADING = 6

@@ -8,10 +8,10 @@ import sqlalchemy as sa
 from assess.methods.contract import Method
 from assess.methods.registry import all_methods
 from assess.report.rows import Row, split
+from assess.results.explaining.row_changes import shown
+from assess.runs.job import Job
 from assess.store import runs
 from assess.store.runs import Run
-from assess.workflow.explaining.row_changes import shown
-from assess.workflow.job import Job
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ import pandas as pd
 
 from assess.report.rows import Row
 from assess.report.wording import QUANTITY_NAMES
-from assess.tables import plain_records
-from assess.units import find_unit, unit_named
+from assess.support.tables import plain_records
+from assess.vocabulary.units import find_unit, unit_named
 
 _SCALES = {"mass": (unit_named("t"), unit_named("kg")), "number": (unit_named("million"), unit_named("number"))}
 """A large unit and a small one."""

@@ -3,12 +3,12 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from assess.quantities import DESCRIBED
 from assess.report.gauges import FISHING, SIZE, Gauge, gauges_of, is_forecast, preference
 from assess.report.rows import Row, split
 from assess.report.verdicts import RECENT_YEARS, Verdict, verdict_on
 from assess.report.wording import QUANTITY_NAMES
-from assess.workflow.reference_points import ReferencePoint, point_named
+from assess.status.points import ReferencePoint, point_named
+from assess.vocabulary.quantities import DESCRIBED
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from typing import Any
 import jinja2
 from markupsafe import Markup, escape
 
-from assess.quantities import DESCRIBED
 from assess.report import wording
 from assess.report.series import source_of
-from assess.text import readable_number
+from assess.support.text import readable_number
+from assess.vocabulary.quantities import DESCRIBED
 
 
 def environment(*packages: str, **shared: Any) -> jinja2.Environment:

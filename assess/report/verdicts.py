@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from assess.imported import ICES
-from assess.quantities import DESCRIBED
 from assess.report.gauges import FISHING, SIZE, Gauge, Tone
 from assess.report.wording import interval, quantity_title, told_apart, unit_words
-from assess.workflow.reference_points import DEFINITIONS
+from assess.status.points import DEFINITIONS
+from assess.store.imported import ICES
+from assess.vocabulary.quantities import DESCRIBED
 
 RECENT_YEARS = 2
 """Methods fitted to the same data end up to this many years apart."""

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from assess.report.panels import PLAIN_STYLE, estimate_title, panel_grid, unit_label
 from assess.report.rows import Row, leading, split
-from assess.text import readable_number
+from assess.support.text import readable_number
 
 _RISE, _FALL, _RUN = "#0072B2", "#D55E00", "#333333"
 

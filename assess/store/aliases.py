@@ -2,11 +2,11 @@
 
 import sqlalchemy as sa
 
-from assess.errors import AssessError, choices
 from assess.store.loads import current_load_ids
 from assess.store.schema.catalog import stock, stock_alias
 from assess.store.schema.results import estimate
 from assess.store.stocks import Stock, all_stocks, check_code, get_stock, holds_only_past_assessments
+from assess.support.errors import AssessError, choices
 
 
 def aliases_by_stock(connection: sa.Connection) -> dict[str, list[str]]:

@@ -5,11 +5,11 @@ from contextlib import closing
 from itertools import count
 from pathlib import Path
 
-from assess.errors import AssessError
-from assess.files import new_file
 from assess.store.connection import Store, utc_now
 from assess.store.copying import copy_database
 from assess.store.migrate import existing_format, known_formats, migrate, migrating
+from assess.support.errors import AssessError
+from assess.support.files import new_file
 
 
 def back_up(store: Store, file: Path | None = None) -> Path:

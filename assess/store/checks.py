@@ -7,8 +7,6 @@ from dataclasses import dataclass
 
 import sqlalchemy as sa
 
-from assess.errors import AssessError
-from assess.progress import report_progress
 from assess.store import loads
 from assess.store.abandoned import unpublished_loads
 from assess.store.bulk import ROWS_PER_LOAD
@@ -19,6 +17,8 @@ from assess.store.schema import metadata
 from assess.store.schema.catalog import content, load
 from assess.store.schema.results import run, run_table
 from assess.store.seals import seal_of
+from assess.support.errors import AssessError
+from assess.support.progress import report_progress
 
 Check = Callable[[sa.Connection], Iterator[str | None]]
 """Yields once for each thing that it examines: a fault, or None."""

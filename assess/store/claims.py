@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 import sqlalchemy as sa
 from filelock import FileLock, Timeout
 
-from assess.errors import AssessError
 from assess.store.connection import Store
+from assess.support.errors import AssessError
 
 _SCHEDULE_LOCKS = 0x61737363
 

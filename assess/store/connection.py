@@ -14,8 +14,8 @@ from typing import Any
 import sqlalchemy as sa
 from filelock import FileLock, Timeout
 
-from assess.errors import AssessError, DatabaseUnusable
-from assess.passwords import without_passwords
+from assess.support.errors import AssessError, DatabaseUnusable
+from assess.support.passwords import without_passwords
 
 WRITER_PATIENCE_SECONDS = 600
 _POSTGRESQL_WRITER_LOCK = 0x617373657373

@@ -7,8 +7,8 @@ from typing import BinaryIO
 import pyarrow as pa
 import sqlalchemy as sa
 
-from assess.errors import AssessError
 from assess.store.schema.catalog import content
+from assess.support.errors import AssessError
 
 PART_BYTES = 8 * 2**20
 

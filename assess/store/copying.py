@@ -6,12 +6,12 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from assess.errors import AssessError
-from assess.files import new_file
-from assess.progress import report_progress
 from assess.store.connection import Store
 from assess.store.migrate import format_in, migrate
 from assess.store.protection import inserts_unchecked
+from assess.support.errors import AssessError
+from assess.support.files import new_file
+from assess.support.progress import report_progress
 
 _ROWS_AT_ONCE = 10_000
 _FILE_PARTS_AT_ONCE = 4

@@ -11,11 +11,11 @@ from typing import Any
 import pandas as pd
 import sqlalchemy as sa
 
-from assess.imported import FISHING_MEASURES, FISHING_POINTS, ICES, SIZE_MEASURES, SIZE_POINTS
-from assess.reported_units import Scale, scale_of
+from assess.store.imported import FISHING_MEASURES, FISHING_POINTS, ICES, SIZE_MEASURES, SIZE_POINTS
 from assess.store.loads import LARGEST_ID
 from assess.store.queries import query
-from assess.tables import plain_records
+from assess.support.tables import plain_records
+from assess.vocabulary.reported_units import Scale, scale_of
 
 _PLAUSIBLE_SHARE = (0.01, 10)
 """Of the series' greatest value. A point outside this range is on some other scale."""

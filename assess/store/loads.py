@@ -11,7 +11,6 @@ from typing import Any
 import pyarrow as pa
 import sqlalchemy as sa
 
-from assess.errors import AssessError, NotFound
 from assess.store.bulk import ROWS_PER_LOAD, Batch, keyed
 from assess.store.connection import Store, user_name, utc_now
 from assess.store.protection import inserts_unchecked
@@ -21,6 +20,7 @@ from assess.store.schema.catalog import content, dataset, load, load_warning, re
 from assess.store.schema.results import run_table
 from assess.store.schema.surveys import haul, length_count, survey
 from assess.store.stocks import with_stock_ids
+from assess.support.errors import AssessError, NotFound
 
 BEFORE_ANY_LOAD = datetime.fromisoformat("1900-01-01")
 LARGEST_ID = 2**31 - 1

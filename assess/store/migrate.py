@@ -6,9 +6,9 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from assess.errors import AssessError
-from assess.resources import resource_folder
 from assess.store.connection import Store
+from assess.support.errors import AssessError
+from assess.support.resources import resource_folder
 
 
 def known_formats() -> list[str]:

@@ -4,8 +4,8 @@ from datetime import UTC, date, datetime, time
 
 import sqlalchemy as sa
 
-from assess.errors import AssessError
 from assess.store.loads import get_load, latest_change
+from assess.support.errors import AssessError
 
 AsOf = int | str | date | datetime | None
 

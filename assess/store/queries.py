@@ -12,8 +12,8 @@ from typing import Any
 import pandas as pd
 import sqlalchemy as sa
 
-from assess.resources import resource_folder
-from assess.tables import typed_frame
+from assess.support.resources import resource_folder
+from assess.support.tables import typed_frame
 
 
 @cache

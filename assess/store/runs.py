@@ -9,7 +9,6 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from assess.errors import AssessError, NotFound
 from assess.store.bulk import ROWS_PER_LOAD
 from assess.store.connection import user_name, utc_now
 from assess.store.content import get_content, put_content, sha256_of
@@ -26,6 +25,7 @@ from assess.store.schema.results import (
     run_upstream,
 )
 from assess.store.seals import seal_run
+from assess.support.errors import AssessError, NotFound
 
 ESTIMATE_FIELDS = ("quantity", "year", "sex", "label", "value", "se", "lower", "upper", "unit")
 

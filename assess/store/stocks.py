@@ -6,11 +6,11 @@ from dataclasses import asdict, dataclass, replace
 import pyarrow as pa
 import sqlalchemy as sa
 
-from assess.errors import AssessError, NotFound, choices
 from assess.store.schema import metadata
 from assess.store.schema.catalog import stock, stock_alias, stock_area, stock_survey
 from assess.store.schema.results import estimate
-from assess.units import conversion
+from assess.support.errors import AssessError, NotFound, choices
+from assess.vocabulary.units import conversion
 
 _NOT_AN_ALIAS = stock.c.code.not_in(sa.select(stock_alias.c.alias))
 

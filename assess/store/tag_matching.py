@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from assess.tables import plain_records
+from assess.support.tables import plain_records
 
 Positions = NDArray[np.intp]
 

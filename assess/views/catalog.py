@@ -7,13 +7,13 @@ import pandas as pd
 import pyarrow as pa
 import sqlalchemy as sa
 
-from assess.errors import AssessError, choices
+from assess.results.history import history
 from assess.store.schema.catalog import dataset, load, stock, stock_alias
 from assess.store.schema.results import estimate
+from assess.support.errors import AssessError, choices
 from assess.views.observations import observation_views
 from assess.views.ownership import in_force
 from assess.views.view import Scope, View, described, field_of, streamed, table_of
-from assess.workflow.history import history
 
 _VALUE = [field_of(estimate.c[name]) for name in ("quantity", "year", "sex", "label", "value", "se", "lower", "upper")]
 _WORDS = [field_of(estimate.c[name]) for name in ("unit", "purpose", "description", "reported_unit")]

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from assess.store.loads import published_loads
 from assess.store.schema.surveys import catch, length_count, length_sample
-from assess.tables import plain_records, typed_frame
+from assess.support.tables import plain_records, typed_frame
 from assess.views.catalog import imported_estimates
 from assess.views.observations import view_name
 from assess.views.ownership import observation_tables, owned_rows

@@ -10,9 +10,9 @@ from typing import Any
 import pyarrow as pa
 from pyarrow import csv
 
-from assess.errors import AssessError
-from assess.files import new_file
-from assess.text import inert_in_spreadsheet
+from assess.support.errors import AssessError
+from assess.support.files import new_file
+from assess.support.text import inert_in_spreadsheet
 from assess.views.sheets import Sheet
 
 SHEET_ROWS = 1_048_575

@@ -8,8 +8,8 @@ from itertools import chain
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from assess.errors import AssessError, choices
-from assess.progress import report_progress
+from assess.support.errors import AssessError, choices
+from assess.support.progress import report_progress
 from assess.views.catalog import all_views
 from assess.views.sql import query_result
 from assess.views.view import Scope

@@ -11,8 +11,8 @@ import duckdb
 import pandas as pd
 import pyarrow as pa
 
-from assess.errors import AssessError
-from assess.progress import report_progress
+from assess.support.errors import AssessError
+from assess.support.progress import report_progress
 from assess.views.catalog import all_views
 from assess.views.view import ROWS_PER_BATCH, Scope, View
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from assess.errors import AssessError
 from assess.estimators.core import NotEstimable
 from assess.inputs.lengths import DATED_LENGTHS, classes_of
 from assess.inputs.seasons import middle_days
 from assess.inputs.snapshot import Snapshot, select
+from assess.support.errors import AssessError
 
 
 def tropfishr_table(

@@ -9,7 +9,7 @@ from fastapi.responses import JSONResponse, PlainTextResponse, RedirectResponse,
 from starlette.exceptions import HTTPException
 
 from assess.api import Database
-from assess.errors import AssessError, DatabaseUnusable, NotFound
+from assess.support.errors import AssessError, DatabaseUnusable, NotFound
 from assess.web import downloads, json_api, pages
 from assess.web.access import Access
 from assess.web.site import Site

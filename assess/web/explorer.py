@@ -9,8 +9,8 @@ from pydantic import BeforeValidator, ConfigDict, Field
 
 from assess.api import Database
 from assess.report.wording import QUANTITY_NAMES
-from assess.tables import plain_records
-from assess.text import inert_in_spreadsheet
+from assess.support.tables import plain_records
+from assess.support.text import inert_in_spreadsheet
 from assess.web.shapes import Shape
 
 _BLANK_IS_NONE = BeforeValidator(lambda value: None if value == "" else value)

@@ -6,9 +6,9 @@ import pandas as pd
 from fastapi import APIRouter, Depends, HTTPException, Query, Request
 from pydantic import Field
 
-from assess.errors import choices
 from assess.report.overview import Overview
-from assess.tables import plain_records
+from assess.support.errors import choices
+from assess.support.tables import plain_records
 from assess.web import listings, shapes
 from assess.web.explorer import Choice
 from assess.web.shapes import Paged

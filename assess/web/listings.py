@@ -7,19 +7,19 @@ from typing import Any
 import sqlalchemy as sa
 
 from assess.ingest.problems import WARNING
+from assess.loading.publishing import changes_by_year
+from assess.results.provenance import load_state
 from assess.store import loads, runs
 from assess.store.loads import Load
 from assess.store.schema.catalog import dataset
 from assess.store.schema.results import analysis, run, run_load
 from assess.store.schema.schedules import firing, schedule
 from assess.store.stocks import get_stock
-from assess.tables import plain_records
+from assess.support.tables import plain_records
+from assess.views.loads import load_fields
+from assess.views.runs import run_rows
 from assess.web.shapes import LoadDetails, LoadRow
 from assess.web.site import Page, Paging, Site
-from assess.workflow.load_rows import load_fields
-from assess.workflow.provenance import load_state
-from assess.workflow.publishing import changes_by_year
-from assess.workflow.run_rows import run_rows
 
 
 def stock_page(site: Site, paging: Paging, search: str) -> Page:

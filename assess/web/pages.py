@@ -16,7 +16,7 @@ from assess.report.run_details import details_of
 from assess.report.series import headlines, in_common_units
 from assess.store import runs
 from assess.store.schema.results import run as run_table
-from assess.tables import plain_records
+from assess.support.tables import plain_records
 from assess.web import listings
 from assess.web.explorer import Choice, methods_of, quantities_in
 from assess.web.site import LAST_PAGE, OfSite, Paging, address

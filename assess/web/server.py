@@ -7,7 +7,7 @@ from contextlib import suppress
 import uvicorn
 
 from assess.api import Database
-from assess.errors import AssessError
+from assess.support.errors import AssessError
 from assess.web.access import Access, is_loopback
 from assess.web.app import create_app
 

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from assess.report.gauges import FISHING, SIZE
 from assess.report.overview import Overview
+from assess.runs.reassess import review
 from assess.store.analyses import analyses_of
 from assess.store.connection import Store
 from assess.store.loads import latest_change
@@ -15,7 +16,6 @@ from assess.store.schema.catalog import stock_alias
 from assess.store.schema.results import analysis, run
 from assess.store.stocks import Stock, all_stocks
 from assess.web.shapes import StockRow
-from assess.workflow.reassess import review
 
 _WORST_FIRST = ("failed", "blocked", "stale", "current")
 

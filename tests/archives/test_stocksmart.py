@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from reference import reference_path
 
 from assess.ingest.assessments.meanings import fishing_pressure, stock_size
-from assess.reported_units import Scale, scale_of
-from assess.units import POUND_KG
+from assess.vocabulary.reported_units import Scale, scale_of
+from assess.vocabulary.units import POUND_KG
 
 SERIES = [
     ["Stock Name", None, "Shrimp - Gulf", "Shrimp - Gulf", "Shrimp - Gulf"],

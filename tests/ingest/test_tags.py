@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from reference import reference_path
 
 import assess
-from assess.errors import AssessError
-from assess.tables import plain_records
+from assess.support.errors import AssessError
+from assess.support.tables import plain_records
 
 RELEASES = """
     tag,batch,cohort,date,sex,length,count

@@ -8,13 +8,13 @@ import pytest
 from command_line import headline
 from reference import ROOT
 
-from assess.errors import AssessError
 from assess.methods import registry
 from assess.methods.contract import Result
 from assess.methods.registry import all_methods
-from assess.parameters import SETTING_UNITS
-from assess.quantities import DIMENSIONS
-from assess.tables import plain_records
+from assess.support.errors import AssessError
+from assess.support.tables import plain_records
+from assess.vocabulary.parameters import SETTING_UNITS
+from assess.vocabulary.quantities import DIMENSIONS
 
 
 def test_every_declaration_is_whole():

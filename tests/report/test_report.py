@@ -9,8 +9,9 @@ from past_assessments import load_past_assessments
 
 from assess.report import document
 from assess.report.templating import environment
-from assess.workflow.fitting.workers import Capacity, Workers
-from assess.workflow.report_files import report_name
+from assess.runs.fitting.capacity import Capacity
+from assess.runs.fitting.workers import Workers
+from assess.support.report_files import report_name
 
 
 @pytest.fixture

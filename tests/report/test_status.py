@@ -8,7 +8,7 @@ from assess.report.gauges import FISHING, SIZE
 from assess.report.series import in_common_units
 from assess.report.status import latest_estimates, status_of
 from assess.report.wording import rounded, told_apart
-from assess.workflow.reference_points import ReferencePoint
+from assess.status.points import ReferencePoint
 
 
 def row(quantity, value, unit="1/year", run=1, **more):

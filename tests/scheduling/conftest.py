@@ -7,9 +7,10 @@ from pathlib import Path
 import pytest
 from tally import TALLY, Gate, Lab
 
+from assess.jobs import delivery, firings, schedules
 from assess.methods.registry import all_methods
-from assess.workflow.fitting.workers import Capacity, Workers
-from assess.workflow.scheduling import delivery, firings, schedules
+from assess.runs.fitting.capacity import Capacity
+from assess.runs.fitting.workers import Workers
 
 
 @pytest.fixture(autouse=True)

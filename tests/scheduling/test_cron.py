@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from assess import AssessError
-from assess.workflow.scheduling.cron import next_time
+from assess.support.cron import next_time
 
 CLOCK_CHANGES = [
     ("Europe/Oslo", "2026-03-29T01:00"),

@@ -7,11 +7,12 @@ from tally import drawing_on, lengths_csv
 
 from assess import AssessError
 from assess.inputs.snapshot import Snapshot
+from assess.jobs.movements import movements
+from assess.runs.fitting.capacity import Capacity
+from assess.runs.fitting.workers import Workers
+from assess.status.points import ReferencePoint, loaded_points
 from assess.store.loads import latest_change
 from assess.store.stocks import get_stock
-from assess.workflow.fitting.workers import Capacity, Workers
-from assess.workflow.reference_points import ReferencePoint, loaded_points
-from assess.workflow.scheduling.movements import movements
 
 pytestmark = pytest.mark.usefixtures("fitting_here")
 

@@ -12,12 +12,13 @@ from tally import Lab, gone, lengths_csv, states, wait_for
 
 import assess
 from assess.api import schedules as api
+from assess.jobs import firings
+from assess.runs.fitting.capacity import Capacity
+from assess.runs.fitting.workers import Workers
 from assess.store.schema.schedules import firing
-from assess.workflow.fitting.workers import Capacity, Workers
-from assess.workflow.scheduling import firings
 
 ASSESS = "from assess.cli import main; main()"
-FITTING_ITSELF = "from assess.workflow.fitting import workers as w; w.Capacity.workers = lambda *_: w.Workers(); "
+FITTING_ITSELF = "from assess.runs.fitting import capacity as c; c.Capacity.workers = lambda *_: c.Workers(); "
 
 
 def fired(db):

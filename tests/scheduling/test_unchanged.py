@@ -10,10 +10,10 @@ from tally import TALLY, Lab, drawing_on, states
 
 import assess
 from assess.methods.registry import all_methods
+from assess.runs import fingerprints
+from assess.runs.prepare import Preparer
 from assess.store.schema.catalog import stock_alias
 from assess.store.schema.schedules import known_fingerprint
-from assess.workflow import fingerprints
-from assess.workflow.prepare import Preparer
 
 CHAIN = {"base": "", "next": drawing_on("base")}
 

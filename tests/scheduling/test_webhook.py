@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from assess.workflow.scheduling import delivery, webhook
+from assess.jobs import delivery, webhook
 
 pytestmark = pytest.mark.usefixtures("fitting_here", "clock")
 

@@ -10,9 +10,9 @@ import pytest
 from tally import Lab, drawing_on, gone, states, wait_for
 
 import assess
-from assess.workflow.fitting import cluster, workers
-from assess.workflow.prepare import Preparer
-from assess.workflow.reassess import reassess
+from assess.runs.fitting import cluster, workers
+from assess.runs.prepare import Preparer
+from assess.runs.reassess import reassess
 
 PLAN = {"base": "noise = 0.01", "next": drawing_on("base"), "last": drawing_on("next") + "\nnoise = 0.1\nseed = 7"}
 

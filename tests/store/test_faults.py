@@ -125,7 +125,7 @@ def test_a_load_in_progress_is_not_taken_for_abandoned(any_loaded, victim, write
     def between_transactions(_task, *_progress):
         ends.append(victim("load", any_loaded.location, files=[other]))
 
-    monkeypatch.setattr("assess.workflow.loading.report_progress", between_transactions)
+    monkeypatch.setattr("assess.loading.files.report_progress", between_transactions)
     any_loaded.load("lengths", write("lengths.csv", lengths(150)), stock="cod", replace=True)
     assert set(ends) == {FINISHED}
     assert smallest_counts(any_loaded) == [150, 150, 70]
@@ -207,7 +207,7 @@ def test_a_load_that_was_cleared_under_its_loader_cannot_be_published(clone, wri
         with db._store.write() as connection:
             loads.discard_load(connection, 3)
 
-    monkeypatch.setattr("assess.workflow.loading.report_progress", clear)
+    monkeypatch.setattr("assess.loading.files.report_progress", clear)
     with pytest.raises(assess.AssessError, match="load it again"):
         db.load("lengths", write("lengths.csv", lengths(150)), stock="cod", replace=True)
     assert smallest_counts(db) == [100, 100]

@@ -9,7 +9,7 @@ from command_line import Cli
 from small_stock import assessed, contents
 
 import assess
-from assess.passwords import without_passwords
+from assess.support.passwords import without_passwords
 
 SECRET = "Hunter2Kelp"
 

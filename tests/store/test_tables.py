@@ -3,7 +3,7 @@ import datetime
 from hypothesis import given
 from hypothesis import strategies as st
 
-from assess.tables import decode_table, encode_table, in_canonical_order, plain_records, typed_frame
+from assess.support.tables import decode_table, encode_table, in_canonical_order, plain_records, typed_frame
 
 TYPES = {"year": "int", "value": "float", "note": "text", "day": "date", "flag": "bool"}
 days = st.dates(datetime.date(1800, 1, 1), datetime.date(2200, 1, 1))

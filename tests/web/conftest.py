@@ -9,9 +9,10 @@ from html_pages import MARKUP
 from past_assessments import load_past_assessments
 
 import assess
+from assess.runs.fitting.capacity import Capacity
+from assess.runs.fitting.workers import Workers
 from assess.web.access import Access
 from assess.web.server import listen, server_for
-from assess.workflow.fitting.workers import Capacity, Workers
 
 
 @contextmanager

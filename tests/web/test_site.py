@@ -15,7 +15,7 @@ from reference import ROOT
 
 from assess.store.bulk import Batch
 from assess.store.schema.catalog import stock
-from assess.tables import plain_records
+from assess.support.tables import plain_records
 from assess.web import json_api, stock_list
 from assess.web.site import address
 

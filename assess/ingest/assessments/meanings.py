@@ -2,7 +2,7 @@
 
 import re
 
-from assess.reported_units import Scale, scale_of
+from assess.vocabulary.reported_units import Scale, scale_of
 
 _HEADING = re.compile(r"^(?:stock size|fishing pressure):\s*")
 _SPAWNING = re.compile(r"\bssb\b|spawning (?:stock )?biomass|(?:mature female|female mature) biomass")

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from assess.imported import SAME_ESTIMATE, find_jumps, without_superseded
 from assess.ingest.fields import MISSING_NUMBER, TEXT, CellType
 from assess.ingest.kind import Kind, Totals
 from assess.ingest.tidy import totals_by_year
-from assess.reported_units import Scale, scale_of
+from assess.store.imported import SAME_ESTIMATE, find_jumps, without_superseded
 from assess.store.loads import Load
 from assess.store.queries import query
-from assess.tables import plain_values
+from assess.support.tables import plain_values
+from assess.vocabulary.reported_units import Scale, scale_of
 
 Meaning = Callable[[str | None, str | None], tuple[str, Scale]]
 """From a series' description and reported unit to its quantity and stored unit."""

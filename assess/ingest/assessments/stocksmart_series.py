@@ -4,13 +4,13 @@ from typing import Any
 
 import pandas as pd
 
-from assess.errors import AssessError
 from assess.ingest.assessments.meanings import fishing_pressure, stock_size
 from assess.ingest.assessments.series import WORDS, Meaning, interpreted, plainly
 from assess.ingest.fields import NUMBER, YEAR, BadCell, CellType
 from assess.ingest.formats.grid import Grid
 from assess.ingest.problems import BadFile, Problem
 from assess.ingest.vocabulary import plain_name
+from assess.support.errors import AssessError
 
 ASSESSMENT = "Stock SMART"
 _HEADINGS = ("stock_name", "assessment_year", "parameter", "description", "unit")

@@ -5,13 +5,13 @@ import io
 from pathlib import Path
 from typing import IO
 
-from assess.errors import AssessError
 from assess.ingest.datras.layout import RECORDS
 from assess.ingest.formats.grid import Grid
 from assess.ingest.formats.source import read_grids
 from assess.ingest.kind import ReadOptions
 from assess.ingest.numbers import read_both_ways, shown_mark, standard_number
 from assess.ingest.table import filled
+from assess.support.errors import AssessError
 
 _LEAST_COLUMNS = 10
 

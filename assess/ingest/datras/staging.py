@@ -10,16 +10,16 @@ from tempfile import TemporaryDirectory
 import duckdb
 import pyarrow as pa
 
-from assess.errors import AssessError
 from assess.ingest.datras.records import Records, records_of
 from assess.ingest.datras.resaved import resaved_members
 from assess.ingest.datras.sections import has_header, is_exchange, sections
 from assess.ingest.formats.source import open_members
 from assess.ingest.kind import ReadOptions
 from assess.ingest.problems import PROBLEMS_SHOWN, BadFile, Problem, rejects_table, skipped_note
-from assess.prefetch import mapped_ahead
-from assess.progress import report_progress
 from assess.store.queries import sql_text
+from assess.support.errors import AssessError
+from assess.support.prefetch import mapped_ahead
+from assess.support.progress import report_progress
 
 # A zip may hold one file for each record type. A staged line number says which in its high digits.
 LINES_PER_FILE = 10**10

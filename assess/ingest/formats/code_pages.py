@@ -3,8 +3,8 @@
 import re
 from itertools import filterfalse, islice, pairwise
 
-from assess.errors import AssessError
 from assess.ingest.problems import WARNING
+from assess.support.errors import AssessError
 
 _WESTERN = ("áàâãäåæçéèêëíìîïñóòôõöøœúùûüßšž", "áäåæéíóöøúýðþ")
 # The letters that go together in one word. A tie goes to the first page.

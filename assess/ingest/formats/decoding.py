@@ -2,8 +2,8 @@
 
 import codecs
 
-from assess.errors import AssessError
 from assess.ingest.formats.code_pages import in_code_page
+from assess.support.errors import AssessError
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 _MARKS = (

@@ -10,11 +10,11 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
-from assess.errors import AssessError, choices
 from assess.ingest import limits
 from assess.ingest.formats.delimited import text_grid
 from assess.ingest.formats.grid import Grid
 from assess.ingest.formats.workbooks import is_workbook, parquet_grid, workbook_grids
+from assess.support.errors import AssessError, choices
 
 _ZIP, _GZIP, _PARQUET, _OLD_EXCEL = (b"PK\x03\x04", b"PK\x05\x06"), b"\x1f\x8b", b"PAR1", b"\xd0\xcf\x11\xe0"
 _TABLE_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet"}

@@ -11,9 +11,9 @@ from typing import Any
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from assess.errors import AssessError
 from assess.ingest import limits
 from assess.ingest.formats.grid import Grid, StoredNumber, clean
+from assess.support.errors import AssessError
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _ERROR_CELL = re.compile(rb'<c r="(\w+)"[^>]*\bt="e"')

@@ -7,9 +7,9 @@ import pyarrow as pa
 
 from assess.ingest.datras.staging import Staging, scratch_database
 from assess.ingest.kind import Kind, Reading, Request, Totals
-from assess.prefetch import prefetched
 from assess.store.loads import Identity
 from assess.store.queries import sql_text
+from assess.support.prefetch import prefetched
 
 CELLS_PER_CHUNK = 1_600_000
 SAMPLES_PER_QUERY = 30_000

@@ -13,7 +13,7 @@ from assess.ingest.tidy import Built, tidy_kind, totals_by_year
 from assess.ingest.when import WHEN, when_of
 from assess.store.loads import Identity, Load, current_load_ids
 from assess.store.schema.fishery import effort
-from assess.units import find_unit, unit_names
+from assess.vocabulary.units import find_unit, unit_names
 
 FIELDS = (
     STOCK,

@@ -6,9 +6,9 @@ from assess.ingest.assessments.series import audit_estimates
 from assess.ingest.fields import AMOUNT, NUMBER, SEX, STOCK, TEXT, YEAR, Field
 from assess.ingest.rows import Rows
 from assess.ingest.tidy import Built, tidy_kind, totals_by_year
-from assess.quantities import DIMENSIONS, standard_quantity
 from assess.store.loads import Identity
-from assess.units import conversion, find_unit, unit_names
+from assess.vocabulary.quantities import DIMENSIONS, standard_quantity
+from assess.vocabulary.units import conversion, find_unit, unit_names
 
 FIELDS = (
     STOCK,

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import pandas as pd
 
-from assess.errors import AssessError
 from assess.ingest.columns import read_header
 from assess.ingest.copies import Records
 from assess.ingest.fields import AMOUNT, POSITIVE, SEX, STOCK, TEXT, YEAR, Field, whole_number
@@ -14,7 +13,8 @@ from assess.ingest.length_classes import read_classes
 from assess.ingest.rows import Rows
 from assess.ingest.tidy import Built, tidy_kind, totals_by_year
 from assess.store.loads import Identity
-from assess.units import find_unit, unit_names
+from assess.support.errors import AssessError
+from assess.vocabulary.units import find_unit, unit_names
 
 _KINDS = {"landed": "retained", "landings": "retained", "discard": "discarded", "discards": "discarded"}
 _KINDS |= {kind: kind for kind in ("retained", "total", "discarded")}

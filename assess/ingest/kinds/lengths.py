@@ -5,7 +5,6 @@ import re
 import numpy as np
 import pandas as pd
 
-from assess.errors import AssessError
 from assess.ingest.copies import Records
 from assess.ingest.fields import AMOUNT, AREA, GEAR, JOINING_CODE, POSITIVE, SEX, STOCK, TEXT, BadCell, CellType, Field
 from assess.ingest.length_classes import LENGTH_OR_CLASS, read_classes
@@ -19,7 +18,8 @@ from assess.ingest.tidy import Built, tidy_kind, totals_by_year
 from assess.ingest.vocabulary import plain_name, words
 from assess.ingest.when import WHEN, when_of
 from assess.store.loads import Identity
-from assess.units import find_unit
+from assess.support.errors import AssessError
+from assess.vocabulary.units import find_unit
 
 MOST_MEASURED = 100_000
 """A sample of more animals than this has surely been raised."""

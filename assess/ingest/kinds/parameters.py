@@ -4,8 +4,8 @@ from assess.ingest.fields import AMOUNT, NUMBER, SEX, STOCK, TEXT, YEAR, Field
 from assess.ingest.rows import Rows
 from assess.ingest.tidy import Built, tidy_kind, totals_by_year
 from assess.ingest.vocabulary import plain_name
-from assess.parameters import SYNONYMS, stored_unit
 from assess.store.loads import Identity
+from assess.vocabulary.parameters import SYNONYMS, stored_unit
 
 FIELDS = (
     STOCK,

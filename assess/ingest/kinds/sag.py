@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from assess.errors import AssessError
-from assess.imported import FISHING_POINTS, ICES, SIZE_POINTS
 from assess.ingest.assessments.meanings import fishing_pressure, stock_size
 from assess.ingest.assessments.series import WORDS, interpreted, of_past_assessments, plainly, totals_by_assessment_year
 from assess.ingest.fields import NUMBER, YEAR, Field
 from assess.ingest.rows import Rows
 from assess.ingest.tidy import Built, tidy_kind
+from assess.store.imported import FISHING_POINTS, ICES, SIZE_POINTS
+from assess.support.errors import AssessError
 
 _KEY = ["stock", "assessment_year", "purpose", "quantity", "year"]
 _WITH_BOUNDS = {"ssb": "stocksize", "f": "fishingpressure", "recruitment": "recruits"}

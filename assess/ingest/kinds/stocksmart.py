@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import pyarrow as pa
 
-from assess.errors import AssessError
 from assess.ingest.assessments import stocksmart_summary
 from assess.ingest.assessments.series import of_past_assessments, totals_by_assessment_year
 from assess.ingest.assessments.stocksmart_series import is_time_series, read_time_series
@@ -15,6 +14,7 @@ from assess.ingest.formats.source import read_grids, several_sheets
 from assess.ingest.kind import Kind, Reading, Request
 from assess.ingest.tidy import TABLE_OPTIONS, TidyReader
 from assess.ingest.vocabulary import plain_name
+from assess.support.errors import AssessError
 
 _read_summary = TidyReader(stocksmart_summary.FIELDS, stocksmart_summary.build)
 

@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from assess.errors import AssessError
 from assess.ingest.copies import Records
 from assess.ingest.fields import (
     AMOUNT,
@@ -24,6 +23,7 @@ from assess.ingest.rows import Rows
 from assess.ingest.tidy import Built, tidy_kind, totals_by_year
 from assess.ingest.when import WHEN, when_of
 from assess.store.loads import Identity
+from assess.support.errors import AssessError
 
 _YES, _NO = ("y", "yes", "true", "1", "v", "valid"), ("n", "no", "false", "0", "i", "invalid")
 

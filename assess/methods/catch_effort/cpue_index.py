@@ -9,7 +9,7 @@ from assess.inputs.effort import AMOUNTS, LOGBOOK, effort_cautions
 from assess.inputs.effort_series import one_unit
 from assess.methods.catch_effort.plots import draw_bars, rows_of, year_axis
 from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result, Settings
-from assess.text import some
+from assess.support.text import some
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

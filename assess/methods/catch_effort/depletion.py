@@ -19,7 +19,7 @@ from assess.methods.catch_effort.fleets import (
 )
 from assess.methods.catch_effort.plots import unit_of, with_unit
 from assess.methods.contract import Case, Method, Panel, Plot, Result
-from assess.text import some
+from assess.support.text import some
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

@@ -9,8 +9,8 @@ from assess.estimators.core import NotEstimable
 from assess.inputs.effort_series import EffortSeries, effort_series
 from assess.inputs.seasons import part_years
 from assess.methods.contract import RATIO, Result, Settings
-from assess.text import some
-from assess.units import find_unit, unit_names
+from assess.support.text import some
+from assess.vocabulary.units import find_unit, unit_names
 
 
 def _unit_of_catch(written: str | None) -> str | None:

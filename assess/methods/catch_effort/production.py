@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from assess.errors import choices
 from assess.estimators.core import Floats, NotEstimable
 from assess.inputs.effort import EFFORT, INDEX
 from assess.inputs.effort_series import check_one_series, one_unit
@@ -19,7 +18,8 @@ from assess.methods.catch_effort.fleets import (
 )
 from assess.methods.catch_effort.plots import draw_band, rows_of, unit_of, with_unit, year_axis
 from assess.methods.contract import PER_YEAR, RATIO, Case, FromRun, Method, Panel, Plot, Result
-from assess.text import some
+from assess.support.errors import choices
+from assess.support.text import some
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

@@ -27,7 +27,7 @@ from assess.methods.catch_effort.fleets import (
 from assess.methods.catch_effort.plots import draw_band, draw_bars, rows_of, unit_of, with_unit
 from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result
 from assess.methods.fields import NaturalM
-from assess.text import some
+from assess.support.text import some
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

@@ -12,7 +12,7 @@ from assess.inputs.survey_design import Design, areas_in, design_of
 from assess.inputs.surveys import CRUISES, HAUL_CATCHES, HAUL_LENGTHS, HAULS, STRATA
 from assess.methods.catch_effort.plots import draw_bars, rows_of, unit_of, with_unit, year_axis
 from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
-from assess.text import some
+from assess.support.text import some
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

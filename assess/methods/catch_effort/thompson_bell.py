@@ -7,7 +7,7 @@ from pydantic import Field
 
 from assess.estimators.core import NotEstimable
 from assess.methods.contract import RATIO, Case, FromRun, Method, Panel, Plot, Result, Settings
-from assess.tables import plain_records
+from assess.support.tables import plain_records
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

@@ -8,7 +8,7 @@ from assess.inputs.effort import EFFORT
 from assess.methods.catch_effort.fleets import FISHING_POWER, FleetSettings, check_whole_years, per_effort, standardised
 from assess.methods.catch_effort.plots import label_years
 from assess.methods.contract import PER_YEAR, Case, FromRun, Method, Panel, Plot, Result
-from assess.text import some
+from assess.support.text import some
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

@@ -15,8 +15,8 @@ from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Plot, Result,
 from assess.methods.fields import Pool
 from assess.methods.growth.elefan_plots import draw_cloud, draw_curves, draw_surface
 from assess.methods.mortality.checks import sample_size
-from assess.progress import report_progress
-from assess.units import conversion
+from assess.support.progress import report_progress
+from assess.vocabulary.units import conversion
 
 if TYPE_CHECKING:
     from assess.estimators.growth.elefan import Elefan

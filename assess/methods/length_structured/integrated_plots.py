@@ -6,7 +6,7 @@ import numpy as np
 
 from assess.methods.contract import Panel, Plot
 from assess.methods.length_structured.plots import draw_capture, draw_series, facets, whole_years
-from assess.text import inert_in_figure
+from assess.support.text import inert_in_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

@@ -2,10 +2,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from assess.errors import AssessError
 from assess.estimators.core import Value
 from assess.methods.contract import PER_YEAR, Case, FromRun, Method, Panel, Plot, Result, Settings
 from assess.methods.length_structured import plots, reporting
+from assess.support.errors import AssessError
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

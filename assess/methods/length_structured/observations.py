@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from assess.errors import AssessError
 from assess.estimators.length_structured.data import GrowthTags, Integers, LengthClasses
 from assess.methods.contract import Case, Result
-from assess.text import some
+from assess.support.errors import AssessError
+from assess.support.text import some
 
 
 def schedule_of(case: Case) -> pd.DataFrame:

@@ -10,7 +10,7 @@ import pandas as pd
 from assess.estimators.core import Floats, Value
 from assess.estimators.length_structured.data import Caution, Integers, LengthClasses
 from assess.methods.contract import PER_YEAR, RATIO, Result
-from assess.progress import report_progress
+from assess.support.progress import report_progress
 
 if TYPE_CHECKING:
     from assess.estimators.length_structured.curves import Growth

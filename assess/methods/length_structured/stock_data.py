@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from assess.errors import AssessError, choices
 from assess.estimators.core import Floats
 from assess.estimators.length_structured.data import CatchSeries, Compositions, IndexSeries, LengthClasses, StockData
 from assess.methods.contract import Case, Result
@@ -19,16 +18,15 @@ from assess.methods.length_structured.observations import (
     schedule_of,
     whole,
 )
-from assess.units import find_unit
-
-if TYPE_CHECKING:
-    from assess.methods.length_structured.integrated_length import IntegratedSettings
+from assess.methods.length_structured.settings import IntegratedSettings
+from assess.support.errors import AssessError, choices
+from assess.vocabulary.units import find_unit
 
 THOUSAND = 1000.0
 UNNAMED_SERIES = "index"
 
 
-def stock_data(case: Case, settings: "IntegratedSettings", result: Result) -> StockData:
+def stock_data(case: Case, settings: IntegratedSettings, result: Result) -> StockData:
     classes, schedule = classes_of(case), schedule_of(case)
     for column in ("weight_kg", "maturity"):
         if schedule[column].isna().any():
@@ -85,7 +83,7 @@ def _check_weights(setting: str, weights: Mapping[str, float], known: Iterable[s
         raise AssessError(f"{setting} names {name!r}, which the data lack. {choices(name, names)}")
 
 
-def _catches(rows: pd.DataFrame, settings: "IntegratedSettings") -> tuple[CatchSeries, ...]:
+def _catches(rows: pd.DataFrame, settings: IntegratedSettings) -> tuple[CatchSeries, ...]:
     _check_weights("catch_weights", settings.catch_weights, [*rows["kind"], *rows["fleet"]])
     rows = rows.astype({"cv": float, "discard_mortality": float})
     # A fleet's discard mortality need stand on only one of a year's rows.

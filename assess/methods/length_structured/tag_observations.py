@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from assess.errors import AssessError
 from assess.estimators.length_structured.data import LengthClasses, TagRecaptures, TagReleases
 from assess.methods.contract import Case, Result
 from assess.methods.length_structured.observations import below, listed, usable, whole
+from assess.support.errors import AssessError
 
 
 def releases_of(case: Case, classes: LengthClasses, result: Result, last_year: int | None = None) -> TagReleases:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from assess.errors import AssessError
 from assess.estimators.core import CONFIDENCE, NotEstimable, Value
 from assess.estimators.length_structured.data import TagDesign
 from assess.inputs import length_structure as inputs
@@ -17,7 +16,8 @@ from assess.methods.length_structured import reporting
 from assess.methods.length_structured.observations import classes_of, require_one_sex
 from assess.methods.length_structured.settings import Positive, Rate, TagFitSettings
 from assess.methods.length_structured.tag_observations import releases_of
-from assess.progress import report_progress
+from assess.support.errors import AssessError
+from assess.support.progress import report_progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

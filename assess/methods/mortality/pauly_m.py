@@ -4,7 +4,7 @@ from assess.estimators.mortality.natural import SCHOOLING_FACTOR, pauly
 from assess.methods.contract import PER_YEAR, Case, Method, Plot, Result, Settings
 from assess.methods.fields import GrowthK, Linf
 from assess.methods.mortality.plots import draw_survival
-from assess.units import conversion
+from assess.vocabulary.units import conversion
 
 COLDEST_FITTED = 4
 

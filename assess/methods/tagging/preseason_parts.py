@@ -21,7 +21,7 @@ from assess.methods.tagging.parts import (
     note_release_spans,
     within_area,
 )
-from assess.text import inert_in_figure
+from assess.support.text import inert_in_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

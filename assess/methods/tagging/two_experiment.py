@@ -19,7 +19,7 @@ from assess.methods.tagging.parts import (
     natural_loss,
     within_area,
 )
-from assess.text import inert_in_figure
+from assess.support.text import inert_in_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from assess.errors import AssessError
+from assess.support.errors import AssessError
 
 CATCH = {"length_mid": [85, 95, 105, 115, 125], "count": [400, 900, 1500, 800, 200]}
 GROWTH = {"linf": 178.4, "k": 1.68}

@@ -1,7 +1,7 @@
 import pytest
 from fishery import Fishery
 
-from assess.errors import AssessError
+from assess.support.errors import AssessError
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from command_line import headline
 
-from assess.errors import AssessError
+from assess.support.errors import AssessError
 
 YEARS = np.arange(1990, 2010)
 HARVEST = np.concatenate([np.linspace(0.05, 0.4, 11), np.linspace(0.3, 0.05, 9)])

@@ -6,8 +6,8 @@ from command_line import headline
 from fishery import Fishery
 
 import assess
-from assess.errors import AssessError
-from assess.examples.kuwait_seasons import HERE
+from assess.examples.kuwait_seasons import STUDY
+from assess.support.errors import AssessError
 
 FIRST = [9.919, 7.274, 7.136, 11.025, 6.558, 4.511]
 PRINTED = [17.649, 17.215, 9.830, 11.127, 20.635, 8.359]
@@ -18,11 +18,12 @@ CORRECTED = [17.029, 16.172, 14.317, 10.831, 19.894, 8.024]
 def kuwait(db, tmp_path):
     fishery = Fishery(db, tmp_path, season_start=9)
     for kind in ("effort", "index"):
-        db.load(kind, HERE / f"{kind}.csv", stock="prawn")
+        db.load(kind, STUDY.folder / f"{kind}.csv", stock="prawn")
     return fishery
 
 
 def test_the_demo_flags_the_misprint_and_ends_with_two_versions(empty_database, tmp_path, caplog):
+    caplog.set_level("INFO", "assess")
     with assess.open(shutil.copy(empty_database, tmp_path)) as db:
         for _ in range(2):
             db.demo("kuwait-seasons")
@@ -64,7 +65,7 @@ def test_each_setting_has_its_effect(kuwait):
 
 
 def test_a_missing_interval_is_a_closure_and_a_season_without_an_index_is_reported(db, tmp_path):
-    effort, index = (pd.read_csv(HERE / f"{kind}.csv") for kind in ("effort", "index"))
+    effort, index = (pd.read_csv(STUDY.folder / f"{kind}.csv") for kind in ("effort", "index"))
     prawn = Fishery(db, tmp_path, season_start=9)
     prawn.load("effort", **effort.drop([8, 9]))
     prawn.load("index", **index[:6])

@@ -4,7 +4,7 @@ from command_line import headline
 from fishery import Fishery
 from reference import reference_path, reference_rows
 
-from assess.errors import AssessError
+from assess.support.errors import AssessError
 
 SLOPE = "archives/afsc_slope_goldenking"
 

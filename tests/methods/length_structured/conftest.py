@@ -19,8 +19,8 @@ def crab_database(empty_database, tmp_path_factory):
     path = shutil.copy(empty_database, tmp_path_factory.mktemp("crab") / "crab.db")
     with assess.open(path) as database:
         database.add_stock("crab", length_unit="mm")
-        for kind, name in simulated_crab.FILES.items():
-            database.load(kind, simulated_crab.HERE / name, stock="crab")
+        for kind, name in simulated_crab.STUDY.files.items():
+            database.load(kind, simulated_crab.STUDY.folder / name, stock="crab")
     return path
 
 
@@ -46,9 +46,9 @@ class Crab(Cli):
 
     def change(self, kind, edit):
         """Replaces one of the tables with `edit` of it."""
-        name = simulated_crab.FILES[kind]
+        name = simulated_crab.STUDY.files[kind]
         path = Path(self.location).with_name(name)
-        edit(pd.read_csv(simulated_crab.HERE / name)).to_csv(path, index=False)
+        edit(pd.read_csv(simulated_crab.STUDY.folder / name)).to_csv(path, index=False)
         self(f"load {kind} --stock crab --replace", path)
 
 

@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 import simulated_crab as simulated
 
-from assess.errors import AssessError
 from assess.estimators.core import NotEstimable
 from assess.methods.contract import Result
 from assess.methods.length_structured.stock_data import stock_data
+from assess.support.errors import AssessError
 
 BASE = {"m": 0.3, "fishery_time": 0.25, "mating_time": 0.6}
 # A short series with its curves known fits in a moment.

@@ -5,11 +5,11 @@ import simulated_crab as simulated
 from command_line import headline
 
 import assess
-from assess.errors import AssessError
 from assess.estimators.length_structured import tag_study
 from assess.examples import simulated_crab
 from assess.methods.contract import Case, Settings
 from assess.methods.registry import method_named
+from assess.support.errors import AssessError
 
 QUICK = ("length-tag-m", "fishery_time=0.25", "profile=false", "survival_reporting_range=[]")
 KNOWN_CURVES = {"fishery_time": 0.25, "profile": False, "survival_reporting_range": [], "fixed": simulated.CURVES}
@@ -60,7 +60,9 @@ def test_every_setting_of_the_tag_model_takes_effect(direct):
 
 def test_dated_individual_tags_in_a_july_season_give_what_their_batches_give(crab, write):
     batches = m_of(crab.run(*QUICK))
-    releases, recaptures = (pd.read_csv(simulated_crab.HERE / f"{name}.csv") for name in ("releases", "recaptures"))
+    releases, recaptures = (
+        pd.read_csv(simulated_crab.STUDY.folder / f"{name}.csv") for name in ("releases", "recaptures")
+    )
 
     def animals(rows, date):
         rows = rows.loc[rows.index.repeat(rows["count"])]
@@ -70,7 +72,7 @@ def test_dated_individual_tags_in_a_july_season_give_what_their_batches_give(cra
         return rows.assign(length=rows.length / 10 + 0.3).drop(columns=["batch", "year", "count"]).to_csv(index=False)
 
     crab("stock add july --length-unit cm --season-start 7")
-    crab("load at-length --stock july --unit mm", simulated_crab.HERE / "at_length.csv")
+    crab("load at-length --stock july --unit mm", simulated_crab.STUDY.folder / "at_length.csv")
     crab("load releases --stock july", write("out.csv", animals(releases, lambda year: f"{year}-07-15")))
     crab("load recaptures --stock july", write("back.csv", animals(recaptures, lambda year: f"{year + 1}-01-20")))
     rows = crab.run(*QUICK, stock="july")

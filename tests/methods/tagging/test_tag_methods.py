@@ -10,8 +10,8 @@ from reference import peer, reference_rows
 from tagging_simulator import Fishery, TrueGrowth, growth_pairs, recapture_times
 
 import assess
-from assess.errors import AssessError
-from assess.tables import plain_records
+from assess.support.errors import AssessError
+from assess.support.tables import plain_records
 
 OPENING = pd.Timestamp("2020-06-01")
 SEASON = {"start": "2020-06-01", "end": "2020-06-14"}

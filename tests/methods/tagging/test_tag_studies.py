@@ -7,6 +7,7 @@ from command_line import Cli, headline
 from reference import ROOT
 
 import assess
+from assess.api.demo import install
 from assess.examples import caillou_lake, kuwait_tags
 
 SEASON = "--set start=1977-08-15 --set end=1977-08-27"
@@ -19,7 +20,7 @@ def studies(empty_database, tmp_path_factory):
     path = shutil.copy(empty_database, tmp_path_factory.mktemp("studies") / "a.db")
     with assess.open(path) as db:
         for study in (kuwait_tags, caillou_lake):
-            study.install(db)
+            install(db, study.STUDY)
     return Cli(path)
 
 

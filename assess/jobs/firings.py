@@ -1,0 +1,190 @@
+"""Carries out the schedules that are due, and keeps the log of it."""
+
+import logging
+import platform
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+
+from assess.jobs import delivery
+from assess.jobs.digest import Entry, has_failures, save_entries, summary_of
+from assess.jobs.findings import findings
+from assess.jobs.inbox import load_inbox
+from assess.jobs.schedules import UNFINISHED, Schedule, all_schedules
+from assess.runs.fitting.capacity import Capacity
+from assess.runs.reassess import Standing, reassess, review
+from assess.store.claims import Confirm, claim_schedule
+from assess.store.connection import Store, utc_now
+from assess.store.loads import latest_change
+from assess.store.schema.results import run
+from assess.store.schema.schedules import firing, schedule
+from assess.support.errors import AssessError
+from assess.support.report_files import is_report_name, report_name
+
+MOST_TAKEOVERS = 3
+"""A firing that kills every scheduler that takes it up must not keep the other schedules waiting for ever."""
+
+WriteReport = Callable[[str, Path], None]
+"""Takes a stock's code and the file."""
+
+log = logging.getLogger("assess")
+
+
+@dataclass
+class Firing:
+    id: int
+    schedule: Schedule
+    takeovers: int
+    runs_before: int
+    data_before: datetime
+    standings: list[Standing] = field(default_factory=list)
+    entries: list[Entry] = field(default_factory=list)
+
+    @property
+    def status(self) -> str:
+        return "failed" if has_failures(self.entries) else "succeeded"
+
+
+class _Stopped(BaseException):
+    """Like KeyboardInterrupt, it must pass through code that catches every Exception."""
+
+
+def run_due(store: Store, capacity: Capacity, stop: threading.Event, write_report: WriteReport) -> Iterator[Firing]:
+    """Fires each due schedule once, and posts the digests that are waiting. Passes over what another scheduler has."""
+    now = utc_now()
+    with store.read() as connection:
+        with_post = delivery.schedules_with_post(connection, now)
+        wanted = [order for order in all_schedules(connection) if order.wants_firing(now) or order.id in with_post]
+    for order in wanted:
+        if stop.is_set() or order.state != "active":
+            continue
+        with claim_schedule(store, order.id) as confirm, suppress(_Stopped):
+            if confirm is None:
+                log.debug("Another scheduler is firing %s.", order.name)
+                continue
+            if taken := _take_up(store, order.id):
+                _fire(store, taken, capacity, _checkpoint(stop, confirm), write_report)
+                yield taken
+            delivery.deliver(store, order, stop)
+
+
+def _checkpoint(stop: threading.Event, confirm: Confirm) -> Callable[[], None]:
+    def checkpoint() -> None:
+        if stop.is_set():
+            raise _Stopped
+        try:
+            confirm()
+        except AssessError as error:
+            log.warning("%s", error)
+            raise _Stopped from None
+
+    return checkpoint
+
+
+def _take_up(store: Store, schedule_id: int) -> Firing | None:
+    """The caller holds the claim, so a firing that is still marked as running has lost its scheduler."""
+    with store.write() as connection:
+        now, order = utc_now(), next(iter(all_schedules(connection, schedule.c.id == schedule_id)), None)
+        if order is None or not order.wants_firing(now):
+            return None
+        # Never before the time it was due, or a clock that is behind would find that time due again.
+        begun = {"status": "running", "host": platform.node(), "started_at": max(now, order.last_fired or now)}
+        statement: sa.Insert | sa.Update
+        if order.last_status in UNFINISHED:
+            died = int(order.last_status == "running")
+            statement = firing.update().filter_by(id=order.last_firing).values(takeovers=firing.c.takeovers + died)
+        else:
+            begun["started_at"] = max(now, order.next_due or now)
+            statement = firing.insert().values(
+                schedule_id=order.id,
+                due_at=order.next_due,
+                takeovers=0,
+                runs_before=connection.scalar(sa.select(sa.func.max(run.c.id))) or 0,
+                data_before=latest_change(connection),
+                delivery_rounds=0,
+            )
+        columns = firing.c["id", "takeovers", "runs_before", "data_before"]
+        row = connection.execute(statement.values(begun).returning(*columns)).mappings().one()
+    return Firing(schedule=order, **row)
+
+
+def _fire(
+    store: Store, taken: Firing, capacity: Capacity, checkpoint: Callable[[], None], write_report: WriteReport
+) -> None:
+    log.info("Firing %d, of %s, has started.", taken.id, taken.schedule.name)
+    try:
+        if taken.takeovers >= MOST_TAKEOVERS:
+            why = f"{taken.takeovers} schedulers died during this firing. Check the machine's memory and the inbox."
+            taken.entries.append(Entry(event="failed", message=why))
+        else:
+            _work(store, taken, capacity, checkpoint)
+            _write_reports(taken, checkpoint, write_report)
+        _finish(store, taken)
+    except BaseException:
+        # If even this fails the firing stays marked as running, and is taken over all the same.
+        with suppress(Exception), store.write() as connection:
+            connection.execute(_update_if_ours(taken).values(status="interrupted"))
+        log.info("Firing %d was interrupted. Its finished runs are stored, and a scheduler will resume it.", taken.id)
+        raise
+
+
+def _work(store: Store, taken: Firing, capacity: Capacity, checkpoint: Callable[[], None]) -> None:
+    order = taken.schedule
+    if taken.takeovers:
+        taken.entries.append(Entry(event="warning", message="This firing was taken over from a scheduler that died."))
+    if order.inbox:
+        try:
+            taken.entries += load_inbox(store, Path(order.inbox), taken.data_before)
+        except Exception as error:
+            taken.entries.append(_failure("Nothing was loaded from the inbox.", error))
+    try:
+        with closing(capacity.workers(order.timeout)) as workers:
+            taken.standings = reassess(store, order.stock, workers, checkpoint)
+    except Exception as error:
+        checkpoint()
+        taken.entries.append(_failure("The reassessment did not finish.", error))
+    try:
+        # The runs that a broken-off reassessment did store would otherwise appear in no digest.
+        standings = taken.standings or review(store, order.stock)
+        taken.entries += findings(store, standings, order.threshold, taken.runs_before)
+    except Exception as error:
+        taken.entries.append(_failure("The results could not be compared with earlier ones.", error))
+
+
+def _write_reports(taken: Firing, checkpoint: Callable[[], None], write_report: WriteReport) -> None:
+    order = taken.schedule
+    if order.report is None:
+        return
+    place = Path(order.report)
+    for code in [order.stock] if order.stock else dict.fromkeys(standing.stock for standing in taken.standings):
+        checkpoint()
+        try:
+            write_report(code, place if is_report_name(place) else place / report_name(code))
+        except Exception as error:
+            taken.entries.append(_failure(f"The report of {code} was not written.", error))
+
+
+def _failure(consequence: str, error: Exception) -> Entry:
+    cause = str(error) if isinstance(error, AssessError) else f"{type(error).__name__}: {error}"
+    return Entry(event="failed", message=f"{consequence} {cause}")
+
+
+def _update_if_ours(taken: Firing) -> sa.Update:
+    return firing.update().where(firing.c.status.in_(UNFINISHED)).filter_by(id=taken.id, takeovers=taken.takeovers)
+
+
+def _finish(store: Store, taken: Firing) -> None:
+    with store.write() as connection:
+        now = utc_now()
+        ending: dict[str, Any] = {"status": taken.status, "finished_at": now, "summary": summary_of(taken.entries)}
+        if connection.scalar(sa.select(schedule.c.webhook).filter_by(id=taken.schedule.id)):
+            ending |= {"delivery": "pending", "delivery_due_at": now}
+        if not connection.execute(_update_if_ours(taken).values(ending)).rowcount:
+            raise _Stopped
+        save_entries(connection, taken.id, taken.entries)

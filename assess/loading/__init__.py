@@ -1,0 +1,1 @@
+"""Takes files and archives into the record, as versions of their datasets."""

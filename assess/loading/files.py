@@ -1,0 +1,143 @@
+"""Takes files into the store: all of them, or none."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from assess.ingest import limits
+from assess.ingest.kind import Kind, ReadOptions, Request
+from assess.loading.publishing import Pending, Published, publish
+from assess.store import loads
+from assess.store.abandoned import claiming
+from assess.store.aliases import stocks_by_any_code
+from assess.store.connection import Store
+from assess.store.content import put_content
+from assess.store.schema.catalog import dataset, load
+from assess.store.stocks import get_stock
+from assess.support.errors import AssessError
+from assess.support.progress import report_progress
+from assess.vocabulary.units import unit_named
+
+_FLAGS = {"mapping": "--map", "constants": "--constant", "filters": "--where", "recodes": "--recode"}
+_CHOICES = {
+    "decimal": ("point", "comma"),
+    "date_order": ("dmy", "mdy", "ymd"),
+    "layout": ("long", "down", "across", "raw"),
+    "measure": ("count", "proportion"),
+}
+
+
+@dataclass(frozen=True)
+class Order:
+    """One file to load."""
+
+    kind: Kind
+    path: Path
+    options: ReadOptions = field(default_factory=ReadOptions)
+    dataset: str | None = None
+    replace: bool = False
+
+
+def load_files(
+    store: Store,
+    orders: Sequence[Order],
+    *,
+    dry_run: bool = False,
+    outgoing: frozenset[int] = frozenset(),
+    before_publishing: Callable[[sa.Connection, Sequence[Pending], datetime], None] | None = None,
+) -> list[Published]:
+    """Rows are written unseen, in short transactions that leave room for other writers, then published in one.
+
+    `outgoing` loads are about to be replaced or retracted, so a file that equals one of them is not loaded already.
+    """
+    begun: list[int] = []
+    # A new stock must not outlive a refusal, so it shares one transaction with the rows.
+    together = dry_run or any(order.kind.creates_stocks for order in orders)
+    with store.write(keep=not dry_run) if together else nullcontext(), claiming(store) as claim:
+        try:
+            staged = [_stage(store, checked_order(store, order), claim, begun, outgoing) for order in orders]
+            with store.write() as connection:
+                moment = loads.next_change(connection)
+                pending = [item for item in staged if isinstance(item, Pending)]
+                if before_publishing:
+                    before_publishing(connection, pending, moment)
+                published = iter(publish(connection, pending, moment, outgoing))
+                if not dry_run:
+                    loads.refresh_statistics(connection, [item.findings["row_counts"] for item in pending])
+                return [next(published) if isinstance(item, Pending) else item for item in staged]
+        except BaseException:
+            # If even this fails the rows stay unpublished, and so unseen.
+            with suppress(Exception), store.write() as connection:
+                for load_id in begun:
+                    loads.discard_load(connection, load_id)
+            raise
+
+
+def checked_order(store: Store, order: Order) -> Order:
+    options = order.options
+    for name in options.given().keys() - set(order.kind.options):
+        flag = _FLAGS.get(name, f"--{name.replace('_', '-')}")
+        why = " Its rows are loaded for all species, and each stock picks its own." if name == "stock" else ""
+        why = " They name their own stocks." if why and order.kind.creates_stocks else why
+        raise AssessError(f"{flag} does not apply to {order.kind.name} files; leave it out.{why}")
+    if options.class_width is not None and not 0 < options.class_width < float("inf"):
+        raise AssessError("--class-width must be above zero.")
+    for name, allowed in _CHOICES.items():
+        if (value := getattr(options, name)) not in (None, *allowed):
+            raise AssessError(f"--{name.replace('_', '-')} must be one of {', '.join(allowed)}, not {value!r}.")
+    if options.first_year is not None and not 1800 <= options.first_year <= 2200:
+        raise AssessError("--first-year must be from 1800 to 2200.")
+    if options.unit:
+        options = replace(options, unit=unit_named(options.unit, "length").name)
+    if options.stock:
+        with store.read() as connection:
+            options = replace(options, stock=get_stock(connection, options.stock).code)
+    return replace(order, options=options)
+
+
+def file_sha256(path: Path) -> str:
+    if not path.is_file():
+        what = "is a folder" if path.is_dir() else "does not exist"
+        raise AssessError(f"{path} {what}. Give the path of a file.")
+    try:
+        if path.stat().st_size > limits.ARCHIVE_BYTES:
+            raise limits.TooLarge(path.name, limits.ARCHIVE_BYTES, "bytes")
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise AssessError(f"{path} cannot be read: {error.strerror}. Close it in other programs and retry.") from None
+
+
+def _stage(store: Store, order: Order, claim: int, begun: list[int], outgoing: frozenset[int]) -> Pending | Published:
+    sha256, options = file_sha256(order.path), order.options.given()
+    with store.read() as connection:
+        stocks = stocks_by_any_code(connection)
+        for twin in loads.current_loads(connection, load.c.sha256 == sha256, dataset.c.kind == order.kind.name):
+            if twin.options == options and twin.id not in outgoing:
+                return Published(twin, unchanged=True)
+
+    with order.kind.read(Request(order.path, order.options, stocks, store)) as reading:
+        with store.write() as connection, order.path.open("rb") as file:
+            load_id = loads.begin_load(connection, order.path.name, sha256, options, claim)
+            put_content(connection, sha256, file)
+        begun.append(load_id)
+        progress = partial(report_progress, f"Storing {order.path.name}")
+        row_counts = loads.append_rows(store, load_id, reading.chunks, progress)
+    return Pending(
+        load_id,
+        order.kind,
+        order.path.name,
+        sha256,
+        options,
+        order.dataset,
+        order.replace,
+        reading.scope,
+        {"notes": reading.notes, "row_counts": row_counts, "totals": reading.totals},
+        reading.understanding,
+    )

@@ -1,0 +1,1 @@
+"""Reads finished runs: history, provenance, revisions, replay, bundles and explanations."""

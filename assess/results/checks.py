@@ -1,0 +1,53 @@
+"""The checks of `assess db check` that need to know how a run is made."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import sqlalchemy as sa
+
+from assess.inputs.snapshot import Snapshot
+from assess.results.provenance import stored_job
+from assess.runs.definition import Definition
+from assess.runs.fingerprints import KnownFingerprints
+from assess.runs.prepare import Preparer
+from assess.store import runs
+from assess.store.analyses import analyses_of
+from assess.store.checks import STORE_CHECKS, Check
+from assess.store.connection import Store
+from assess.store.loads import latest_change
+from assess.store.stocks import all_stocks
+from assess.support.errors import AssessError
+
+
+def all_checks(store: Store) -> dict[str, tuple[Check, str]]:
+    return STORE_CHECKS | {
+        "fingerprints": (_fingerprints, "runs match their fingerprints"),
+        "observations": (partial(_observations, store), "analyses read the values that they read before"),
+    }
+
+
+def _fingerprints(connection: sa.Connection) -> Iterator[str | None]:
+    for run in runs.runs_where(connection):
+        try:
+            matches = stored_job(connection, run.id).fingerprint() == run.fingerprint
+        except AssessError:
+            matches = False
+        yield None if matches else f"The settings and inputs of run {run.id} do not give its fingerprint."
+
+
+def _observations(store: Store, connection: sa.Connection) -> Iterator[str | None]:
+    """Observations have no hash of their own. But on an unchanged basis, an analysis must read what it read before."""
+    stocks, as_of = all_stocks(connection), latest_change(connection)
+    fingerprints = KnownFingerprints(connection, stocks)
+    for stock in stocks:
+        if not (successes := {run.analysis: run for run in runs.latest_successes(connection, [stock.id])}):
+            continue
+        preparer = Preparer(Snapshot(store, stock, as_of))
+        for name, known in analyses_of(connection, stock.id).items():
+            definition = Definition.from_json(known.definition)
+            if not known.active or definition.upstream - successes.keys():
+                continue
+            upstream = {other: successes[other] for other in definition.upstream}
+            if before := fingerprints.recall(known.id, fingerprints.basis(stock, definition, upstream)):
+                same = preparer.prepare(definition, upstream).job.fingerprint() == before
+                yield None if same else f"{name} of {stock.code} reads other values than it did from the same loads."

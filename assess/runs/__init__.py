@@ -1,0 +1,1 @@
+"""Turns an analysis into a job, fits it, and records the run."""

@@ -1,0 +1,125 @@
+"""Reads a plan, and orders analyses by what they draw on."""
+
+import logging
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
+from typing import Any
+
+from assess.runs.definition import Definition, define
+from assess.store.analyses import Analysis, analyses_of, save_analysis, save_plan
+from assess.store.connection import Store
+from assess.store.stocks import get_stock
+from assess.support.errors import AssessError, choices
+
+log = logging.getLogger("assess")
+
+
+@dataclass(frozen=True)
+class PlanChange:
+    stock: str
+    analysis: str
+    method: str
+    change: str
+
+
+def check_analysis_name(name: str) -> None:
+    if not name.strip() or re.search(r"[\x00-\x1f]", name):
+        raise AssessError(f"{name!r} cannot name an analysis. Use a short name such as catch-curve.")
+
+
+def in_dependency_order(definitions: Mapping[str, Definition]) -> list[str]:
+    graph = {name: sorted(definition.upstream & definitions.keys()) for name, definition in definitions.items()}
+    try:
+        return list(TopologicalSorter(graph).static_order())
+    except CycleError as error:
+        circle = " -> ".join(error.args[1])
+        raise AssessError(f"These analyses draw on each other in a circle: {circle}. Give one a fixed value.") from None
+
+
+def _definition(name: str, table: Any) -> Definition:
+    check_analysis_name(name)
+    if not isinstance(table, dict) or not isinstance(table.get("method"), str):
+        raise AssessError('it needs a line such as method = "length-catch-curve".')
+    settings = dict(table)
+    common = {key: settings.pop(key) for key in ("by", "year", "sex", "seed") if key in settings}
+    return define(settings.pop("method"), **common, settings=settings)
+
+
+def parse_plan(text: str) -> tuple[str, dict[str, Definition]]:
+    """The stock's code and its analyses."""
+    try:
+        plan = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise AssessError(f"this is not valid TOML: {error}.") from None
+    for key in plan.keys() - {"stock", "analysis"}:
+        raise AssessError(f"a plan has no key {key!r}. Put each analysis under a heading [analysis.NAME].")
+    if not isinstance(plan.get("stock"), str):
+        raise AssessError('a plan starts with the line stock = "CODE".')
+    if not isinstance(plan.get("analysis"), dict) or not plan["analysis"]:
+        raise AssessError("a plan needs at least one heading [analysis.NAME].")
+    definitions = {}
+    for name, table in plan["analysis"].items():
+        try:
+            definitions[name] = _definition(name, table)
+        except AssessError as error:
+            raise AssessError(f"[analysis.{name}]: {error}") from None
+    return plan["stock"], definitions
+
+
+def add_plan(store: Store, path: Path) -> list[PlanChange]:
+    try:
+        return _add_plan(store, path.stem, path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise AssessError(f"{path} cannot be read: {error.strerror}. Give the path of a TOML file.") from None
+    except UnicodeDecodeError:
+        raise AssessError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from None
+    except AssessError as error:
+        raise AssessError(f"{path.name}: {error}") from None
+
+
+def _add_plan(store: Store, plan_name: str, text: str) -> list[PlanChange]:
+    """A plan replaces the one of the same name. Analyses that it drops keep their runs, but are not run again."""
+    code, definitions = parse_plan(text)
+    with store.write() as connection:
+        stock = get_stock(connection, code)
+        active = {name: known for name, known in analyses_of(connection, stock.id).items() if known.active}
+        dropped = [name for name, known in active.items() if known.plan == plan_name and name not in definitions]
+        kept = {name: Definition.from_json(known.definition) for name, known in active.items() if name not in dropped}
+        check_links(kept | definitions)
+        save_plan(connection, stock.id, plan_name, text, {name: d.to_json() for name, d in definitions.items()})
+        for name in dropped:
+            save_analysis(connection, stock.id, name, active=False)
+    for name in sorted(definitions.keys() & active.keys()):
+        if active[name].plan not in (None, plan_name):
+            log.warning("The plan %r defined %s, and %r takes it over.", active[name].plan, name, plan_name)
+    changes = [PlanChange(stock.code, name, d.method, _change(active.get(name), d)) for name, d in definitions.items()]
+    return changes + [PlanChange(stock.code, name, active[name].definition["method"], "retired") for name in dropped]
+
+
+def retire_analysis(store: Store, stock_code: str, name: str) -> None:
+    with store.write() as connection:
+        stock = get_stock(connection, stock_code)
+        active = {other: known for other, known in analyses_of(connection, stock.id).items() if known.active}
+        if name not in active:
+            raise AssessError(f"{stock.code} has no active analysis {name!r}. {choices(name, active)}")
+        for other, known in active.items():
+            if name in Definition.from_json(known.definition).upstream:
+                raise AssessError(f"{other} draws on {name}. Retire or change {other} first.")
+        save_analysis(connection, stock.id, name, active=False)
+
+
+def check_links(definitions: Mapping[str, Definition]) -> None:
+    for name, definition in definitions.items():
+        for missing in definition.upstream - definitions.keys():
+            raise AssessError(f"{name} draws on {missing!r}, which is not an analysis. {choices(missing, definitions)}")
+    in_dependency_order(definitions)
+
+
+def _change(earlier: Analysis | None, definition: Definition) -> str:
+    if earlier is None:
+        return "added"
+    return "unchanged" if earlier.definition == definition.to_json() else "changed"

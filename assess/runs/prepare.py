@@ -1,0 +1,219 @@
+"""Turns an analysis and the data of one moment into a job."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+import pandas as pd
+import sqlalchemy as sa
+
+from assess.estimators.core import NotEstimable
+from assess.inputs.parameters import parameters_of
+from assess.inputs.snapshot import Input, Snapshot, load_columns, select, unrecorded
+from assess.methods.contract import Diagnostic, FromRun, Method
+from assess.methods.registry import method_named
+from assess.runs.definition import Definition
+from assess.runs.draws import SETTING_DRAWS
+from assess.runs.job import GROUP_COLUMNS, Group, Job
+from assess.runs.linked_draws import pairing_warnings, setting_draws, stored_draws
+from assess.runs.settings import Sources, Upstream
+from assess.store import runs
+from assess.store.runs import Run
+from assess.support.errors import AssessError
+from assess.support.tables import decode_table, encode_table, in_canonical_order, plain_records
+
+
+@dataclass(frozen=True)
+class Prepared:
+    job: Job
+    load_ids: frozenset[int] = frozenset()
+    upstream_ids: frozenset[int] = frozenset()
+    cautions: list[str] = field(default_factory=list)
+    warnings: list[Diagnostic] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class _Table:
+    rows: pd.DataFrame
+    content: bytes
+    load_ids: frozenset[int] = frozenset()
+    left_out: tuple[str, ...] = ()
+
+
+class Preparer:
+    """Serves all of one stock's analyses, reading each table once."""
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.snapshot = snapshot
+        self._parameters = plain_records(parameters_of(snapshot))
+        self._tables: dict[tuple[Input, str], _Table] = {}
+
+    def prepare(self, definition: Definition, upstream_runs: Mapping[str, Run]) -> Prepared:
+        method, stock = method_named(definition.method), self.snapshot.stock
+        links = definition.links
+        linked = {other: upstream_runs[other] for name, other in links.items() if name not in method.inputs}
+        with self.snapshot.store.read() as connection:
+            draws = stored_draws(connection, linked)
+            as_tables = [upstream_runs[other] for name, other in links.items() if name in method.inputs]
+            warnings = pairing_warnings(connection, linked.values(), as_tables)
+            upstream = {name: _upstream(connection, run) for name, run in upstream_runs.items()}
+        needed = {} if definition.settings.keys() & method.inputs_unless else method.inputs
+        tables: dict[str, _Table] = {}
+        groups: list[Group] = []
+        problem = None
+        try:
+            for name, source in needed.items():
+                if isinstance(source, Input):
+                    tables[name] = self._observed(source.as_asked(definition.settings), definition)
+                else:
+                    tables[name] = self._result(source, definition, upstream.get(definition.links.get(name, "")))
+            sources = Sources(method, definition, self._parameters, upstream, stock.length_unit)
+            groups = [sources.group(year, sex) for year, sex in _group_keys(method, definition, tables, sources)]
+            warnings += [Diagnostic("warning", "parameter-not-used", text) for text in sources.passed_over(groups)]
+            warnings += _coverage(definition, tables, groups)
+            if (drawn := setting_draws(sources, groups, draws)) is not None:
+                tables[SETTING_DRAWS] = _Table(drawn, encode_table(drawn))
+        except (AssessError, NotEstimable) as error:
+            problem = str(error)
+
+        job = Job(
+            method.name,
+            method.version,
+            definition.by,
+            tuple(groups),
+            {name: table.content for name, table in tables.items()},
+            definition.seed,
+            stock.length_unit,
+            stock.season_start,
+            problem,
+        )
+        load_ids = {setting.load_id for group in groups for setting in group.settings.values() if setting.load_id}
+        observed = [source.as_asked(definition.settings) for source in needed.values() if isinstance(source, Input)]
+        return Prepared(
+            job,
+            frozenset(load_ids.union(*(table.load_ids for table in tables.values()))),
+            frozenset(run.id for run in upstream_runs.values()),
+            list(dict.fromkeys(caution for source in observed for caution in source.cautions(self.snapshot))),
+            warnings,
+        )
+
+    def _observed(self, source: Input, definition: Definition) -> _Table:
+        wanted = {name: definition.settings[name] for name in source.selectors if name in definition.settings}
+        limits = _limits(definition, source)
+        # An optional input may lack a value that another input has. One that no other could have is a slip.
+        inputs = [each for each in method_named(definition.method).inputs.values() if isinstance(each, Input)]
+        checked = not source.optional or all(sum(name in each.selectors for each in inputs) == 1 for name in wanted)
+        key = (source, repr((wanted, limits, checked)))
+        if key not in self._tables:
+            rows = source.read(self.snapshot)
+            if rows.empty and not source.optional:
+                raise AssessError(self._nothing_loaded(source))
+            held_limits = {part: value for part, value in limits.items() if part in rows}
+            left_out = tuple(unrecorded(rows, wanted | held_limits, source.kind))
+            rows = select(select(rows, wanted, kind=source.kind if checked else ""), held_limits)
+            if rows.empty and not source.optional:
+                asked = ", ".join(f"{name} {value}" for name, value in (wanted | limits).items())
+                raise AssessError(f"There are no {source.kind} with {asked}. See `assess data {source.kind}`.")
+            load_ids = frozenset(int(load) for column in load_columns(rows) for load in rows[column].dropna().unique())
+            rows = in_canonical_order(source.reduce(rows.drop(columns=load_columns(rows))))
+            self._tables[key] = _Table(rows, encode_table(rows), load_ids, left_out)
+        return self._tables[key]
+
+    def _nothing_loaded(self, source: Input) -> str:
+        stock = self.snapshot.stock
+        message = f"{stock.code} has no {source.kind}. Load some with `assess load`."
+        if stock.aphia_id or stock.tsn:
+            message += " If an archive should supply them, check the stock's species, surveys and areas."
+        return " ".join([message, *source.cautions(self.snapshot)])
+
+    def _result(self, source: FromRun, definition: Definition, upstream: Upstream | None) -> _Table:
+        fitted: dict[str, bytes] = {}
+        if upstream and source.table:
+            with self.snapshot.store.read() as connection:
+                fitted = runs.tables_of(connection, upstream.run.id, "fitted")
+        rows = linked_rows(source, definition, upstream, fitted)
+        return _Table(rows, encode_table(rows))
+
+
+def _upstream(connection: sa.Connection, run: Run) -> Upstream:
+    job = Job.from_json(runs.details_of(connection, run.id)["job"], {})
+    return Upstream(run, runs.estimates_of(connection, run.id), job.groups)
+
+
+def _coverage(definition: Definition, tables: Mapping[str, _Table], groups: Sequence[Group]) -> list[Diagnostic]:
+    """Where the estimates stand for less than they seem to."""
+    left_out = dict.fromkeys(text for table in tables.values() for text in table.left_out)
+    found = [Diagnostic("warning", "not-recorded", text) for text in left_out]
+    name, rows = next(((name, t.rows) for name, t in tables.items() if not t.rows.empty), ("", pd.DataFrame()))
+    if "year" in rows and (absent := sorted(set(definition.years) - set(rows["year"].dropna()))):
+        found.append(Diagnostic("warning", "no-data", f"The input {name} is empty for {', '.join(map(str, absent))}."))
+    if {group.sex is None for group in groups} == {True, False}:
+        found.append(Diagnostic("note", "unsexed", "An estimate with no sex is of the unsexed animals alone."))
+    return found
+
+
+def linked_rows(
+    source: FromRun, definition: Definition, upstream: Upstream | None, fitted: Mapping[str, bytes]
+) -> pd.DataFrame:
+    """The input that an upstream run supplies. `fitted` holds that run's tables."""
+    if upstream is None:
+        rows = pd.DataFrame()
+    elif source.table is None:
+        rows = pd.DataFrame(list(upstream.estimates), dtype=object)
+    elif source.table in fitted:
+        rows = decode_table(fitted[source.table])
+        rows = rows.rename(columns={column: part for part, column in GROUP_COLUMNS.items() if part not in rows})
+    else:
+        raise AssessError(
+            f"{definition.method} needs a table of {source.table}, which {upstream.run.analysis} "
+            f"({upstream.run.method}) does not give. Link to another analysis."
+        )
+    return select(rows, {part: value for part, value in _limits(definition, source).items() if part in rows})
+
+
+def _limits(definition: Definition, source: Input | FromRun) -> dict[str, Any]:
+    limits = {"year": list(definition.years), "sex": definition.sex}
+    return {part: value for part, value in limits.items() if value and part in source.split_by}
+
+
+def _group_keys(
+    method: Method[Any], definition: Definition, tables: Mapping[str, _Table], sources: Sources
+) -> list[tuple[int | None, str | None]]:
+    """The years and sexes in the leading input."""
+    leading = next((name for name, table in tables.items() if not table.rows.empty), None)
+    if leading is None:
+        keys = _keys_of_settings(method, definition, sources)
+    else:
+        rows, split_by = tables[leading].rows, method.inputs[leading].split_by
+        limited = [part for part, value in (("year", definition.years), ("sex", definition.sex)) if value]
+        for part in (*definition.by, *limited):
+            if part not in rows or part not in split_by:
+                raise AssessError(f"{method.name} cannot be run by {part}. Leave it out of --by, and omit --{part}.")
+        keys = plain_records(rows[list(definition.by)].drop_duplicates()) if definition.by else [{}]
+    fixed: dict[str, Any] = {"year": definition.years[0] if len(definition.years) == 1 else None, "sex": definition.sex}
+    pairs = [((fixed | key)["year"], (fixed | key)["sex"]) for key in keys]
+    return sorted(pairs, key=lambda pair: (pair[0] or 0, pair[1] or ""))
+
+
+def _keys_of_settings(method: Method[Any], definition: Definition, sources: Sources) -> list[dict[str, Any]]:
+    """With no data to go by: the years and sexes for which some setting has its own value.
+
+    Every group of a linked analysis is among them, even an unsexed or a failed one, so that none vanishes unseen.
+    """
+    rows = [row for name in method.settings.model_fields for row in sources.candidates(name)]
+    linked = [(upstream, vars(group)) for upstream in sources.upstream.values() for group in upstream.groups]
+    rows += [group for _, group in linked]
+    own = {part: {row[part] for row in rows} - {None} for part in definition.by}
+    if "sex" in own and any(upstream.is_unsexed(group) for upstream, group in linked):
+        own["sex"].add(None)
+    asked: dict[str, set[Any]] = {"year": set(definition.years), "sex": {definition.sex} - {None}}
+    found = {part: asked[part] or own[part] or {None} for part in definition.by}
+    keys = [dict(zip(found, values, strict=True)) for values in product(*found.values())]
+    # An analysis by both year and sex knows which pairs exist.
+    pairs = [
+        {"year": group["year"], "sex": group["sex"]}
+        for upstream, group in linked
+        if group["year"] is not None and (group["sex"] or upstream.is_unsexed(group))
+    ]
+    return [key for key in keys if key in pairs] or keys

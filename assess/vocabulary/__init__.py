@@ -1,0 +1,1 @@
+"""The words that every layer shares: quantities, units, parameters, species, estimates and findings."""

@@ -1,0 +1,65 @@
+"""The units of life-history parameters."""
+
+from assess.vocabulary.units import conversion, find_unit, unit_names
+
+SYNONYMS = {
+    **dict.fromkeys(("l_inf", "l_infinity", "linfinity", "loo", "l_oo"), "linf"),
+    "w_inf": "winf",
+    "t_0": "t0",
+    "l_max": "lmax",
+    "t_max": "tmax",
+    "max_age": "tmax",
+    "natural_mortality": "m",
+}
+
+# The settings that have a unit. A parameter is converted to it, and a linked estimate must be in it.
+SETTING_UNITS = {
+    **dict.fromkeys(("linf", "lmax", "lc", "lr", "lm", "lm95", "mean_length"), "mm"),
+    **dict.fromkeys(("split", "from_length", "to_length", "min_length", "max_length", "bin"), "mm"),
+    **dict.fromkeys(("growth_a", "growth_sd", "moult_l50", "recruit_mean"), "mm"),
+    **dict.fromkeys(("sel_l50", "sel_width", "ret_l50", "ret_width"), "mm"),
+    **dict.fromkeys(("k", "m", "z", "f", "tag_loss"), "1/year"),
+    **dict.fromkeys(("loss_per_day", "steady_z_per_day"), "1/day"),
+    **dict.fromkeys(("t0", "tmax", "tm"), "year"),
+    **dict.fromkeys(("days_tolerance", "min_days", "opening_days", "period_days", "steady_days"), "day"),
+    **dict.fromkeys(("e", "terminal_e", "discard_mortality"), "1"),
+    **dict.fromkeys(("tagging_survival", "reporting_rate", "survival_reporting"), "1"),
+    "total_area": "km2",
+    "winf": "g",
+    "temperature": "C",
+}
+# Any other parameter is stored as observations are, which is how a setting such as closure_cpue is compared with them.
+_STORED_BY_DIMENSION = {
+    "length": "mm",
+    "mass": "kg",
+    "number": "number",
+    "area": "km2",
+    "rate": "1/year",
+    "time": "year",
+    "ratio": "1",
+}
+
+# Converting `weight_a` needs `weight_b`, so it keeps the unit that it was given in.
+WEIGHT_A_UNITS = {f"{mass}/{length}^b": (mass, length) for mass in ("g", "kg") for length in ("mm", "cm")}
+
+
+def setting_unit(name: str, length_unit: str) -> str | None:
+    """The unit in which methods take a setting, if it has a known one."""
+    return length_unit if SETTING_UNITS.get(name) == "mm" else SETTING_UNITS.get(name)
+
+
+def stored_unit(name: str, written: str | None, length_unit: str) -> tuple[str | None, float]:
+    """The unit in which a parameter is stored, and the factor that takes it there. A ValueError holds the remedy."""
+    if name == "weight_a":
+        unit = (written or f"g/{length_unit}^b").replace(" ", "").lower()
+        if unit not in WEIGHT_A_UNITS:
+            raise ValueError(f"Use one of {', '.join(WEIGHT_A_UNITS)}")
+        return unit, 1.0
+    target = SETTING_UNITS.get(name)
+    if written is None:
+        return target, conversion(length_unit, "mm") if target == "mm" else 1.0
+    given, expected = find_unit(written), find_unit(target or "")
+    if given is None or (expected and expected.dimension != given.dimension):
+        raise ValueError(f"Use one of {', '.join(unit_names(expected.dimension if expected else None))}")
+    target = target or _STORED_BY_DIMENSION.get(given.dimension, given.name)
+    return target, conversion(given.name, target)

@@ -1,1 +1,0 @@
-"""Loading, running, reassessing and scheduling: the work that joins the other layers."""

@@ -1,1 +1,0 @@
-"""Reassessment that runs unattended, and says what it found."""
