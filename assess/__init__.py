@@ -4,7 +4,6 @@ The public interface is `open`, the methods of the `Database` that it returns, `
 Modules below this one are internal.
 """
 
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -26,26 +25,22 @@ def open(location: str | Path | None = None, *, create: bool = True) -> "Databas
     from assess.api import Database
     from assess.store.migrate import open_store
 
-    return Database(open_store(_or_default(location), create=create))
+    return Database(open_store(location, create=create))
 
 
 def upgrade(location: str | Path | None = None, *, backup: str | Path | None = None) -> Path | None:
     """Backs a database up and brings it to this version's format. Returns the backup, or None if none was needed."""
     from assess.api.maintenance import upgrade_database
 
-    return upgrade_database(_or_default(location), backup)
+    return upgrade_database(location, backup)
 
 
 def replay(file: str | Path) -> "pd.DataFrame":
     """As `Database.replay`, for every run in a bundle. It needs no database."""
+    from assess.api.results import replayed
     from assess.results.bundles import read_bundle
-    from assess.results.replay import replay_runs
 
-    return replay_runs(read_bundle(Path(file)))
-
-
-def _or_default(location: str | Path | None) -> str | Path:
-    return location or os.environ.get("ASSESS_DB") or "assess.db"
+    return replayed(read_bundle(Path(file)))
 
 
 def __getattr__(name: str) -> Any:

@@ -19,11 +19,11 @@ from fastapi.openapi.utils import get_openapi
 import assess
 from assess.cli import app
 from assess.ingest.kind import all_kinds
-from assess.methods.manual import setting_table
 from assess.methods.registry import all_methods
 from assess.support.tables import plain_records
 from assess.views.catalog import all_views
-from assess.vocabulary.quantities import DIMENSIONS
+from assess.views.methods import setting_table
+from assess.vocabulary.quantities import QUANTITIES
 from assess.web import downloads, json_api, pages
 
 LISTING = Path(__file__).resolve().parent.parent / "tests" / "promises" / "interface.json"
@@ -89,7 +89,7 @@ def methods():
     for name, method in all_methods().items():
         yield f"settings {name}", {row["setting"]: row["default"] for row in plain_records(setting_table(name))}
         yield f"quantities {name}", names(method.quantities)
-    yield "quantities of any source", names(DIMENSIONS)
+    yield "quantities of any source", names(QUANTITIES)
 
 
 def tables(database):

@@ -9,9 +9,9 @@ import typer.main
 
 from assess.cli import app
 from assess.inputs.snapshot import Input
-from assess.methods.manual import setting_table
 from assess.methods.registry import all_methods
 from assess.store.schema import metadata
+from assess.views.methods import setting_table
 
 FOLDER = Path(__file__).resolve().parent.parent / "docs" / "reference"
 MADE_BY = "Written by `python scripts/write_reference.py`; change the declarations, not this page."

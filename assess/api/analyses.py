@@ -1,24 +1,20 @@
 """Running methods, plans and reassessments."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from assess.api.base import Connected, log
-from assess.api.messages import log_diagnostics, log_reassessment
-from assess.methods.manual import method_table, setting_table
-from assess.results.outdated import upstream_warnings
+from assess.jobs.tasks import AddPlan, Assess
 from assess.runs.definition import define
 from assess.runs.fitting.capacity import Capacity
-from assess.runs.plans import add_plan, retire_analysis
-from assess.runs.reassess import reassess, review, standing_rows
-from assess.runs.runner import run_by_hand
+from assess.runs.plans import retire_analysis
+from assess.runs.review import ByHand, review
 from assess.support.errors import AssessError
-from assess.support.tables import typed_frame
-from assess.views.runs import estimate_rows
+from assess.views.methods import method_table, setting_table
+from assess.views.runs import PLAN_CHANGES, STANDINGS, part_rows, standing_row
 
 
 class Analyses(Connected):
@@ -37,29 +33,24 @@ class Analyses(Connected):
         sex: str | None = None,
         settings: Mapping[str, Any] | None = None,
         seed: int | None = None,
+        timeout: float | None = None,
     ) -> pd.DataFrame:
         """Runs a method as the analysis `name`, and returns its estimates. `settings` is the command's `--set`.
 
-        A run that fails is stored, and then raises AssessError.
+        A run that fails is stored, and then raises AssessError. A fit is stopped after `timeout` seconds.
         """
-        definition = define(method, by=by, year=year, sex=sex, settings=settings, seed=seed)
-        ran = run_by_hand(self._store, stock, name or method, definition)
-        run = ran.run
-        for warning in (*ran.warnings, *upstream_warnings(self._store, stock, definition.upstream)):
-            log.warning(warning)
+        by_hand = ByHand(name or method, define(method, by=by, year=year, sex=sex, settings=settings, seed=seed))
+        (standing,) = self._perform(Assess(stock, by_hand, timeout=timeout))
+        if standing.state == "blocked" or not (run := standing.run):
+            raise AssessError(str(standing.reason))
+        if not run.succeeded:
+            raise AssessError(f"Run {run.id} ({run.analysis}) failed. {run.error}")
         with self._store.read() as connection:
-            if run.status not in ("failed", "crashed"):
-                news = "" if ran.new else "Nothing has changed since this run. "
-                log.info("%sRun %d is version %d of %s.", news, run.id, run.version, run.analysis)
-                log_diagnostics(connection, run)
-            if not run.succeeded:
-                raise AssessError(f"Run {run.id} ({run.analysis}) failed. {run.error}")
-            return estimate_rows(connection, run)
+            return part_rows(connection, run, "estimates")
 
     def add_plan(self, file: str | Path) -> pd.DataFrame:
         """Stores a plan's analyses. `reassess` runs them."""
-        changes = [(c.stock, c.analysis, c.method, c.change) for c in add_plan(self._store, Path(file))]
-        return typed_frame(changes, dict.fromkeys(("stock", "analysis", "method", "change"), "text"))
+        return PLAN_CHANGES.frame(self._perform(AddPlan(Path(file))))
 
     def retire(self, analysis: str, stock: str) -> None:
         """Stops keeping an analysis up to date. Its runs stay in the history."""
@@ -68,7 +59,7 @@ class Analyses(Connected):
 
     def status(self, stock: str | None = None) -> pd.DataFrame:
         """Whether each analysis is current, stale, failed or blocked, and why."""
-        return standing_rows(review(self._store, stock))
+        return STANDINGS.frame(map(standing_row, review(self._store, stock)))
 
     def reassess(
         self, stock: str | None = None, *, jobs: int = 1, cluster: str | None = None, timeout: float | None = None
@@ -78,7 +69,5 @@ class Analyses(Connected):
         Fitting is spread over `jobs` local processes, or over the Dask cluster at the address `cluster`. An analysis
         that takes more than `timeout` seconds to fit is stopped.
         """
-        with closing(Capacity(jobs, cluster).workers(timeout)) as workers:
-            standings = reassess(self._store, stock, workers)
-        log_reassessment(self._store, standings)
-        return standing_rows([standing for standing in standings if standing.state != "current"])
+        standings = self._perform(Assess(stock, capacity=Capacity(jobs, cluster), timeout=timeout))
+        return STANDINGS.frame(standing_row(standing) for standing in standings if standing.state != "current")

@@ -2,11 +2,16 @@
 
 import logging
 import numbers
-from collections.abc import Mapping
-from typing import Self
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Self, TypeVar
 
+from assess.jobs.tasks import Task, perform
 from assess.store.connection import Store
 from assess.support.errors import AssessError
+from assess.vocabulary.finding import Finding, Findings
+
+Result = TypeVar("Result")
 
 log = logging.getLogger("assess")
 
@@ -34,6 +39,24 @@ class Connected:
     def close(self) -> None:
         """Lets go of the database, as the end of a `with` block does."""
         self._store.close()
+
+    def _perform(self, task: Task[Result]) -> Result:
+        result, findings = perform(self._store, task)
+        tell(findings)
+        return result
+
+
+def tell(findings: Iterable[Finding]) -> None:
+    """Each log record has the finding itself as its attribute `finding`, with its level, code and remedy."""
+    for found in findings:
+        log.log(logging.INFO if found.level == "note" else logging.WARNING, "%s", found, extra={"finding": found})
+
+
+@contextmanager
+def telling() -> Iterator[Findings]:
+    findings = Findings()
+    yield findings
+    tell(findings)
 
 
 def row_filter(where: Mapping[str, object] | None, **flags: object) -> dict[str, object]:

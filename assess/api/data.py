@@ -7,20 +7,21 @@ from typing import Any
 import pandas as pd
 
 from assess.api.base import Connected, log, row_filter, whole
-from assess.api.messages import log_load
-from assess.ingest.kind import ReadOptions, kind_named
+from assess.ingest.kind import OPTION_OF_KEYWORD, ReadOptions, kind_named
 from assess.inputs.listing import listing_named
 from assess.inputs.snapshot import Snapshot, select
-from assess.loading.archives import load_archive
-from assess.loading.files import Order, load_files
+from assess.jobs.tasks import LoadArchive, LoadFiles
+from assess.loading.aliases import load_aliases
+from assess.loading.files import Order
 from assess.loading.publishing import retract
 from assess.runs.definition import standard_sex
 from assess.store import aliases, stocks
-from assess.store.loads import get_load
+from assess.store.loads import get_load, rejected_rows
 from assess.store.moments import AsOf, moment_of
 from assess.support.errors import AssessError
 from assess.views.coverage import coverage
-from assess.views.loads import load_rows, note_rows, published_rows, reject_rows, stock_rows
+from assess.views.loads import REJECTS, load_rows, note_rows, published_rows
+from assess.views.stocks import LIKELY_ALIASES, stock_rows
 from assess.views.view import scope_of
 from assess.vocabulary.species import completed_codes
 
@@ -47,10 +48,21 @@ class Data(Connected):
         with self._store.write() as connection:
             stocks.add_stock(connection, new)
 
-    def stocks(self) -> pd.DataFrame:
-        """Every stock, with its definition and aliases."""
+    def stocks(
+        self, *, search: str | None = None, species: str | None = None, region: str | None = None
+    ) -> pd.DataFrame:
+        """Every stock, with its definition and aliases. `search` takes words of its code, name, species or region."""
         with self._store.read() as connection:
-            return stock_rows(connection)
+            return stock_rows(connection, search=search, species=species, region=region)
+
+    def suggest_aliases(self) -> pd.DataFrame:
+        """The codes under which imported stocks seem to have been assessed before, going by their landings."""
+        with self._store.read() as connection:
+            return LIKELY_ALIASES.frame(aliases.likely_aliases(connection, moment_of(connection, None)))
+
+    def load_aliases(self, file: str | Path) -> None:
+        """Adds the aliases in a table with the columns stock and alias: all of them, or none."""
+        log.info("Aliases in force from the file: %d.", len(load_aliases(self._store, Path(file))))
 
     def alias_stock(self, stock: str, *codes: str, remove: bool = False) -> None:
         """Gives a stock other codes. Past assessments under them join its history, and commands accept them."""
@@ -88,44 +100,19 @@ class Data(Connected):
         skip_bad_rows: bool = False,
     ) -> pd.DataFrame:
         """Loads every file, or none. Returns a row for each."""
+        first_year, map = first_year and whole(first_year), dict(map or {})
+        given = locals()
         if not files:
             raise AssessError("Name a file to load.")
         if dataset and len(files) > 1:
             raise AssessError("--dataset names one file's dataset. Load the files one at a time, or leave it out.")
-        options = ReadOptions(
-            stock=stock,
-            mapping=dict(map or {}),
-            unit=unit,
-            class_width=class_width,
-            length_type=length_type,
-            survey=survey,
-            constants={name: str(value) for name, value in (constant or {}).items()},
-            filters={column: _texts(values) for column, values in (where or {}).items()},
-            recodes={name: {str(a): b for a, b in codes.items()} for name, codes in (recode or {}).items()},
-            sheet=sheet,
-            encoding=encoding,
-            decimal=decimal,
-            date_order=date_order,
-            layout=layout,
-            first_year=first_year and whole(first_year),
-            midpoints=midpoints,
-            measure=measure,
-            skip_bad_rows=skip_bad_rows,
-        )
-        if kind == "archive":
-            if dataset or options.given() or len(files) != 1:
-                raise AssessError("Load one archive at a time, and put the options for its files in its manifest.")
-            outcome = load_archive(self._store, Path(files[0]), replace=replace, dry_run=dry_run)
-            for old in outcome.withdrawn:
-                verb = "would be" if dry_run else "is"
-                log.warning("%s VANISHED from the archive, so load %d %s retracted.", old.dataset, old.id, verb)
-            published = outcome.published
-        else:
+        options = ReadOptions.of({name: given[name] for name in OPTION_OF_KEYWORD})
+        if kind != "archive":
             orders = [Order(kind_named(kind), Path(file), options, dataset, replace) for file in files]
-            published = load_files(self._store, orders, dry_run=dry_run)
-        for item in published:
-            log_load(item, dry_run=dry_run)
-        return published_rows(published, dry_run=dry_run)
+            return published_rows(self._perform(LoadFiles(orders, dry_run)), dry_run=dry_run)
+        if dataset or options.given() or len(files) != 1:
+            raise AssessError("Load one archive at a time, and put the options for its files in its manifest.")
+        return published_rows(self._perform(LoadArchive(Path(files[0]), replace, dry_run)), dry_run=dry_run)
 
     def loads(self, load: int | None = None, *, rejects: bool = False) -> pd.DataFrame:
         """Every load; or one load's options and notes; or, with `rejects`, the faults in the rows that it skipped."""
@@ -134,13 +121,14 @@ class Data(Connected):
         with self._store.read() as connection:
             if load is None:
                 return load_rows(connection)
-            return (reject_rows if rejects else note_rows)(connection, get_load(connection, whole(load)))
+            found = get_load(connection, whole(load))
+            return REJECTS.frame(rejected_rows(connection, found.id)) if rejects else note_rows(connection, found)
 
     def retract(self, load: int, *, reason: str | None = None) -> None:
         """Withdraws a load. Its rows stay on record, and the dataset's version before it comes back into force."""
         with self._store.write() as connection:
-            standing = retract(connection, whole(load), reason)
-        rest = f"Version {standing.version} (load {standing.id}) is in force." if standing else "Its dataset is empty."
+            in_force = retract(connection, whole(load), reason)
+        rest = f"Version {in_force.version} (load {in_force.id}) is in force." if in_force else "Its dataset is empty."
         log.info("Load %d is retracted. %s", load, rest)
 
     def data(
@@ -162,7 +150,7 @@ class Data(Connected):
         wanted = row_filter(where, year=year, quarter=quarter, sex=standard_sex(sex))
         if kind == "coverage":
             with self._store.read() as connection:
-                held = coverage(scope_of(connection, stock, as_of))
+                held = coverage(scope_of(self._store, connection, stock, as_of))
             for name in sorted(wanted.keys() - set(held.columns)) + ["bin"] * (bin is not None):
                 raise AssessError(f"coverage is by stock, kind, survey and year, and has no {name}. Leave it out.")
             return select(held, wanted).reset_index(drop=True)
@@ -179,7 +167,3 @@ class Data(Connected):
 def _many(codes: str | Sequence[str]) -> tuple[str, ...]:
     listed = [codes] if isinstance(codes, str) else codes
     return tuple(code.strip() for item in listed for code in item.split(",") if code.strip())
-
-
-def _texts(values: object) -> list[str]:
-    return sorted(map(str, values)) if isinstance(values, list | tuple | set | range) else [str(values)]

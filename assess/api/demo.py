@@ -16,11 +16,12 @@ from assess.examples.study import Study
 from assess.support.discovery import declared_in
 from assess.support.errors import AssessError, choices
 from assess.support.progress import report_progress
-from assess.support.tables import plain_records, typed_frame
+from assess.support.tables import plain_records
+from assess.views.estimates import ESTIMATES
+from assess.views.table import Table
 
 _KEY = ("analysis", "quantity", "year", "sex", "label")
-_COLUMNS = {"study": "text", "stock": "text", "analysis": "text", "quantity": "text", "year": "int", "sex": "text"}
-_COLUMNS |= {"label": "text", "computed": "float", "published": "float", "unit": "text", "note": "text"}
+_COMPARED = Table("", study=str, **ESTIMATES.only("stock", *_KEY), computed=float, published=float, unit=str, note=str)
 
 
 class Demo(Analyses, Data, Results):
@@ -49,7 +50,7 @@ def run_studies(
         rows += _compared(database, study)
         if all(later.stock != study.stock for later in chosen[done + 1 :]):
             finished(study.stock)
-    return typed_frame(rows, _COLUMNS)
+    return _COMPARED.frame(rows)
 
 
 def install(database: Demo, study: Study) -> list[str]:

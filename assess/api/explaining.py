@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from assess.api.base import Connected
+from assess.api.base import Connected, telling
 from assess.results.records import Record, read_record
 from assess.views.probes import (
     Wanted,
@@ -35,7 +35,8 @@ class Explaining(Connected):
         """Refits from one run to another a step at a time. Returns a row for each shared estimate and step."""
         first, second = self._records(old, new)
         _check_figure_name(plot)
-        rows = explanation_rows(first, second, Wanted(quantity, year, sex))
+        with telling() as findings:
+            rows = explanation_rows(first, second, Wanted(quantity, year, sex), findings)
         if plot:
             from assess.report.figures import save_figure
             from assess.report.waterfall import waterfall_figure
@@ -57,7 +58,8 @@ class Explaining(Connected):
         """Refits without the last 1, 2, ... years. Returns each peel's last estimates, and Mohn's rho."""
         (record,) = self._records(run)
         _check_figure_name(plot)
-        every_year, last_years = retrospective_rows(record, peels, Wanted(quantity, None, sex))
+        with telling() as findings:
+            every_year, last_years = retrospective_rows(record, peels, Wanted(quantity, None, sex), findings)
         if plot:
             from assess.report.figures import save_figure
             from assess.report.refits import retrospective_figure
@@ -78,7 +80,8 @@ class Explaining(Connected):
         """Refits with each value of each setting in turn. `ANALYSIS.SETTING` names one of an upstream analysis."""
         (record,) = self._records(run)
         _check_figure_name(plot)
-        rows = sensitivity_rows(record, vary, Wanted(quantity, year, sex))
+        with telling() as findings:
+            rows = sensitivity_rows(record, vary, Wanted(quantity, year, sex), findings)
         if plot:
             from assess.report.figures import save_figure
             from assess.report.refits import sensitivity_figure

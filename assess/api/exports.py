@@ -11,11 +11,11 @@ from assess.inputs.snapshot import Snapshot
 from assess.runs.definition import standard_sex
 from assess.store.moments import AsOf
 from assess.support.errors import AssessError
-from assess.support.tables import typed_frame
 from assess.views.catalog import view_named
 from assess.views.files import check_destination, free_name, write_file
 from assess.views.sheets import Sheet, filled_sheets, query_sheet, view_sheet
 from assess.views.sql import as_frame, run_sql
+from assess.views.table import Table
 from assess.views.tropfishr import tropfishr_table
 from assess.views.view import Scope, scope_of
 
@@ -24,7 +24,7 @@ class Exports(Connected):
     def sql(self, query: str, stock: str | None = None, *, as_of: AsOf = None) -> pd.DataFrame:
         """Runs one DuckDB query on the views, which `FROM views` lists. It cannot write, or reach files or networks."""
         with self._store.read() as connection:
-            return as_frame(run_sql(scope_of(connection, stock, as_of), query))
+            return as_frame(run_sql(scope_of(self._store, connection, stock, as_of), query))
 
     def export(
         self,
@@ -54,7 +54,7 @@ class Exports(Connected):
         wanted = row_filter(where, year=year, sex=standard_sex(sex))
         saved = "Replaced" if path.exists() else "Saved"
         with self._store.read() as connection, ExitStack() as open_queries:
-            scope = scope_of(connection, stock, as_of)
+            scope = scope_of(self._store, connection, stock, as_of)
             sheets = [
                 self._tropfishr(scope, wanted, bin) if name == "tropfishr" else view_sheet(scope, name, wanted)
                 for name in names
@@ -67,7 +67,7 @@ class Exports(Connected):
         if not any(sheet.rows for sheet in sheets):
             log.warning("No rows matched, so %s has only a header.", path)
         written = [(str(path), sheet.name, sheet.rows) for sheet in sheets]
-        return typed_frame(written, {"file": "text", "table": "text", "rows": "int"})
+        return Table("", file=str, table=str, rows=int).frame(written)
 
     def _tropfishr(self, scope: Scope, wanted: Mapping[str, object], bin_width: float | None) -> Sheet:
         if scope.stock is None:

@@ -8,12 +8,12 @@ import pandas as pd
 from assess.api.base import Connected, log
 from assess.results.checks import all_checks
 from assess.store import backups
-from assess.store.checks import findings
+from assess.store.checks import run_checks
 from assess.store.connection import Store
 from assess.store.copying import copy_to
 from assess.store.migrate import known_formats
 from assess.support.errors import AssessError
-from assess.support.tables import typed_frame
+from assess.views.table import Table
 
 
 class Maintenance(Connected):
@@ -27,18 +27,17 @@ class Maintenance(Connected):
 
     def check(self) -> pd.DataFrame:
         """Verifies the database and every stored hash. A row's state is ok, note or failed."""
-        rows = [(found.check, found.state, found.detail) for found in findings(self._store, all_checks(self._store))]
-        return typed_frame(rows, dict.fromkeys(("check", "state", "detail"), "text"))
+        return Table("", check=str, state=str, detail=str).frame(run_checks(self._store, all_checks(self._store)))
 
     def copy(self, target: str | Path) -> pd.DataFrame:
         """Copies everything to an empty PostgreSQL database, or a new SQLite file. Returns each table's rows."""
-        with closing(Store(target)) as store:
+        with closing(Store(target or Path())) as store:
             counts = copy_to(self._store, store)
         log.info("Copied to %s. Use it with --db or ASSESS_DB.", store.name)
-        return typed_frame(counts.items(), {"table": "text", "rows": "int"})
+        return Table("", table=str, rows=int).frame(counts.items())
 
 
-def upgrade_database(location: str | Path, backup: str | Path | None) -> Path | None:
+def upgrade_database(location: str | Path | None, backup: str | Path | None) -> Path | None:
     with closing(Store(location)) as store:
         saved = backups.upgrade(store, Path(backup) if backup else None)
     if saved:

@@ -1,22 +1,23 @@
 """Reading, tracing, replaying, bundling and accepting runs."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from assess.api.base import Connected, log
+from assess.api.base import Connected, log, telling
+from assess.jobs.tasks import Accept
 from assess.results import provenance
 from assess.results.bundles import write_bundle
-from assess.results.history import history, in_unit, pivoted, with_jumps_flagged
-from assess.results.outdated import latest_states, with_states
+from assess.results.history import history, in_unit, pivoted, with_jumps_flagged, with_states
 from assess.results.records import read_record
-from assess.results.replay import read_replayable, replay_runs
+from assess.results.replay import Replayable, read_replayable, replay_runs
 from assess.store import runs
 from assess.store.moments import AsOf
 from assess.support.errors import AssessError
-from assess.support.tables import typed_frame
-from assess.views.runs import all_run_rows, part_rows, stored_table
+from assess.views.estimates import HISTORY
+from assess.views.runs import REPLAY, TRACE, part_rows, run_rows, stored_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -58,18 +59,20 @@ class Results(Connected):
                 accepted=accepted,
                 as_of=as_of,
             )
-        rows = with_jumps_flagged(in_unit(rows, unit) if unit else rows)
-        rows = with_states(self._store, rows) if as_of is None else rows.assign(state=None)
+        with telling() as findings:
+            rows = with_jumps_flagged(in_unit(rows, unit) if unit else rows, findings)
+            rows = with_states(self._store, rows, findings) if as_of is None else rows.assign(state=None)
         if plot:
             from assess.report.across_years import save_history_figure
 
-            save_history_figure(rows, Path(plot), keep_units=unit is not None)
-        return pivoted(rows[rows["status"] != "unconverged"], table) if table else rows
+            with telling() as findings:
+                save_history_figure(rows, Path(plot), findings, keep_units=unit is not None)
+        return pivoted(rows[rows["status"] != "unconverged"], table) if table else rows[list(HISTORY.columns)]
 
     def runs(self, stock: str | None = None) -> pd.DataFrame:
         """Every run, failures too."""
         with self._store.read() as connection:
-            return all_run_rows(connection, stock)
+            return run_rows(connection, stock)[0]
 
     def show(self, run: int, *, part: str | None = None, table: str | None = None) -> pd.DataFrame:
         """A run's estimates, or its `part`: run, settings, diagnostics, tables or software.
@@ -97,13 +100,13 @@ class Results(Connected):
     def trace(self, run: int) -> pd.DataFrame:
         """The run, and all the tables, files and runs that it rests on, with their hashes."""
         with self._store.read() as connection:
-            return typed_frame(provenance.trace(connection, run), provenance.TRACE_COLUMNS)
+            return TRACE.frame(provenance.trace(connection, run))
 
     def replay(self, run: int) -> pd.DataFrame:
         """Computes a run again from its stored inputs, and stores nothing. `identical` is false in rows that differ."""
         with self._store.read() as connection:
             stored = read_replayable(connection, run)
-        return replay_runs([stored])
+        return replayed([stored])
 
     def bundle(self, run: int, *, output: str | Path | None = None) -> Path:
         """Writes a run's inputs, settings, upstream runs and results to a zipped RO-Crate. Returns the file."""
@@ -116,8 +119,9 @@ class Results(Connected):
 
     def accept(self, run: int, *, note: str | None = None) -> None:
         """Records that a run is the version of its analysis to use."""
-        with self._store.write() as connection:
-            accepted = runs.accept_run(connection, run, note)
-        log.info("Run %d is accepted, as version %d of %s.", accepted.id, accepted.version, accepted.analysis)
-        if latest_states(self._store, [accepted.stock]).get(accepted.id) == "stale":
-            log.warning("Run %d does not match the present data and settings. See `assess status`.", accepted.id)
+        self._perform(Accept(run, note))
+
+
+def replayed(stored: Sequence[Replayable]) -> pd.DataFrame:
+    with telling() as findings:
+        return REPLAY.frame(replay_runs(stored, findings))

@@ -1,18 +1,18 @@
 """Scheduled reassessment."""
 
 import threading
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
-from assess.api.base import Connected, log, whole
-from assess.api.messages import log_firing
-from assess.api.reports import save_report
+from assess.api.base import Connected, log, tell, whole
 from assess.jobs import firings, schedules
+from assess.jobs.digest import summary_of
 from assess.runs.fitting.capacity import Capacity
 from assess.support.errors import AssessError
-from assess.views.schedules import digest_rows, fired_rows, log_rows, schedule_rows
+from assess.views.runs import standing_row
+from assess.views.schedules import FIRED, digest_rows, firing_rows, schedule_rows
+from assess.views.table import Window
 
 POLL_SECONDS = 5.0
 
@@ -69,8 +69,10 @@ class Schedules(Connected):
 
     def schedule_log(self, name: str | None = None, *, limit: int | None = None) -> pd.DataFrame:
         """The firings of one schedule or of all, newest first."""
+        if limit is not None and whole(limit) < 1:
+            raise AssessError(f"--limit is a number of firings, 1 or more, not {limit}.")
         with self._store.read() as connection:
-            return log_rows(connection, name, limit and whole(limit))
+            return firing_rows(connection, name, Window(0, whole(limit)) if limit else None)[0]
 
     def schedule_digest(self, firing: int) -> pd.DataFrame:
         """What a firing loaded, reran and found, the most pressing first. It is empty until the firing ends."""
@@ -87,7 +89,14 @@ class Schedules(Connected):
         fired = self._fire_due(Capacity(jobs, cluster), stop or threading.Event())
         if not fired:
             log.info("No schedule was fired.")
-        return fired_rows(fired)
+        rows: list[dict[str, object]] = []
+        for done in fired:
+            own: list[dict[str, object]] = [
+                {"state": "failed", "reason": e.message} for e in done.entries if e.event == "failed" and not e.analysis
+            ]
+            others = [standing_row(standing) for standing in done.standings if standing.state != "current"]
+            rows += [{"schedule": done.schedule.name, **row} for row in (*own, *others)]
+        return FIRED.frame(rows)
 
     def serve_schedules(
         self, *, jobs: int = 1, cluster: str | None = None, stop: threading.Event | None = None
@@ -109,7 +118,11 @@ class Schedules(Connected):
 
     def _fire_due(self, capacity: Capacity, stop: threading.Event) -> list[firings.Firing]:
         fired = []
-        for done in firings.run_due(self._store, capacity, stop, partial(save_report, self._store)):
-            log_firing(self._store, done)
+        for done in firings.run_due(self._store, capacity, stop):
+            tell(done.findings)
+            for entry in done.entries:
+                if entry.event in ("crossed", "failed", "vanished", "warning"):
+                    log.warning("%s", entry.line)
+            log.info("Firing %d, of %s, %s: %s.", done.id, done.schedule.name, done.status, summary_of(done.entries))
             fired.append(done)
         return fired

@@ -13,13 +13,14 @@ if TYPE_CHECKING:
 plan_commands = group("plan", "Keep a stock's analyses in a TOML file.")
 
 JobsOption = Annotated[int, typer.Option(metavar="N", help="Fit in this many local processes.")]
+TimeoutOption = Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop a fit that takes longer.")]
 ClusterOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Fit on this Dask cluster.")]
 
 
 @command("methods")
 def methods(session: Session, method: Annotated[str | None, typer.Argument(metavar="[METHOD]")] = None) -> None:
     """List the methods, or describe one."""
-    from assess.methods import manual
+    from assess.views import methods as manual
 
     if method:
         session.prose(manual.introduction(method) + "\n")
@@ -39,6 +40,7 @@ def run(
     sex: SexOption = None,
     settings: Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Repeatable.")] = None,
     seed: Annotated[int | None, typer.Option(help="For methods that draw random numbers. Default: 1.")] = None,
+    timeout: TimeoutOption = None,
 ) -> None:
     """Run a method, and store the result as the next version of an analysis."""
     from assess.methods.registry import method_named
@@ -47,7 +49,9 @@ def run(
     selectors = method_named(method).selectors
     given = {key: toml_or_text(value, codes=key.lower() in selectors) for key, value in written.items()}
     parts = ",".join(by or ())
-    estimates = session.open().run(method, stock, name=name, by=parts, year=year, sex=sex, settings=given, seed=seed)
+    estimates = session.open().run(
+        method, stock, name=name, by=parts, year=year, sex=sex, settings=given, seed=seed, timeout=timeout
+    )
     session.table(estimates, hide=("stock", "analysis", "method"))
 
 
@@ -65,7 +69,7 @@ def retire(session: Session, analysis: Annotated[str, typer.Argument(metavar="AN
 
 @command("status")
 def status(session: Session, stock: AnyStock = None) -> None:
-    """Say which analyses are stale, and why."""
+    """Say which analyses are stale, and why. For a stock's status, see `assess verdicts`."""
     session.table(session.open().status(stock))
 
 
@@ -75,7 +79,7 @@ def reassess(
     stock: AnyStock = None,
     jobs: JobsOption = 1,
     cluster: ClusterOption = None,
-    timeout: Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop a fit that takes longer.")] = None,
+    timeout: TimeoutOption = None,
 ) -> None:
     """Run the stale analyses, in dependency order."""
     finish_reassessment(session, session.open().reassess(stock, jobs=jobs, cluster=cluster, timeout=timeout))

@@ -60,6 +60,9 @@ AnyStock = Annotated[str | None, typer.Option("--stock", metavar="CODE", help="O
 YearOption = Annotated[int | None, typer.Option(help="Only this year.")]
 SexOption = Annotated[str | None, typer.Option(help="Only male, or only female.")]
 AsOfOption = Annotated[str | None, typer.Option(metavar="LOAD_OR_DATE", help="As things stood then (dates in UTC).")]
+SearchOption = Annotated[str | None, typer.Option(metavar="WORDS", help="Only stocks that these words describe.")]
+SpeciesOption = Annotated[str | None, typer.Option(metavar="WORDS", help="Only stocks of this species.")]
+RegionOption = Annotated[str | None, typer.Option(metavar="WORDS", help="Only stocks of this sea, council or plan.")]
 RunArgument = Annotated[int, typer.Argument(metavar="RUN", help="The run's number.")]
 
 

@@ -5,7 +5,18 @@ from typing import Annotated
 
 import typer
 
-from assess.cli.app import AsOfOption, Session, SexOption, YearOption, command, group, pairs
+from assess.cli.app import (
+    AsOfOption,
+    RegionOption,
+    SearchOption,
+    Session,
+    SexOption,
+    SpeciesOption,
+    YearOption,
+    command,
+    group,
+    pairs,
+)
 from assess.cli.output import Format
 from assess.support.errors import AssessError
 
@@ -63,10 +74,26 @@ def alias(
     session.table(stocks[stocks["stock"].isin([code, *others])])
 
 
+@command("suggest-aliases", stock_commands)
+def suggest_aliases(session: Session) -> None:
+    """List the codes under which imported stocks seem to have been assessed before. Nothing is changed."""
+    session.table(rows := session.open().suggest_aliases())
+    if len(rows) and session.format is Format.table:
+        session.say("Save these with --format csv, check them, and give the file to `assess stock load-aliases`.")
+
+
+@command("load-aliases", stock_commands)
+def load_aliases(session: Session, file: Annotated[Path, typer.Argument(metavar="FILE")]) -> None:
+    """Add the aliases in a table with the columns stock and alias: all of them, or none."""
+    session.open().load_aliases(file)
+
+
 @command("list", stock_commands)
-def list_stocks(session: Session) -> None:
+def list_stocks(
+    session: Session, search: SearchOption = None, species: SpeciesOption = None, region: RegionOption = None
+) -> None:
     """List the stocks."""
-    session.table(session.open().stocks())
+    session.table(session.open().stocks(search=search, species=species, region=region), hide=("management_plan",))
 
 
 @command("load")
@@ -189,7 +216,9 @@ def loads(
     """List the loads."""
     if load is None and rejects:
         raise typer.BadParameter("name the load, as in `assess loads 3 --rejects`.", param_hint="--rejects")
-    session.table(session.open().loads(load, rejects=rejects), hide=("sha256",) if load is None else ())
+    session.table(
+        session.open().loads(load, rejects=rejects), hide=("sha256",) if load is None else () if rejects else ("level",)
+    )
 
 
 @command("retract")

@@ -1,11 +1,88 @@
 """Commands for those who read results rather than make them."""
 
+import textwrap
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from assess.cli.app import AsOfOption, Session, StockOption, command
+from assess.cli.app import (
+    AnyStock,
+    AsOfOption,
+    RegionOption,
+    SearchOption,
+    Session,
+    SpeciesOption,
+    StockOption,
+    command,
+)
+from assess.cli.output import Format
+
+AcceptedOption = Annotated[bool, typer.Option("--accepted", help="Only accepted runs.")]
+_READ_AT_A_GLANCE = "stock aspect year sex quantity value unit reference reference_value ratio probability verdict"
+_READ_AT_A_GLANCE += " certainty change"
+_MOST_EXPLAINED = 6
+
+
+@command("verdicts")
+def verdicts(
+    session: Session,
+    stock: AnyStock = None,
+    all_years: Annotated[bool, typer.Option("--all-years", help="Every year, and not only the latest.")] = False,
+    verdict: Annotated[
+        list[str] | None,
+        typer.Option(metavar="V", help="within, beyond-target, beyond-limit or not-judged. Repeatable."),
+    ] = None,
+    change: Annotated[list[str] | None, typer.Option(metavar="C", help="better, worse or same. Repeatable.")] = None,
+    aspect: Annotated[str | None, typer.Option(metavar="size|fishing", help="Only this aspect.")] = None,
+    search: SearchOption = None,
+    species: SpeciesOption = None,
+    region: RegionOption = None,
+    as_of: AsOfOption = None,
+    accepted: AcceptedOption = False,
+) -> None:
+    """Say which stocks are overfished: each one's size and fishing pressure against its reference points."""
+    from assess.support.tables import plain_records
+
+    rows = session.open().verdicts(
+        stock,
+        all_years=all_years,
+        verdict=verdict,
+        change=change,
+        aspect=aspect,
+        search=search,
+        species=species,
+        region=region,
+        as_of=as_of,
+        accepted=accepted,
+    )
+    if session.format is not Format.table:
+        return session.table(rows)
+    shown = _READ_AT_A_GLANCE.split()
+    if (rows["verdict"] == "beyond-limit").any():
+        shown[shown.index("verdict") : shown.index("verdict")] = ["limit_reference", "limit_ratio"]
+    session.table(rows[shown].round({"ratio": 3, "limit_ratio": 3, "probability": 3}))
+    # Reasons are sentences, which would bury a long table.
+    reasons = rows.drop_duplicates(["stock", "aspect", "sex"], keep="last").dropna(subset="reason")
+    if rows["stock"].nunique() > _MOST_EXPLAINED:
+        return session.say("\nGive --stock for a stock's reasons, or --format csv for every column.")
+    for row in plain_records(reasons):
+        subject = " ".join(str(row[name]) for name in ("stock", "aspect", "year", "sex") if row[name])
+        session.prose(
+            "\n" + textwrap.fill(f"{subject}: {row['reason']}", 110, subsequent_indent="  ", break_on_hyphens=False)
+        )
+    return None
+
+
+@command("revisions")
+def revisions(
+    session: Session,
+    stock: AnyStock = None,
+    quantity: Annotated[str | None, typer.Option(help="Default: stock size, fishing pressure, Z and indices.")] = None,
+) -> None:
+    """Rank stocks by how far their estimates were revised from one assessment to the next."""
+    session.table(session.open().revisions(stock, quantity=quantity), hide=("assessments",))
 
 
 @command("report")
@@ -14,7 +91,7 @@ def report(
     stock: StockOption,
     output: Annotated[Path, typer.Option(metavar="FILE", help="The .html file to write.")],
     as_of: AsOfOption = None,
-    accepted: Annotated[bool, typer.Option("--accepted", help="Only accepted runs.")] = False,
+    accepted: AcceptedOption = False,
 ) -> None:
     """Write a stock's report, as one HTML file that works offline."""
     session.open().report(stock, output, as_of=as_of, accepted=accepted)
@@ -35,8 +112,10 @@ def serve(
     ] = None,
 ) -> None:
     """Serve a read-only site, with a JSON API, until Ctrl+C."""
+    from assess.store.migrate import open_store
     from assess.web import server
     from assess.web.access import Access
 
     access = Access(host, allow_host or (), token)
-    server.serve(session.open(), access, port)
+    with closing(open_store(session.location, create=False)) as store:
+        server.serve(store, access, port)

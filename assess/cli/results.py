@@ -44,10 +44,14 @@ def history(
     )
     hidden = ["stock"] if stock else []
     if not table:
-        hidden += ["load"]
+        hidden += ["load", "basis"] + ["role"] * bool(rows["role"].eq("estimate").all())
         hidden += [] if rows["accepted"].any() else ["accepted"]
         hidden += [] if (rows["status"] == "unconverged").any() else ["status"]
         hidden += ["state"] if rows["state"].dropna().eq("current").all() else []
+    elif table == "version" and session.format is Format.table and len(rows):
+        from assess.results.history import last_revisions
+
+        rows["revision"] = last_revisions(rows)
     session.table(rows, hide=hidden)
     if plot:
         session.say(f"Saved {plot}.")

@@ -97,7 +97,10 @@ def show_log(
 @command("digest", schedule_commands)
 def digest(session: Session, firing: Annotated[int, typer.Argument(metavar="FIRING", help="From the log.")]) -> None:
     """Show what a firing loaded, reran and found."""
-    session.table(session.open().schedule_digest(firing), hide=("quantity", "year", "sex", "old", "new", "unit"))
+    session.table(
+        session.open().schedule_digest(firing),
+        hide=("quantity", "year", "sex", "old", "new", "unit", "code", "aspect", "verdict"),
+    )
 
 
 @command("run-due", schedule_commands)

@@ -3,9 +3,10 @@
 import numpy as np
 
 from assess.estimators.core import CONFIDENCE, NORMAL_QUANTILE, Floats, Value
+from assess.vocabulary.estimate import Estimate
 
 
-def value_at(estimate: Value, deviate: float) -> float:
+def value_at(estimate: Estimate, deviate: float) -> float:
     """The draw that a standard normal deviate gives. Such draws have the estimate as median, and its interval.
 
     A positive interval that leans upwards is followed on the log scale, so that its draws stay positive.

@@ -11,6 +11,7 @@ from assess.ingest import dates, numbers
 from assess.ingest.fields import MONTH, YEAR, BadCell, CellType
 from assess.ingest.table import Cells
 from assess.support.errors import AssessError
+from assess.vocabulary.finding import Remedy
 
 Respelling = Callable[[str], str]
 """Gives the standard spelling of a cell, or the cell itself if it has none."""
@@ -64,7 +65,11 @@ def _assumed_mark(table: Cells, column: Written, doubtful: list[str], elsewhere:
             "thousands. Give --decimal point or --decimal comma."
         )
     value = numbers.standard_number(example, mark)
-    table.notes.append(f"{column.place(table, example)} was read as {value}, and the others alike (--decimal).")
+    table.notes.note(
+        "decimal-mark",
+        f"{column.place(table, example)} was read as {value}, and the others alike.",
+        Remedy(option="decimal"),
+    )
     return mark
 
 
@@ -87,10 +92,14 @@ def date_spellings(
         order = _settled(table, column, orders) if len(orders) > 1 else next(iter(orders), "dmy")
         respellings[name] = partial(_date, order=order)
         if orders and not given and len(orders) == 1:
-            table.notes.append(f"The dates in {column.header} are {dates.ORDERS[order]}, as the file itself shows.")
+            table.notes.note(
+                "date-order", f"The dates in {column.header} are {dates.ORDERS[order]}, as the file itself shows."
+            )
         for applies, how in ((dates.is_serial, "an Excel day number"), (dates.has_short_year, "a two-digit year")):
             if example := next(filter(applies, column.spellings), None):
-                table.notes.append(f"{column.place(table, example)} has {how}, read as {_date(example, order)}.")
+                table.notes.note(
+                    "date-order", f"{column.place(table, example)} has {how}, read as {_date(example, order)}."
+                )
     return respellings
 
 
@@ -138,7 +147,11 @@ def _settled(table: Cells, column: Written, orders: list[str]) -> str:
     if in_header in orders:
         return in_header
     if "dmy" in orders and all(re.match(r"\d+\.\d+\.", text) for text in doubtful):
-        table.notes.append(f"The dates in {column.header} have dots, so they were read day first (--date-order).")
+        table.notes.note(
+            "date-order",
+            f"The dates in {column.header} have dots, so they were read day first.",
+            Remedy(option="date_order"),
+        )
         return "dmy"
     meanings = " or ".join(f"{_date(doubtful[0], order)} (--date-order {order})" for order in orders)
     raise AssessError(

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from assess.ingest.columns import SCALE, Header, read_header
 from assess.ingest.fields import Field
 from assess.ingest.kind import ReadOptions
-from assess.ingest.problems import WARNING
 from assess.ingest.vocabulary import COLUMN_NAMES, plain_name
 from assess.support.errors import AssessError
+from assess.vocabulary.finding import Findings
 from assess.vocabulary.units import conversion, find_unit
 
 _KIND_OF_MEASUREMENT = re.compile(r"[tfscm][lw]|l[thf]|total|fork|standard|carapace|lower( bound)?|wet|whole|raw", re.I)
@@ -24,7 +24,7 @@ class HeaderUnits:
     """By field, such as catch_unit: the text that a header supplies for it."""
     stated_twice: dict[str, str] = field(default_factory=dict)
     """The same, where a column or a constant holds that field too."""
-    notes: list[str] = field(default_factory=list)
+    notes: Findings = field(default_factory=Findings)
 
 
 def header_units(
@@ -42,7 +42,7 @@ def header_units(
             if unit_field not in headers and unit_field not in options.constants:
                 unit = _effort_unit(written, item) if item.name == "effort" and not header.bracketed else header.remark
                 found.unit_cells[unit_field] = unit
-                found.notes.append(f"The {unit_field} is {unit}, from the header {written}.")
+                found.notes.note("header-unit", f"The {unit_field} is {unit}, from the header {written}.")
             elif (header.unit and item.name != "effort") or re.match(SCALE, header.remark):
                 found.stated_twice[unit_field] = header.remark
         elif header.unit and header.unit.dimension == item.dimension:
@@ -53,7 +53,7 @@ def header_units(
             target = str(found.length_unit if item.is_length else item.expected_unit)
             found.factors[item.name] = conversion(header.unit.name, target)
             if header.unit.name != target:
-                found.notes.append(f"{written} was converted from {header.unit.name} to {target}.")
+                found.notes.note("header-unit", f"{written} was converted from {header.unit.name} to {target}.")
         elif _is_puzzling(header, item):
             if item.name not in options.mapping:
                 raise AssessError(
@@ -61,7 +61,7 @@ def header_units(
                     f'converted from. Correct it, or take the numbers as they are with --map "{item.name}={written}".'
                 )
             taken = f"in {item.expected_unit}" if item.expected_unit else "as they are"
-            found.notes.append(f"{WARNING}the numbers in {written} were taken {taken}, whatever the header says.")
+            found.notes.warn("header-unit", f"The numbers in {written} were taken {taken}, whatever the header says.")
     return found
 
 

@@ -17,6 +17,7 @@ from assess.store.loads import Identity, Load
 from assess.store.stocks import Stock
 from assess.support.discovery import declared_in
 from assess.support.errors import AssessError, choices
+from assess.vocabulary.finding import Finding
 
 Totals = dict[str, dict[str, float]]
 """Year, as text, to measure to total."""
@@ -48,10 +49,28 @@ class ReadOptions:
     measure: str | None = None
     skip_bad_rows: bool = False
 
+    @classmethod
+    def of(cls, keywords: Mapping[str, Any]) -> "ReadOptions":
+        """From the keywords of `Database.load`, which are also a manifest's keys. Codes are kept as text."""
+        plain = {OPTION_OF_KEYWORD[name]: value for name, value in keywords.items() if value is not None}
+        plain["constants"] = {name: str(value) for name, value in plain.get("constants", {}).items()}
+        plain["filters"] = {column: _texts(values) for column, values in plain.get("filters", {}).items()}
+        plain["recodes"] = {name: {str(a): b for a, b in own.items()} for name, own in plain.get("recodes", {}).items()}
+        return cls(**plain)
+
     def given(self) -> dict[str, Any]:
         """As JSON gives them back, so that they compare equal with those of a stored load."""
         stored: dict[str, Any] = json.loads(json.dumps(asdict(self)))
         return {name: value for name, value in stored.items() if value not in (None, {}) and value is not False}
+
+
+_KEYWORDS = {"mapping": "map", "constants": "constant", "filters": "where", "recodes": "recode"}
+KEYWORD_OF_OPTION = {name: _KEYWORDS.get(name, name) for name in ReadOptions.__dataclass_fields__}
+OPTION_OF_KEYWORD = {keyword: name for name, keyword in KEYWORD_OF_OPTION.items()}
+
+
+def _texts(values: object) -> list[str]:
+    return sorted(map(str, values)) if isinstance(values, list | tuple | set | range) else [str(values)]
 
 
 @dataclass(frozen=True)
@@ -71,7 +90,7 @@ class Reading:
     chunks: Iterable[tuple[str, pa.Table]]
     """Table name and rows, parents first. A parent numbers its rows in `id`, and children use those numbers."""
     totals: Totals
-    notes: list[str]
+    notes: list[Finding]
     scope: str = ""
     """The code of the one stock that the rows are for, if there is just one."""
     understanding: Sequence[str] = ()
@@ -89,7 +108,7 @@ class Kind:
     identities: tuple[Identity, ...] = ()
     records: Records | None = None
     """For a kind whose rows may repeat another file's with no code to show it."""
-    audit: Callable[[sa.Connection, Load], list[str]] | None = None
+    audit: Callable[[sa.Connection, Load], list[Finding]] | None = None
     """Checks a load against all the others, as it comes into force. It raises to refuse it, or returns warnings."""
     creates_stocks: bool = False
     """Its rows give a code in `stock` in place of `stock_id`, and a stock is created for each new code."""

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from assess.ingest.fields import AMOUNT, BadCell, CellType
-from assess.ingest.problems import WARNING
 from assess.ingest.rows import Rows
 from assess.support.errors import AssessError
+from assess.vocabulary.finding import Remedy
+
+_MIDPOINTS = Remedy("If they are midpoints, say so.", "midpoints")
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _RANGE = re.compile(rf"{_NUMBER}\s*(?:-\s*<?|[\u2013\u2014]|to|a|à)\s*{_NUMBER}", re.IGNORECASE)
@@ -88,7 +90,9 @@ def _between(rows: Rows, name: str, upper: "pd.Series[float]", *, labelled: bool
     sparse_unit_classes = not labelled and np.allclose(bounds[:, 1] - bounds[:, 0], step)
     if step and len(gaps) and gaps.min() == round(step, 6) and not sparse_unit_classes:
         first, last = bounds[0]
-        rows.notes.append(f"A class such as {first:g}-{last:g} includes its upper figure, so ends at {last + step:g}.")
+        rows.notes.note(
+            "class-bounds", f"A class such as {first:g}-{last:g} includes its upper figure, so ends at {last + step:g}."
+        )
         lower = lower.mask(rows.parsed_as(name, _STRICTLY_ABOVE).astype(bool) & lower.isin(upper), lower + step)
         upper = upper.mask(closed & ~upper.isin(lower), upper + step)
     return Classes(name, lower, (upper - lower).where(np.isfinite(upper)))
@@ -105,21 +109,28 @@ def _midpoint_spacing(rows: Rows, name: str) -> float:
     if (width := _spacing(rows[name])) is None:
         rows.finish_checks()
         raise AssessError(f"The midpoints in {rows.file_name} do not show one class width. Give --class-width.")
-    rows.notes.append(f"The class width was taken as {width:g}, the least step between midpoints (--class-width).")
+    rows.notes.note(
+        "class-width",
+        f"The class width was taken as {width:g}, the least step between midpoints.",
+        Remedy(option="class_width"),
+    )
     return width
 
 
 def _note_default(rows: Rows, given_width: float | None) -> None:
     width, least = given_width or _spacing(rows["length"]), rows["length"].min()
     if width and least % 1 and np.isclose(least % width, width / 2):
-        rows.notes.append(
-            f"{WARNING}lengths such as {least:g} and {least + width:g} look like midpoints of classes, but were taken "
-            f"as {'lower bounds' if given_width else 'measured'}. If they are midpoints, give --midpoints."
+        rows.notes.warn(
+            "midpoints",
+            f"Lengths such as {least:g} and {least + width:g} look like midpoints of classes, but were taken "
+            f"as {'lower bounds' if given_width else 'measured'}.",
+            _MIDPOINTS,
         )
     elif given_width:
-        rows.notes.append("Lengths were taken as lower bounds of classes. If they are midpoints, give --midpoints.")
+        rows.notes.note("class-bounds", "Lengths were taken as lower bounds of classes.", _MIDPOINTS)
     else:
-        rows.notes.append(
-            "Lengths were taken as measured. If they are lower bounds of classes, give --class-width; "
-            "if midpoints, --midpoints."
+        rows.notes.note(
+            "as-measured",
+            "Lengths were taken as measured.",
+            Remedy("If they are lower bounds or midpoints of classes, say so and give their width.", "class_width"),
         )

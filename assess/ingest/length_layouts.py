@@ -17,7 +17,6 @@ from assess.ingest.kind import ReadOptions
 from assess.ingest.length_classes import class_bounds
 from assess.ingest.numbers import is_number, standard_number
 from assess.ingest.plausibility import warn_of_padding
-from assess.ingest.problems import WARNING
 from assess.ingest.sample_headers import month_in, period_in, sex_in, with_one_header_row
 from assess.ingest.table import (
     Cells,
@@ -33,6 +32,7 @@ from assess.ingest.table import (
 from assess.ingest.tidy import Layouts
 from assess.ingest.vocabulary import TOTAL, plain_name
 from assess.support.errors import AssessError
+from assess.vocabulary.finding import Remedy
 
 _LENGTH_FIELDS = {"length", "length_mid", "length_from"}
 _DESCRIPTIONS = {
@@ -157,7 +157,9 @@ def find_lengths(grid: Grid, fields: Sequence[Field], options: ReadOptions) -> C
     wide = replace(wide, labels={at + shift: label for at, label in wide.labels.items()}, sexes=sexes)
     _check_distinct_headers(table, wide, added_up=options.layout is not None)
     if found[1] is None:
-        table.notes.append(f"The columns of numbers were taken as the years {options.first_year} to {header[-1]}.")
+        table.notes.note(
+            "sample-years", f"The columns of numbers were taken as the years {options.first_year} to {header[-1]}."
+        )
     return _lengthened(_with_named_margin(table, wide, fields, options), wide, known)
 
 
@@ -167,7 +169,7 @@ def _lone_start_as_date(table: Cells, fields: Sequence[Field], options: ReadOpti
     if "start" not in named or {"end", "date"} & {*named, *options.constants} or "start" in options.mapping:
         return table
     at = named.index("start")
-    table.notes.append(f"There is no end column, so {headers[at]} was taken as the day of each sample.")
+    table.notes.note("sample-date", f"There is no end column, so {headers[at]} was taken as the day of each sample.")
     return replace(table, mapping={"date": headers[at]})
 
 
@@ -213,7 +215,7 @@ def _with_named_margin(table: Cells, wide: Wide, fields: Sequence[Field], option
         name = "date"
     else:
         return table
-    table.notes.append(f"Column {at + 1} ({headers[at] or 'unnamed'}) was taken as the {name}.")
+    table.notes.note("column-role", f"Column {at + 1} ({headers[at] or 'unnamed'}) was taken as the {name}.")
     headers[at] = name
     return replace(table, frame=table.frame.set_axis(headers, axis="columns"))
 
@@ -229,7 +231,9 @@ def _lengthened(table: Cells, wide: Wide, known: Mapping[str, str]) -> Cells:
     if wide.layout == "raw":
         warn_of_padding(table, block, blank, [headers[at] for at in spread])
     elif blank.any():
-        table.notes.append(f"{blank.sum():,} cells are empty or marked as missing, and count as no animals.")
+        table.notes.note(
+            "blank-count", f"{blank.sum():,} cells are empty or marked as missing, and count as no animals."
+        )
 
     kept = [at for at in range(len(headers)) if at not in wide.labels]
     _check_other_columns(table, spread, known)
@@ -262,7 +266,7 @@ def _lengthened(table: Cells, wide: Wide, known: Mapping[str, str]) -> Cells:
     frame = pd.concat([table.frame.iloc[row_at, kept].reset_index(drop=True), pd.DataFrame(made, dtype=object)], axis=1)
     places = pd.DataFrame({"line": table.frame.index[row_at], "column": np.array(headers)[spread][column_at]})
     layout = f"{table.layout}: {_DESCRIPTIONS[wide.layout]}"
-    table.notes.append(f"The layout is {_DESCRIPTIONS[wide.layout]} (--layout).")
+    table.notes.note("layout", f"The layout is {_DESCRIPTIONS[wide.layout]}.", Remedy(option="layout"))
     return replace(table, frame=frame, places=places, made_columns=tuple(made), layout=layout)
 
 
@@ -280,8 +284,8 @@ def _check_other_columns(table: Cells, spread: list[int], known: Mapping[str, st
                     f"{table.file_name}: {column} holds numbers, but its header is not like those around it. "
                     "Correct the header, or remove the column."
                 )
-            table.notes.append(
-                f"{WARNING}{column} holds numbers, but its header is no sample or class. It was left out."
+            table.notes.warn(
+                "column-left-out", f"{column} holds numbers, but its header is no sample or class. It was left out."
             )
 
 
@@ -313,7 +317,7 @@ def _check_distinct_headers(table: Cells, wide: Wide, *, added_up: bool) -> None
                 f"Several columns of {table.file_name} are headed {twice[0]}. If they are different samples, give "
                 f"each a header of its own, such as Mar 2020, or a file. To add them up, give --layout {wide.layout}."
             )
-        table.notes.append(f"{WARNING}several columns are headed {twice[0]}. They were added up as one sample.")
+        table.notes.warn("repeated-header", f"Several columns are headed {twice[0]}. They were added up as one sample.")
 
 
 LENGTH_LAYOUTS = Layouts(holds_lengths, find_lengths)

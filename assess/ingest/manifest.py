@@ -11,7 +11,7 @@ from typing import Annotated, Any, get_type_hints
 
 from pydantic import BeforeValidator, ConfigDict, TypeAdapter, ValidationError
 
-from assess.ingest.kind import Kind, ReadOptions, kind_named
+from assess.ingest.kind import KEYWORD_OF_OPTION, OPTION_OF_KEYWORD, Kind, ReadOptions, kind_named
 from assess.store.stocks import Stock
 from assess.support.errors import AssessError, choices
 from assess.vocabulary.species import completed_codes
@@ -21,11 +21,8 @@ EXAMPLE = 'name = "my-survey"\n\n[[file]]\npath = "lengths.csv"\nkind = "lengths
 
 _Values = Annotated[list[str], BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
 # A file's keys are the arguments of `Database.load`.
-_OPTION_OF_KEY = {"map": "mapping", "constant": "constants", "where": "filters", "recode": "recodes"}
-_FILE_TYPES = {name: hint for name, hint in get_type_hints(ReadOptions).items() if name not in _OPTION_OF_KEY.values()}
-_FILE_TYPES |= dict.fromkeys(("path", "kind", "dataset"), str)
-_FILE_TYPES |= {"map": dict[str, str], "constant": dict[str, str]}
-_FILE_TYPES |= {"where": dict[str, _Values], "recode": dict[str, dict[str, str]]}
+_FILE_TYPES = {KEYWORD_OF_OPTION[name]: hint for name, hint in get_type_hints(ReadOptions).items()}
+_FILE_TYPES |= {"where": dict[str, _Values], **dict.fromkeys(("path", "kind", "dataset"), str)}
 _STOCK_TYPES: dict[str, Any] = dict.fromkeys(("species", "length_unit", "length_type"), str)
 _STOCK_TYPES |= dict.fromkeys(("aphia", "tsn", "season_start"), int)
 _STOCK_TYPES |= dict.fromkeys(("survey", "area", "aliases"), _Values)
@@ -123,9 +120,9 @@ def _entries(table: dict[str, Any], manifest: Path, archive: str, default_stock:
     if dataset and len(paths) > 1:
         raise AssessError(f"dataset names one file, but the path matches {len(paths)}. Leave it out.")
     for key in table:
-        if _OPTION_OF_KEY.get(key, key) not in kind.options:
+        if OPTION_OF_KEYWORD[key] not in kind.options:
             raise AssessError(f"{key} does not apply to {kind.name} files; leave it out.")
-    options = {_OPTION_OF_KEY.get(key, key): value for key, value in table.items()}
+    options = {OPTION_OF_KEYWORD[key]: value for key, value in table.items()}
     if default_stock and "stock" in kind.options and "stock" not in options.get("mapping", {}):
         options.setdefault("stock", default_stock)
     for path in paths:

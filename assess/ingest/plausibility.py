@@ -9,13 +9,13 @@ from assess.ingest.columns import SCALE, read_header
 from assess.ingest.dates import ORDERS, standard_date
 from assess.ingest.fields import JOINING_CODE, NUMBER, TEXT
 from assess.ingest.numbers import is_number
-from assess.ingest.problems import WARNING
 from assess.ingest.rows import Rows
 from assess.ingest.table import Cells
 from assess.ingest.vocabulary import COLUMN_NAMES, SPECIES_COLUMNS
 from assess.store.loads import latest_change
 from assess.store.queries import query
 from assess.store.stocks import Stock
+from assess.vocabulary.finding import Remedy
 
 LONGEST_FISH_MM = 20_000
 OUTLIER_RATIO = 3
@@ -30,8 +30,13 @@ def warn_of_any_table(rows: Rows, stocks: "pd.Series[str] | None") -> None:
     """`stocks` is each row's stock code, if the kind has stocks."""
     for field in rows.fields:
         if rows.has(field.name) and field.type is NUMBER:
-            remedy = f"If it marks a missing value, give --recode {field.name}:NUMBER= to empty it."
-            rows.warn(rows[field.name].isin(_MISSING_MARKERS), f"{field.name} is -99, -999 or -9999", remedy)
+            remedy = Remedy("If that number marks a missing value, empty it.", "recode", f"{field.name}:NUMBER=")
+            rows.warn(
+                rows[field.name].isin(_MISSING_MARKERS),
+                "missing-marker",
+                f"The {field.name} is -99, -999 or -9999",
+                remedy,
+            )
         elif (
             rows.has(field.name)
             and field.type in (TEXT, JOINING_CODE)
@@ -43,19 +48,28 @@ def warn_of_any_table(rows: Rows, stocks: "pd.Series[str] | None") -> None:
     for header, cells in rows.unused.items():
         key = read_header(str(header)).key
         if key in ("unit", *COLUMN_NAMES["unit"]):
-            rows.notes.append(f"{WARNING}the column {header} was not used, so its units were not applied (--map).")
+            rows.notes.warn(
+                "unit-not-applied",
+                f"The column {header} was not used, so its units were not applied.",
+                Remedy(option="map"),
+            )
         elif stocks is not None and key in _SPECIES_KEYS:
             _warn_of_second_species(rows, str(header), cells, stocks)
         elif undated and header and all(map(_is_day, cells.head(50))):
-            rows.notes.append(f'{header} holds dates. If they are those of the rows, give --map "date={header}".')
+            rows.notes.note(
+                "unused-dates",
+                f"{header} holds dates.",
+                Remedy("If they are those of the rows, say so.", "map", f"date={header}"),
+            )
 
 
 def _warn_of_scale_in_title(rows: Rows) -> None:
     scale = re.search(rf"(?:\bin |\ben |\bem |[(x\u00d7] ?)(?:{SCALE}|tonnes|toneladas)\b", rows.table.title, re.I)
     if scale and not any(field.name.endswith("_unit") and rows.has(field.name) for field in rows.fields):
-        rows.notes.append(
-            f"{WARNING}the title says {scale[0].lstrip('(')!r}, which was not applied. A unit counts in a column's "
-            "header, as in Count (thousands), or in a row under the header."
+        rows.notes.warn(
+            "title-unit",
+            f"The title says {scale[0].lstrip('(')!r}, which was not applied. A unit counts in a column's "
+            "header, as in Count (thousands), or in a row under the header.",
         )
 
 
@@ -64,12 +78,18 @@ def _warn_of_codes(rows: Rows, name: str) -> None:
     for code in rows[name].dropna().unique():
         alike.setdefault(code.lower().rstrip("."), []).append(code)
     if twins := next((codes for codes in alike.values() if len(codes) > 1), None):
-        rows.notes.append(
-            f"{WARNING}{name} {twins[0]!r} and {twins[1]!r} look like one code, but were kept apart. "
-            f'To join them, give --recode "{name}:{twins[1]}={twins[0]}".'
+        rows.notes.warn(
+            "twin-codes",
+            f"The {name} codes {twins[0]!r} and {twins[1]!r} look like one, but were kept apart.",
+            Remedy("You can join them.", "recode", f"{name}:{twins[1]}={twins[0]}"),
         )
     if len(alike) > 1 and (totals := alike.get("total")):
-        rows.warn(rows[name].isin(totals), f"{name} is {totals[0]!r}", "If it sums other rows, they count twice.")
+        rows.warn(
+            rows[name].isin(totals),
+            "total-row",
+            f"The {name} is {totals[0]!r}",
+            Remedy("If it sums other rows, they count twice."),
+        )
 
 
 def _is_day(text: str) -> bool:
@@ -81,9 +101,11 @@ def _warn_of_second_species(rows: Rows, header: str, species: "pd.Series[str]", 
         main = names.value_counts().index[0]
         other = names.str.lower() != str(main).lower()
         listed = ", ".join(map(repr, names[other].unique()[:5]))
-        unnamed = f' --where "{header}="' if (species == "").any() else ""
-        remedy = f'All were loaded as {code}. To keep one species, give --where "{header}={main}"{unnamed}.'
-        rows.warn(other, f"{header} is not {main!r} but {listed}", remedy)
+        unnamed = ", and add an empty value for the rows that name none" * bool((species == "").any())
+        remedy = Remedy(
+            f"All were loaded as {code}. To keep one species, choose its rows{unnamed}.", "where", f"{header}={main}"
+        )
+        rows.warn(other, "second-species", f"{header} is not {main!r} but {listed}", remedy)
 
 
 def warn_of_lengths(rows: Rows, length_mm: "pd.Series[float]", count: "pd.Series[float]") -> None:
@@ -98,8 +120,8 @@ def warn_of_lengths(rows: Rows, length_mm: "pd.Series[float]", count: "pd.Series
         common = ordered["count"] > max(2.0, ordered["count"].sum() / 100)
         giant = ((ordered["length"] > OUTLIER_RATIO * usual) & ~common) | (ordered["length"] > LONGEST_FISH_MM)
         largest = _shown(ordered["length"].iloc[-1], stock)
-        finding = f"the length is implausibly great (up to {largest})"
-        rows.warn(giant.sort_index(), finding, "It was loaded; check it.")
+        finding = f"The length is implausibly great (up to {largest})"
+        rows.warn(giant.sort_index(), "giant", finding, Remedy("It was loaded; check it."))
         _compare_with_stock(rows, stock, float(ordered["length"][share >= 0.5].iloc[0]))
 
 
@@ -118,9 +140,10 @@ def _compare_with_stock(rows: Rows, stock: Stock, median_mm: float) -> None:
         odd = not 0.1 < median_mm / known["linf_mm"] < 1.5 and known["linf_mm"] > 0
         usual = f"{stock.code} has a linf of {_shown(known['linf_mm'], stock)}"
     if odd:
-        rows.notes.append(
-            f"{WARNING}the median length is {_shown(median_mm, stock)}, but {usual}. "
-            "If the file is in another unit, load it again with --replace and --unit."
+        rows.notes.warn(
+            "unusual-lengths",
+            f"The median length is {_shown(median_mm, stock)}, but {usual}.",
+            Remedy("If the file is in another unit, load it again as a replacement, and name the unit.", "unit"),
         )
 
 
@@ -132,9 +155,10 @@ def warn_of_padding(table: Cells, block: np.ndarray, blank: np.ndarray, headers:
             padded[header] = period
     if padded:
         header, period = next(iter(padded.items()))
-        table.notes.append(
-            f"{WARNING}{len(padded)} columns repeat their values in order, as {header} does every {period:,} rows. "
-            "All cells were loaded, so the sample sizes are probably overstated."
+        table.notes.warn(
+            "padded-columns",
+            f"{len(padded)} columns repeat their values in order, as {header} does every {period:,} rows. "
+            "All cells were loaded, so the sample sizes are probably overstated.",
         )
 
 

@@ -8,10 +8,9 @@ from itertools import count
 import pyarrow as pa
 
 from assess.support.errors import AssessError
+from assess.vocabulary.finding import Finding, Remedy
 
 PROBLEMS_SHOWN = 10
-WARNING = "Warning: "
-"""Starts a note that needs attention."""
 
 
 @dataclass(frozen=True, order=True)
@@ -62,8 +61,7 @@ def rejects_table(problems: Iterable[Problem]) -> pa.Table:
     )
 
 
-def skipped_note(lines: int, first: Problem) -> str:
-    return (
-        f"{WARNING}skipped what was bad on {lines:,} line{'s' * (lines != 1)}, first {first} "
-        "`assess loads LOAD --rejects` lists them."
-    )
+def skipped_note(lines: int, first: Problem, outcome: str = "") -> Finding:
+    message = f"What was bad on {lines:,} line{'s' * (lines != 1)} was skipped, first {first}{outcome}"
+    remedy = Remedy("The load keeps a list of them.", command=("loads", "LOAD", "--rejects"))
+    return Finding("warning", "rows-skipped", message, remedy)

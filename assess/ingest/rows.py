@@ -14,11 +14,12 @@ from assess.ingest.fields import MISSING_NUMBER, TEXT, BadCell, CellType, Field
 from assess.ingest.formats.grid import StoredNumber
 from assess.ingest.header_units import header_units, same_unit
 from assess.ingest.kind import Request
-from assess.ingest.problems import WARNING, BadFile, Problem
+from assess.ingest.problems import BadFile, Problem
 from assess.ingest.table import Cells, comparable, is_numbering
 from assess.store.stocks import Stock
 from assess.support.errors import AssessError, choices
 from assess.support.tables import typed_column
+from assess.vocabulary.finding import Finding, Findings, Remedy
 from assess.vocabulary.units import conversion
 
 _QUOTED_FOR_EXCEL = re.compile(r'="([^"]*)"')
@@ -54,7 +55,7 @@ class Rows:
         codes = {field.name for field in fields if field.type is TEXT}
         self._columns = {name: self._recoded(name, written, name in codes) for name, written in self._written.items()}
         self._respellings = self._conventions()
-        self.notes = [*cells.notes, *units.notes, *self._column_notes(headers)]
+        self.notes = Findings([*cells.notes, *units.notes, *self._column_notes(headers)])
         self._values = {field.name: self._parsed(field.name, field.type, blame=True) for field in fields}
         for name, factor in units.factors.items():
             self._values[name] = self._values[name] * factor
@@ -102,11 +103,11 @@ class Rows:
                     column = places["column"][row]
                 self.problems.append(Problem(self.table.line_of(row), column, str(value), cause, remedy))
 
-    def warn(self, where: "pd.Series[Any]", finding: str, consequence: str) -> None:
+    def warn(self, where: "pd.Series[Any]", code: str, finding: str, remedy: Remedy) -> None:
         """Notes something doubtful, with how many rows have it and where the first is."""
         if len(rows := where.index[where.fillna(False).to_numpy(dtype=bool)]):
             count = f"{len(rows):,} row{'s' * (len(rows) > 1)}"
-            self.notes.append(f"{WARNING}{finding} on {count}, first on line {self.line_of(rows[0])}. {consequence}")
+            self.notes.warn(code, f"{finding} on {count}, first on line {self.line_of(rows[0])}.", remedy)
 
     def line_of(self, row: Hashable) -> int:
         return self.table.line_of(row)
@@ -122,7 +123,7 @@ class Rows:
     def without(self, dropped: Collection[Hashable]) -> Self:
         """A copy that lacks some rows. Numbers and dates are still read as the whole file showed."""
         rest, keep = copy(self), ~self.lines.isin(list(dropped))
-        rest.lines, rest.unused, rest.notes = self.lines[keep], self.unused[keep], list(self.notes)
+        rest.lines, rest.unused, rest.notes = self.lines[keep], self.unused[keep], Findings(self.notes)
         rest._values = {name: values[keep] for name, values in self._values.items()}
         rest._columns = {name: replace(column, cells=column.cells[keep]) for name, column in self._columns.items()}
         rest._faulty = {fault for fault in self._faulty if fault[0] not in dropped}
@@ -161,16 +162,20 @@ class Rows:
     def in_mm(self, lengths: "pd.Series[float]") -> "pd.Series[float]":
         return (lengths * self.mm_per_unit()).round(6)
 
-    def _column_notes(self, headers: list[str]) -> list[str]:
-        notes = [
-            f"{WARNING}--constant {name} takes the place of the column {header}."
+    def _column_notes(self, headers: list[str]) -> Findings:
+        notes = Findings(
+            Finding("warning", "constant-used", f"The constant {name} takes the place of the column {header}.")
             for header in headers
             for name in self.options.constants
             if header.lower() == name and header not in self.headers.values()
-        ]
+        )
         filled = [(name, cells) for name, cells in self.unused.items() if name or cells.any()]
         if unused := [str(name or "one with no name") for name, cells in filled if name or not is_numbering(cells)]:
-            notes.append(f"Columns not used: {', '.join(unused)[:1000]}. To use one, give --map FIELD=COLUMN.")
+            notes.note(
+                "unused-columns",
+                f"Columns not used: {', '.join(unused)[:1000]}.",
+                Remedy("To use one, name its field.", "map", "FIELD=COLUMN"),
+            )
         return notes
 
     def _recoded(self, name: str, written: "pd.Series[str]", is_code: bool) -> Written:
@@ -187,7 +192,7 @@ class Rows:
         if is_code and not changed and all(re.fullmatch(r"(\d+\.0)?", spelling) for spelling in written.unique()):
             changed = {spelling: spelling[:-2] for spelling in written.unique() if spelling}
             if changed:
-                self.table.notes.append(f"Every {name} ends in .0, which was taken off.")
+                self.table.notes.note("trailing-zero", f"Every {name} ends in .0, which was taken off.")
         if changed:
             written = pd.Series([changed.get(cell, cell) for cell in written.tolist()], self.lines, dtype=object)
         return Written(self.headers.get(name, name), written, list(written.unique()))

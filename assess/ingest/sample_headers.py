@@ -10,6 +10,7 @@ from assess.ingest.formats.grid import Grid
 from assess.ingest.table import fields_named, opening_rows
 from assess.ingest.vocabulary import MONTHS, SEXES, TOTAL, UNSEXED, plain_name
 from assess.support.errors import AssessError
+from assess.vocabulary.finding import Finding, Findings
 
 
 def period_in(header: str) -> str | None:
@@ -69,7 +70,11 @@ def with_one_header_row(grid: Grid, known: Mapping[str, str]) -> tuple[Grid, dic
             header.append("Total" if any(map(_is_total, cells)) else name if all(cells) else "")
         rows = {at: header if at == line else row for at, row in grid.rows.items() if at != above}
         return replace(
-            grid, rows=rows, notes=[*grid.notes, f"Lines {above} and {line} were read as one header."]
+            grid,
+            rows=rows,
+            notes=Findings(
+                [*grid.notes, Finding("note", "two-row-header", f"Lines {above} and {line} were read as one header.")]
+            ),
         ), sexes
     return grid, {}
 

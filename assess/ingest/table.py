@@ -15,10 +15,11 @@ from assess.ingest.fields import Field
 from assess.ingest.formats.grid import Grid
 from assess.ingest.kind import ReadOptions
 from assess.ingest.numbers import standard_number
-from assess.ingest.problems import WARNING, Problem
+from assess.ingest.problems import Problem
 from assess.ingest.second_header import check_one_header, units_in, with_units
 from assess.ingest.vocabulary import TOTAL, plain_name
 from assess.support.errors import AssessError
+from assess.vocabulary.finding import Findings, Remedy
 
 MOST_TITLE_ROWS = 100
 _MAY_BE_TOTAL = re.compile(r"tota|s[uo]m", re.IGNORECASE)
@@ -30,7 +31,7 @@ class Cells:
 
     file_name: str
     frame: pd.DataFrame
-    notes: list[str] = field(default_factory=list)
+    notes: Findings = field(default_factory=Findings)
     delimiter: str = ""
     title: str = ""
     layout: str = ""
@@ -100,16 +101,16 @@ def table_under(
     headed: bool = True,
 ) -> Cells:
     """The rows after a line. `wide` is the columns of samples or classes, in which a short row ends in empty cells."""
-    notes = list(grid.notes)
+    notes = Findings(grid.notes)
     titles = [" ".join(filter(None, row)) for at, row in opening_rows(grid).items() if at < line + (not headed)]
     if titles:
-        notes.append(f"{_count(titles)} above the header, starting {titles[0][:60]!r}, taken as a title.")
+        notes.note("title", f"{_count(titles)} above the header, starting {titles[0][:60]!r}, taken as a title.")
     rows = {at: row for at, row in grid.rows.items() if at > line}
     named = fields_named(header, names_in(fields, options))
     first = next(iter(rows), 0)
     if units := _units_row(named, rows.get(first, []), fields, wide):
         header = with_units(grid.file_name, header, units, first)
-        notes.append(f"Line {first} was read as the units of the columns.")
+        notes.note("header-unit", f"Line {first} was read as the units of the columns.")
         del rows[first]
     text_fields = {field.name for field in fields if field.type.column_type == "text" and field.name != "sex"}
     typed = [at for at, name in enumerate(named) if name and name not in text_fields]
@@ -118,7 +119,7 @@ def table_under(
     ).items():
         if lines:
             text = " ".join(filter(None, rows[lines[0]]))[:60]
-            notes.append(f"{_count(lines)} left out as {what}, first on line {lines[0]}: {text!r}.")
+            notes.note("rows-left-out", f"{_count(lines)} left out as {what}, first on line {lines[0]}: {text!r}.")
             rows = {at: rows[at] for at in sorted(rows.keys() - set(lines))}
     if not rows:
         raise AssessError(f"{grid.file_name} has no rows under a header. Check that it is the right file.")
@@ -195,7 +196,7 @@ def _is_sum(cell: str, above: Sequence[str]) -> bool:
 
 
 def _squared(
-    header: list[str], rows: dict[int, list[str]], needed: int, notes: list[str]
+    header: list[str], rows: dict[int, list[str]], needed: int, notes: Findings
 ) -> tuple[list[str], dict[int, list[str]], list[Problem]]:
     """Rows of one width. A lost or stray delimiter shifts cells, so an odd width needs an innocent explanation."""
     widths = Counter(map(len, rows.values()))
@@ -207,7 +208,7 @@ def _squared(
     short = [line for line, row in rows.items() if len(row) < min(needed, width)]
     trimmed = len(short) > 1 and all(row[-1] for row in rows.values())
     if trimmed:
-        notes.append(f"{WARNING}{_count(short)} end early, first on line {short[0]}. Their last cells are empty.")
+        notes.warn("short-rows", f"{_count(short)} end early, first on line {short[0]}. Their last cells are empty.")
     squared, ragged = {}, []
     for line, row in rows.items():
         if len(row) == width:
@@ -244,6 +245,10 @@ def _filtered(cells: Cells, options: ReadOptions) -> Cells:
         if not kept.any():
             held = ", ".join(map(repr, values.unique()[:10]))
             raise AssessError(f"No row of {cells.file_name} has {column} {listed}; it has {held}. Correct --where.")
-        cells.notes.append(f"{_count(frame.index[~kept])} left out because {column} is not {listed} (--where).")
+        cells.notes.note(
+            "rows-filtered",
+            f"{_count(frame.index[~kept])} left out because {column} is not {listed}.",
+            Remedy(option="where"),
+        )
         frame = frame[kept]
     return replace(cells, frame=frame)

@@ -12,14 +12,15 @@ from assess.store.queries import query
 from assess.store.schema.tags import tag_recapture
 from assess.store.tag_matching import TOO_MANY, Matches, match_tags, with_days
 from assess.support.errors import AssessError
+from assess.vocabulary.finding import Findings
 
 Faults = dict[tuple[int, str, int], Problem]
 """By load, file name and line."""
 
 
-def audit_tags(connection: sa.Connection, load: Load) -> list[str]:
+def audit_tags(connection: sa.Connection, load: Load) -> Findings:
     """Refuses the load if it leaves a recapture without a release. A fault that was there before is not its doing."""
-    warnings = []
+    warnings = Findings()
     for stock_id in connection.scalars(sa.select(tag_recapture.c.stock_id).distinct()).all():
         recaptures, matches = _matched(connection, stock_id, load.published_at)
         if faults := _faults(recaptures, matches):
@@ -27,9 +28,10 @@ def audit_tags(connection: sa.Connection, load: Load) -> list[str]:
             _refuse(load, {place: problem for place, problem in faults.items() if place not in before})
         named = recaptures[(recaptures["load_id"] == load.id) & recaptures["tag"].notna() & (matches.release < 0)]
         if len(named):
-            warnings.append(
+            warnings.warn(
+                "no-release",
                 f"{len(named):,} tags of {load.file_name} have no release record, first on line "
-                f"{named['line'].iloc[0]}. They count as growth pairs only."
+                f"{named['line'].iloc[0]}. They count as growth pairs only.",
             )
     return warnings
 

@@ -20,6 +20,7 @@ from assess.ingest.table import Cells, find_table, holds_fields
 from assess.store.loads import Identity
 from assess.support.errors import AssessError
 from assess.support.tables import plain_values
+from assess.vocabulary.finding import Remedy
 
 NO_YEAR = "any"
 TABLE_OPTIONS = (
@@ -70,7 +71,11 @@ class TidyReader:
             raise several_sheets(grids)
         table = self.layouts.find_table(likely[0], self.fields, options)
         if others := [repr(grid.sheet) for grid in grids if grid is not likely[0]]:
-            table.notes.append(f"Only {likely[0].sheet!r} was read, not {', '.join(others[:20])} (--sheet).")
+            table.notes.note(
+                "sheets-left-out",
+                f"Only {likely[0].sheet!r} was read, not {', '.join(others[:20])}.",
+                Remedy(option="sheet"),
+            )
         if table.frame.empty:
             raise BadFile(table.file_name, table.ragged)
         return table

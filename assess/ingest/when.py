@@ -8,6 +8,7 @@ import pandas as pd
 from assess.ingest.fields import DATE, MISSING_NUMBER, MONTH, QUARTER, YEAR, CellType, Field, whole_number
 from assess.ingest.rows import Rows
 from assess.ingest.vocabulary import words
+from assess.vocabulary.finding import Remedy
 
 _PERIOD = re.compile(r"(?P<year>(18|19|2[01])\d\d)(-(?P<month>0[1-9]|1[0-2])|-Q(?P<quarter>[1-4]))?")
 _DAY_OR_PERIOD = CellType("date", lambda text: None if _PERIOD.fullmatch(text) else DATE.parse(text))
@@ -79,7 +80,12 @@ def when_of(rows: Rows, *, required: bool = True) -> pd.DataFrame:
     quarter = rows["quarter"].astype("Int64").fillna(quarter).fillna((month + 2) // 3)
 
     for name, derived in (("year", year), ("month", month)):
-        rows.warn(rows[name] != derived, f"the {name} column contradicts the date", "The date was used.")
+        rows.warn(
+            rows[name] != derived,
+            "date-contradicted",
+            f"The {name} column contradicts the date",
+            Remedy("The date was used."),
+        )
     if required:
         rows.require_column("date", "start", "year", remedy=", or --constant year=YEAR if the file does not say when")
         blamed = next(name for name in ("date", "start", "year") if rows.has(name))

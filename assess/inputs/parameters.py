@@ -4,11 +4,14 @@ import pandas as pd
 
 from assess.inputs.listing import Listing
 from assess.inputs.snapshot import Input, Snapshot
-from assess.store.ices_points import with_point_units
-from assess.store.imported import without_superseded
+from assess.store.estimates import EstimateFilter, read_estimates
+from assess.support.tables import plain_records
+from assess.vocabulary.estimate import Estimate
+
+_IMPORTED = "load_id assessment assessment_year method quantity year sex label value se lower upper unit purpose"
 
 
-def parameters_of(snapshot: Snapshot) -> pd.DataFrame:
+def _parameter_rows(snapshot: Snapshot) -> pd.DataFrame:
     """With lengths in the stock's unit."""
     rows = snapshot.query("inputs/parameters")
     lengths = rows["unit"] == "mm"
@@ -17,14 +20,18 @@ def parameters_of(snapshot: Snapshot) -> pd.DataFrame:
     return rows.assign(unit=rows["unit"].mask(lengths, snapshot.stock.length_unit))
 
 
-def estimates_of(snapshot: Snapshot) -> pd.DataFrame:
-    stock = snapshot.stock
-    names = {"load_id": "load", "assessment": "analysis", "assessment_year": "version"}
-    rows = without_superseded(snapshot.query("inputs/estimates").rename(columns=names).assign(stock=stock.code))
+def parameters_of(snapshot: Snapshot) -> list[Estimate]:
+    """A parameter's name is its quantity, and where it comes from is its description."""
+    names = {"name": "quantity", "load_id": "load", "source": "description"}
+    return [Estimate(**row) for row in plain_records(_parameter_rows(snapshot).rename(columns=names))]
+
+
+def _imported_rows(snapshot: Snapshot) -> pd.DataFrame:
     with snapshot.store.read() as connection:
-        rows = with_point_units(connection, snapshot.as_of, stock.id, rows)
-    return rows.drop(columns="stock").rename(columns={new: old for old, new in names.items()})
+        rows = read_estimates(connection, snapshot.as_of, EstimateFilter(snapshot.stock.id, runs="none"))
+    named = rows.rename(columns={"load": "load_id", "analysis": "assessment", "version": "assessment_year"})
+    return named[[*_IMPORTED.split(), "description", "reported_unit"]]
 
 
-PARAMETERS = Listing("parameters", Input("parameters", parameters_of))
-ESTIMATES = Listing("estimates", Input("estimates", estimates_of))
+PARAMETERS = Listing("parameters", Input("parameters", _parameter_rows))
+ESTIMATES = Listing("estimates", Input("estimates", _imported_rows))

@@ -9,10 +9,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from assess.jobs.digest import Entry, entries_of
-from assess.jobs.schedules import Schedule
 from assess.jobs.webhook import Refusal, post
 from assess.store.connection import Store, utc_now
+from assess.store.schedules import Entry, Schedule, entries_of
 from assess.store.schema.schedules import firing
 
 PAUSES_SECONDS: Sequence[float] = (1, 4)

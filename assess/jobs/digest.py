@@ -1,37 +1,27 @@
-"""What a firing did and found."""
+"""What a firing did and found. Its news of a stock's status is the difference between two sets of verdicts."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime
 
 import sqlalchemy as sa
 
-from assess.store.schema.schedules import digest_entry
-
-EVENTS = ("crossed", "failed", "blocked", "vanished", "moved", "warning", "loaded", "rerun")
-"""The most pressing first."""
-_COLUMN_NAMES = {"run": "run_id", "load": "load_id"}
-
-
-@dataclass(frozen=True, kw_only=True)
-class Entry:
-    event: str
-    stock: str | None = None
-    analysis: str | None = None
-    run: int | None = None
-    load: int | None = None
-    quantity: str | None = None
-    year: int | None = None
-    sex: str | None = None
-    old: float | None = None
-    new: float | None = None
-    unit: str | None = None
-    message: str
-
-    @property
-    def line(self) -> str:
-        subject = " ".join(part for part in (self.event, self.stock, self.analysis) if part)
-        return f"{subject}: {self.message}"
+from assess.loading.publishing import story_of
+from assess.report.verdicts import sentence_on
+from assess.runs.review import Standing
+from assess.status.gathering import Viewpoint, gather, viewpoint_of
+from assess.status.judge import Verdict, judge
+from assess.store import runs
+from assess.store.connection import Store
+from assess.store.loads import BEFORE_ANY_LOAD, Load
+from assess.store.runs import Run
+from assess.store.schedules import EVENTS, Entry
+from assess.store.stocks import all_stocks, get_stock
+from assess.support.text import readable_number
+from assess.vocabulary.estimate import Estimate
+from assess.vocabulary.finding import Finding
+from assess.vocabulary.reported_units import as_published
 
 
 def has_failures(entries: Iterable[Entry]) -> bool:
@@ -45,17 +35,121 @@ def summary_of(entries: Iterable[Entry]) -> str:
     return ", ".join(parts) or "nothing changed"
 
 
-def save_entries(connection: sa.Connection, firing_id: int, entries: Sequence[Entry]) -> None:
-    rows = [
-        {_COLUMN_NAMES.get(name, name): value for name, value in asdict(entry).items()}
-        | {"firing_id": firing_id, "position": position}
-        for position, entry in enumerate(sorted(entries, key=lambda entry: EVENTS.index(entry.event)))
+def entries_of_load(connection: sa.Connection, new: Load) -> Iterator[Entry]:
+    told, blank = story_of(connection, new), Entry(event="loaded", stock=new.scope or None, load=new.id, message="")
+    what = f"{new.file_name} is version {new.version} of {new.dataset} ({new.kind})."
+    yield replace(blank, message=" ".join([what, *(found.message for found in told.changes if found.level == "note")]))
+    for found in (*told.changes, *told.findings):
+        if found.level != "note":
+            event = "vanished" if found.code == "vanished" else "warning"
+            yield replace(blank, event=event, code=found.code, message=f"{new.file_name}: {_for_an_inbox(found)}")
+
+
+def _for_an_inbox(found: Finding) -> str:
+    """An inbox takes its options from its manifest."""
+    if found.remedy and found.remedy.option:
+        return f"{found.plain.removesuffix('.')} (the manifest's key {found.remedy.option})."
+    return str(found)
+
+
+def entries_of_runs(
+    connection: sa.Connection, standings: Sequence[Standing], threshold: float, runs_before: int
+) -> Iterator[Entry]:
+    """Each run after `runs_before` counts as rerun, so that a dead scheduler's work is not left out."""
+    for standing in standings:
+        run, where = (
+            standing.run,
+            Entry(event=standing.state, stock=standing.stock, analysis=standing.analysis, message=""),
+        )
+        if standing.state in ("failed", "blocked"):
+            failed = run.id if run and standing.state == "failed" else None
+            yield replace(where, run=failed, message=standing.reason or standing.state)
+        elif run and run.id > runs_before and standing.state != "stale":
+            where, reason = replace(where, run=run.id), f": {standing.reason}" if standing.reason else ""
+            yield replace(where, event="rerun", message=f"version {run.version}{reason}")
+            for found in runs.diagnostics_of(connection, run.id):
+                if found.level == "error":
+                    message = f"{found.group} has no estimate. {found}"
+                    yield replace(
+                        where, event="warning", code=found.code, year=found.year, sex=found.sex, message=message
+                    )
+            yield from _movements(connection, where, run, threshold, runs_before)
+
+
+def _movements(
+    connection: sa.Connection, where: Entry, run: Run, threshold: float, runs_before: int
+) -> Iterator[Entry]:
+    earlier = [
+        each for each in runs.versions_of(connection, run.analysis_id) if each.succeeded and each.id <= runs_before
     ]
-    if rows:
-        connection.execute(digest_entry.insert(), rows)
+    if earlier:
+        old, new = (runs.estimates_of(connection, each.id) for each in (earlier[-1], run))
+        yield from movements(where, old, new, threshold)
 
 
-def entries_of(connection: sa.Connection, firing_id: int) -> list[Entry]:
-    columns = [digest_entry.c[_COLUMN_NAMES.get(name, name)].label(name) for name in Entry.__dataclass_fields__]
-    statement = sa.select(*columns).where(digest_entry.c.firing_id == firing_id).order_by(digest_entry.c.position)
-    return [Entry(**row) for row in connection.execute(statement).mappings()]
+def movements(where: Entry, old: Sequence[Estimate], new: Sequence[Estimate], threshold: float) -> Iterator[Entry]:
+    """The headline estimates that vanished, or moved by more than a percentage."""
+    after = {each.key[:3]: each for each in new if each.label is None}
+    for was in (each for each in old if each.label is None):
+        now, shown = after.get(was.key[:3]), readable_number(was.value)
+        if now is None:
+            event, words = "vanished", f"was {shown}, and has no estimate"
+        elif was.unit != now.unit:
+            event, words = (
+                "moved",
+                f"changed its unit, from {shown} {was.unit} to {readable_number(now.value)} {now.unit}",
+            )
+        elif 100 * abs(now.value - was.value) > threshold * abs(was.value):
+            share = f" ({(now.value - was.value) / abs(was.value):+.1%})" if was.value else ""
+            event, words = "moved", f"went from {shown} to {readable_number(now.value)}{share}"
+        else:
+            continue
+        yield replace(_of_estimates(where, was, now), event=event, message=f"{was.key.title} {words}")
+
+
+def _of_estimates(entry: Entry, old: Estimate | None, new: Estimate | None) -> Entry:
+    if not (which := new or old):
+        return entry
+    entry = replace(entry, old=old.value if old else None, new=new.value if new else None)
+    return replace(entry, quantity=which.quantity, year=which.year, sex=which.sex, unit=which.unit)
+
+
+def entries_of_verdicts(
+    store: Store,
+    connection: sa.Connection,
+    stock: str | None,
+    standings: Sequence[Standing],
+    data_before: datetime,
+    runs_before: int,
+) -> Iterator[Entry]:
+    now = viewpoint_of(connection)
+    if now.moment == data_before and not any(each.run and each.run.id > runs_before for each in standings):
+        return
+    until = runs.get_run(connection, runs_before).finished_at if runs_before else BEFORE_ANY_LOAD
+    stocks = [get_stock(connection, stock)] if stock else all_stocks(connection)
+    then = gather(store, connection, stocks, Viewpoint(data_before, until, past=True))
+    for old, new in zip(then, gather(store, connection, stocks, now, standings), strict=True):
+        before = {(each.aspect, each.sex): each for each in judge(old).verdicts}
+        for verdict in judge(new).verdicts:
+            was = before.get((verdict.aspect, verdict.sex)) or Verdict(verdict.stock, verdict.aspect)
+            # A first verdict of within is no news.
+            if was.side != verdict.side and (was.side or verdict.side != "within"):
+                yield _of_verdict(was, verdict)
+
+
+def _of_verdict(was: Verdict, verdict: Verdict) -> Entry:
+    old, new = (as_published(each.reading.estimate) if each.reading and each.side else None for each in (was, verdict))
+    source = verdict.reading.voice.source if verdict.reading else None
+    why = "" if verdict.side else f" {verdict.findings[0]}"
+    entry = Entry(
+        event="crossed" if was.side and verdict.side else "warning",
+        stock=verdict.stock,
+        analysis=source.analysis if source else None,
+        run=source.run if source else None,
+        message=f"{sentence_on(verdict)}{why} Before this firing, the verdict was {was.verdict}.",
+        code="verdict",
+        aspect=verdict.aspect,
+        verdict=verdict.verdict,
+    )
+    alike = not (old and new) or (old.quantity, old.unit) == (new.quantity, new.unit)
+    return replace(_of_estimates(entry, old if alike else None, new), year=verdict.year, sex=verdict.sex)

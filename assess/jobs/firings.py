@@ -3,8 +3,8 @@
 import logging
 import platform
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -13,25 +13,24 @@ from typing import Any
 import sqlalchemy as sa
 
 from assess.jobs import delivery
-from assess.jobs.digest import Entry, has_failures, save_entries, summary_of
-from assess.jobs.findings import findings
-from assess.jobs.inbox import load_inbox
-from assess.jobs.schedules import UNFINISHED, Schedule, all_schedules
+from assess.jobs.digest import entries_of_load, entries_of_runs, entries_of_verdicts, has_failures, summary_of
+from assess.jobs.tasks import Assess, LoadArchive, perform
 from assess.runs.fitting.capacity import Capacity
-from assess.runs.reassess import Standing, reassess, review
+from assess.runs.review import Standing, review
+from assess.runs.runner import Checkpoint
 from assess.store.claims import Confirm, claim_schedule
 from assess.store.connection import Store, utc_now
 from assess.store.loads import latest_change
+from assess.store.schedules import UNFINISHED, Entry, Schedule, all_schedules, save_entries
 from assess.store.schema.results import run
 from assess.store.schema.schedules import firing, schedule
 from assess.support.errors import AssessError
 from assess.support.report_files import is_report_name, report_name
+from assess.vocabulary.finding import Findings
 
 MOST_TAKEOVERS = 3
 """A firing that kills every scheduler that takes it up must not keep the other schedules waiting for ever."""
 
-WriteReport = Callable[[str, Path], None]
-"""Takes a stock's code and the file."""
 
 log = logging.getLogger("assess")
 
@@ -45,6 +44,8 @@ class Firing:
     data_before: datetime
     standings: list[Standing] = field(default_factory=list)
     entries: list[Entry] = field(default_factory=list)
+    findings: Findings = field(default_factory=Findings)
+    """For the scheduler's log."""
 
     @property
     def status(self) -> str:
@@ -55,7 +56,7 @@ class _Stopped(BaseException):
     """Like KeyboardInterrupt, it must pass through code that catches every Exception."""
 
 
-def run_due(store: Store, capacity: Capacity, stop: threading.Event, write_report: WriteReport) -> Iterator[Firing]:
+def run_due(store: Store, capacity: Capacity, stop: threading.Event) -> Iterator[Firing]:
     """Fires each due schedule once, and posts the digests that are waiting. Passes over what another scheduler has."""
     now = utc_now()
     with store.read() as connection:
@@ -69,12 +70,12 @@ def run_due(store: Store, capacity: Capacity, stop: threading.Event, write_repor
                 log.debug("Another scheduler is firing %s.", order.name)
                 continue
             if taken := _take_up(store, order.id):
-                _fire(store, taken, capacity, _checkpoint(stop, confirm), write_report)
+                _fire(store, taken, capacity, _checkpoint(stop, confirm))
                 yield taken
             delivery.deliver(store, order, stop)
 
 
-def _checkpoint(stop: threading.Event, confirm: Confirm) -> Callable[[], None]:
+def _checkpoint(stop: threading.Event, confirm: Confirm) -> Checkpoint:
     def checkpoint() -> None:
         if stop.is_set():
             raise _Stopped
@@ -114,9 +115,7 @@ def _take_up(store: Store, schedule_id: int) -> Firing | None:
     return Firing(schedule=order, **row)
 
 
-def _fire(
-    store: Store, taken: Firing, capacity: Capacity, checkpoint: Callable[[], None], write_report: WriteReport
-) -> None:
+def _fire(store: Store, taken: Firing, capacity: Capacity, checkpoint: Checkpoint) -> None:
     log.info("Firing %d, of %s, has started.", taken.id, taken.schedule.name)
     try:
         if taken.takeovers >= MOST_TAKEOVERS:
@@ -124,7 +123,7 @@ def _fire(
             taken.entries.append(Entry(event="failed", message=why))
         else:
             _work(store, taken, capacity, checkpoint)
-            _write_reports(taken, checkpoint, write_report)
+            _write_reports(store, taken, checkpoint)
         _finish(store, taken)
     except BaseException:
         # If even this fails the firing stays marked as running, and is taken over all the same.
@@ -134,38 +133,54 @@ def _fire(
         raise
 
 
-def _work(store: Store, taken: Firing, capacity: Capacity, checkpoint: Callable[[], None]) -> None:
-    order = taken.schedule
+def _work(store: Store, taken: Firing, capacity: Capacity, checkpoint: Checkpoint) -> None:
+    order, actor = taken.schedule, f"schedule {taken.schedule.name}"
     if taken.takeovers:
         taken.entries.append(Entry(event="warning", message="This firing was taken over from a scheduler that died."))
-    if order.inbox:
-        try:
-            taken.entries += load_inbox(store, Path(order.inbox), taken.data_before)
-        except Exception as error:
-            taken.entries.append(_failure("Nothing was loaded from the inbox.", error))
     try:
-        with closing(capacity.workers(order.timeout)) as workers:
-            taken.standings = reassess(store, order.stock, workers, checkpoint)
+        if order.inbox and not _is_empty(inbox := Path(order.inbox)):
+            published = perform(store, LoadArchive(inbox, unattended=True), actor).result
+            with store.read() as connection:
+                # What a scheduler that has since died loaded in this firing counts too.
+                new = [item.load for item in published if item.load.published_at > taken.data_before]
+                taken.entries += [entry for load in new for entry in entries_of_load(connection, load)]
+    except Exception as error:
+        taken.entries.append(_failure("Nothing was loaded from the inbox.", error))
+    try:
+        taken.standings, found = perform(store, Assess(order.stock, None, capacity, order.timeout, checkpoint), actor)
+        taken.findings += found
     except Exception as error:
         checkpoint()
         taken.entries.append(_failure("The reassessment did not finish.", error))
     try:
         # The runs that a broken-off reassessment did store would otherwise appear in no digest.
         standings = taken.standings or review(store, order.stock)
-        taken.entries += findings(store, standings, order.threshold, taken.runs_before)
+        with store.read() as connection:
+            taken.entries += entries_of_runs(connection, standings, order.threshold, taken.runs_before)
+            taken.entries += entries_of_verdicts(
+                store, connection, order.stock, standings, taken.data_before, taken.runs_before
+            )
     except Exception as error:
         taken.entries.append(_failure("The results could not be compared with earlier ones.", error))
 
 
-def _write_reports(taken: Firing, checkpoint: Callable[[], None], write_report: WriteReport) -> None:
+def _is_empty(inbox: Path) -> bool:
+    return inbox.is_dir() and not any(inbox.iterdir())
+
+
+def _write_reports(store: Store, taken: Firing, checkpoint: Checkpoint) -> None:
     order = taken.schedule
     if order.report is None:
         return
+    from assess.report.document import write_report
+
     place = Path(order.report)
     for code in [order.stock] if order.stock else dict.fromkeys(standing.stock for standing in taken.standings):
         checkpoint()
         try:
-            write_report(code, place if is_report_name(place) else place / report_name(code))
+            path = place if is_report_name(place) else place / report_name(code)
+            write_report(store, code, path)
+            taken.findings.note("report", f"Wrote {path}.")
         except Exception as error:
             taken.entries.append(_failure(f"The report of {code} was not written.", error))
 

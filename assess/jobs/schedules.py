@@ -2,57 +2,20 @@
 
 import math
 import re
-from dataclasses import dataclass, field
-from datetime import datetime
 from pathlib import Path
 
-import sqlalchemy as sa
 from tzlocal import get_localzone_name
 
 from assess.jobs.webhook import check_webhook
 from assess.runs.fitting.capacity import check_timeout
-from assess.store.connection import Store, user_name, utc_now
-from assess.store.schema.catalog import stock
+from assess.store.actor import user_name
+from assess.store.connection import Store, utc_now
+from assess.store.schedules import all_schedules
 from assess.store.schema.schedules import firing, schedule
 from assess.store.stocks import get_stock
 from assess.support.cron import next_time
 from assess.support.errors import AssessError, NotFound, choices
 from assess.support.report_files import is_report_name
-
-UNFINISHED = ("running", "interrupted")
-
-
-@dataclass(frozen=True)
-class Schedule:
-    id: int
-    name: str
-    state: str
-    cron: str
-    time_zone: str
-    stock: str | None
-    inbox: str | None
-    report: str | None
-    timeout: float
-    threshold: float
-    webhook: str | None = field(repr=False)
-    added_at: datetime
-    last_firing: int | None
-    last_fired: datetime | None
-    last_status: str | None
-
-    @property
-    def next_due(self) -> datetime | None:
-        """Counted from the last firing, so that all the times missed since then make one.
-
-        A new schedule is due at once, so that a mistake in it shows while its author is still there.
-        """
-        if self.state != "active":
-            return None
-        return next_time(self.cron, self.time_zone, self.last_fired) if self.last_fired else self.added_at
-
-    def wants_firing(self, now: datetime) -> bool:
-        due = self.next_due
-        return due is not None and (due <= now or self.last_status in (None, *UNFINISHED))
 
 
 def add_schedule(
@@ -116,22 +79,6 @@ def _report_path(report: str | Path | None, stock_code: str | None) -> str | Non
     if not (folder := path.parent if is_report_name(path) else path).is_dir():
         raise AssessError(f"There is no folder {folder} for the report. Create it, or name an .html file in another.")
     return str(path)
-
-
-def all_schedules(connection: sa.Connection, *conditions: sa.ColumnElement[bool]) -> list[Schedule]:
-    """Those that have not been removed."""
-    any_firing = firing.alias()
-    last = sa.select(sa.func.max(any_firing.c.due_at)).where(any_firing.c.schedule_id == schedule.c.id)
-    is_last = (firing.c.schedule_id == schedule.c.id) & (firing.c.due_at == last.scalar_subquery())
-    statement = sa.select(
-        *(schedule.c[name] for name in Schedule.__dataclass_fields__ if name in schedule.c),
-        stock.c.code.label("stock"),
-        firing.c.id.label("last_firing"),
-        firing.c.started_at.label("last_fired"),
-        firing.c.status.label("last_status"),
-    ).select_from(schedule.outerjoin(stock).outerjoin(firing, is_last))
-    statement = statement.where(schedule.c.state != "removed", *conditions).order_by(schedule.c.name)
-    return [Schedule(**row) for row in connection.execute(statement).mappings()]
 
 
 def set_state(store: Store, name: str, state: str) -> None:

@@ -103,7 +103,6 @@ def _left_behind(archive: str, gone: Sequence[Load]) -> str:
 
 
 def _retract_every_version(connection: sa.Connection, last: Load, moment: datetime) -> None:
-    same = (dataset.c.kind == last.kind, dataset.c.scope == last.scope, dataset.c.name == last.dataset)
-    for version in loads.published_loads(connection, *same):
+    for version in loads.versions_of(connection, last):
         if not version.retracted_at:
             loads.mark_retracted(connection, version.id, "It has left its archive.", moment)

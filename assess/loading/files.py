@@ -11,7 +11,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from assess.ingest import limits
-from assess.ingest.kind import Kind, ReadOptions, Request
+from assess.ingest.kind import KEYWORD_OF_OPTION, Kind, ReadOptions, Request
 from assess.loading.publishing import Pending, Published, publish
 from assess.store import loads
 from assess.store.abandoned import claiming
@@ -22,9 +22,9 @@ from assess.store.schema.catalog import dataset, load
 from assess.store.stocks import get_stock
 from assess.support.errors import AssessError
 from assess.support.progress import report_progress
+from assess.vocabulary.finding import Remedy
 from assess.vocabulary.units import unit_named
 
-_FLAGS = {"mapping": "--map", "constants": "--constant", "filters": "--where", "recodes": "--recode"}
 _CHOICES = {
     "decimal": ("point", "comma"),
     "date_order": ("dmy", "mdy", "ymd"),
@@ -69,7 +69,7 @@ def load_files(
                     before_publishing(connection, pending, moment)
                 published = iter(publish(connection, pending, moment, outgoing))
                 if not dry_run:
-                    loads.refresh_statistics(connection, [item.findings["row_counts"] for item in pending])
+                    loads.refresh_statistics(connection, [item.columns["row_counts"] for item in pending])
                 return [next(published) if isinstance(item, Pending) else item for item in staged]
         except BaseException:
             # If even this fails the rows stay unpublished, and so unseen.
@@ -82,7 +82,7 @@ def load_files(
 def checked_order(store: Store, order: Order) -> Order:
     options = order.options
     for name in options.given().keys() - set(order.kind.options):
-        flag = _FLAGS.get(name, f"--{name.replace('_', '-')}")
+        flag = Remedy(option=KEYWORD_OF_OPTION[name]).as_typed
         why = " Its rows are loaded for all species, and each stock picks its own." if name == "stock" else ""
         why = " They name their own stocks." if why and order.kind.creates_stocks else why
         raise AssessError(f"{flag} does not apply to {order.kind.name} files; leave it out.{why}")
@@ -138,6 +138,6 @@ def _stage(store: Store, order: Order, claim: int, begun: list[int], outgoing: f
         order.dataset,
         order.replace,
         reading.scope,
-        {"notes": reading.notes, "row_counts": row_counts, "totals": reading.totals},
+        {"notes": [note.to_json() for note in reading.notes], "row_counts": row_counts, "totals": reading.totals},
         reading.understanding,
     )

@@ -1,23 +1,24 @@
 """Decides which dataset a load is a version of, and sees that nothing is ever counted twice."""
 
-import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from assess.ingest.copies import copies
-from assess.ingest.kind import Kind, Totals, kind_named
+from assess.ingest.kind import Kind, kind_named
+from assess.loading.changes import changes_between
 from assess.methods.registry import all_methods
-from assess.status.points import point_named
 from assess.store import loads
 from assess.store.loads import Load, Overlap
 from assess.store.schema.biology import parameter
 from assess.store.schema.catalog import dataset, load
 from assess.support.errors import AssessError
+from assess.vocabulary.finding import Finding, Findings, Remedy
 from assess.vocabulary.parameters import setting_unit
+from assess.vocabulary.quantities import point_named
 
 _CHOOSING_OPTIONS = ("sheet", "filters", "mapping", "constants", "survey")
 """With these, one file can give different data. The others only say how the same cells are read."""
@@ -33,7 +34,8 @@ class Pending:
     dataset: str | None
     replace: bool
     scope: str
-    findings: dict[str, Any]
+    columns: dict[str, Any]
+    """The load's notes, row counts and totals."""
     understanding: Sequence[str] = ()
 
 
@@ -41,9 +43,18 @@ class Pending:
 class Published:
     load: Load
     unchanged: bool = False
+    findings: Sequence[Finding] = ()
     replaced: Load | None = None
-    warnings: list[str] = field(default_factory=list)
+    changes: Sequence[Finding] = ()
+    """From the load that it replaced."""
     understanding: Sequence[str] = ()
+
+
+def story_of(connection: sa.Connection, new: Load, understanding: Sequence[str] = ()) -> Published:
+    """All that there is to tell of a load. A command, a digest and the site tell it from this."""
+    old = loads.replaced_by(connection, new)
+    changes = changes_between(connection, old, new) if old else []
+    return Published(new, False, loads.findings_of(connection, new), old, changes, understanding)
 
 
 class _Repeat(NamedTuple):
@@ -57,25 +68,27 @@ def publish(
 ) -> list[Published]:
     """Repeats are looked for once all are in place, since a haul may move from one replaced file to another."""
     published = [_publish(connection, item, moment, outgoing) for item in pending]
-    return [item if item.unchanged else replace(item, warnings=_checked(connection, item.load)) for item in published]
+    return [item if item.unchanged else _checked(connection, item) for item in published]
 
 
-def _checked(connection: sa.Connection, new: Load) -> list[str]:
-    audit = kind_named(new.kind).audit
+def _checked(connection: sa.Connection, item: Published) -> Published:
+    new, audit = item.load, kind_named(item.load.kind).audit
     unknown = _unknown_parameters(connection, new) if new.kind == "parameters" else []
-    warnings = _repeats(connection, new) + (audit(connection, new) if audit else []) + unknown
-    loads.save_warnings(connection, new.id, warnings)
-    return warnings
+    loads.save_warnings(
+        connection, new.id, _repeats(connection, new) + (audit(connection, new) if audit else []) + unknown
+    )
+    return story_of(connection, new, item.understanding)
 
 
-def _unknown_parameters(connection: sa.Connection, new: Load) -> list[str]:
+def _unknown_parameters(connection: sa.Connection, new: Load) -> list[Finding]:
     """A misnamed parameter would leave a default in force. Importing the methods is slow, so it comes last."""
     names = connection.scalars(sa.select(parameter.c.name).where(parameter.c.load_id == new.id))
     if not (unusual := {name for name in names if setting_unit(name, "mm") is None and not point_named(name)}):
         return []
     settings = {name for method in all_methods().values() for name in method.settings.model_fields}
+    remedy = Remedy("Each method lists the names of its settings.", command=("methods", "METHOD"))
     return [
-        f"No method has a setting {name!r}, so that parameter will not be used. `assess methods METHOD` lists names."
+        Finding("warning", "unknown-parameter", f"No method has a setting {name!r}, so it will not be used.", remedy)
         for name in sorted(unusual - settings)
     ]
 
@@ -104,9 +117,6 @@ def _publish(connection: sa.Connection, item: Pending, moment: datetime, outgoin
         )
     if item.replace and not earlier and not item.dataset:
         earlier = _repeated_dataset(connection, item, [peer for peer in peers if peer.published_at < moment])
-    if earlier and item.scope and not earlier.scope:
-        warning = f"The dataset {earlier.dataset!r} held several stocks. All but {item.scope} VANISHED from it."
-        item.findings["notes"].append(warning)
     scope, name = (earlier.scope, earlier.dataset) if earlier else (item.scope, name)
     if scope and scope != item.scope:
         raise AssessError(
@@ -115,8 +125,7 @@ def _publish(connection: sa.Connection, item: Pending, moment: datetime, outgoin
         )
     key = {"kind": item.kind.name, "scope": scope, "name": name}
     return Published(
-        loads.publish_load(connection, item.load_id, key, moment, **item.findings),
-        replaced=earlier,
+        loads.publish_load(connection, item.load_id, key, moment, **item.columns),
         understanding=item.understanding,
     )
 
@@ -131,7 +140,7 @@ def _repeated_dataset(connection: sa.Connection, item: Pending, peers: list[Load
     repeated = {repeat.overlap.load_id for repeat in [certain for certain in repeats if certain.refuse] or repeats}
     if len(repeated) == 1:
         return next(peer for peer in peers if peer.id in repeated)
-    if rivals := [peer for peer in peers if peer.totals.keys() & item.findings["totals"].keys()]:
+    if rivals := [peer for peer in peers if peer.totals.keys() & item.columns["totals"].keys()]:
         raise AssessError(
             f"It is not clear which dataset {item.file_name} replaces. Name it with --dataset "
             f"({', '.join(peer.dataset for peer in rivals[:10])}), or leave out --replace if it is further data."
@@ -148,9 +157,9 @@ def _overlaps(connection: sa.Connection, load_id: int, kind: Kind, others: Seque
             yield _Repeat(overlap, kind.records.things, refuse=True)
 
 
-def _repeats(connection: sa.Connection, new: Load, remedy: str = "") -> list[str]:
+def _repeats(connection: sa.Connection, new: Load, remedy: str = "") -> Findings:
     """Refuses things that another current load holds. Returns warnings for repeats that may be honest."""
-    kind, warnings = kind_named(new.kind), []
+    kind, warnings = kind_named(new.kind), Findings()
     for overlap, things, refuse in _overlaps(
         connection, new.id, kind, [*loads.current_load_ids(connection) - {new.id}]
     ):
@@ -161,7 +170,8 @@ def _repeats(connection: sa.Connection, new: Load, remedy: str = "") -> list[str
         )
         if refuse:
             raise AssessError(f"{finding} They would be counted twice. {remedy or _ways_forward(kind, other)}")
-        warnings.append(f"{finding} Both are in force. If it is a correction, run `assess retract {other.id}`.")
+        retraction = Remedy("If it is a correction, retract the other.", command=("retract", str(other.id)))
+        warnings.warn("repeated-data", f"{finding} Both are in force.", retraction)
     for twin in loads.current_loads(connection, load.c.sha256 == new.sha256, load.c.id != new.id):
         if (twin.kind, twin.scope) != (new.kind, new.scope):
             continue
@@ -170,7 +180,7 @@ def _repeats(connection: sa.Connection, new: Load, remedy: str = "") -> list[str
                 f"Load {twin.id} read the same rows of {new.file_name} with other options, so they would be counted "
                 f"twice. {remedy or f'To read them anew, give --replace --dataset {twin.dataset}.'}"
             )
-        warnings.append(f"Load {twin.id} read the same file with other options. Both are in force.")
+        warnings.warn("repeated-data", f"Load {twin.id} read the same file with other options. Both are in force.")
     return warnings
 
 
@@ -190,34 +200,9 @@ def retract(connection: sa.Connection, load_id: int, reason: str | None) -> Load
     if target.retracted_at:
         raise AssessError(f"Load {load_id} is already retracted. To bring its data back, load the file again.")
     loads.mark_retracted(connection, load_id, reason)
-    same_dataset = (dataset.c.kind == target.kind, dataset.c.scope == target.scope, dataset.c.name == target.dataset)
-    standing = next(iter(loads.current_loads(connection, *same_dataset)), None)
-    if standing and standing.version < target.version:
-        _repeats(connection, standing, f"It would come back into force, so retract load {standing.id} first.")
-    return standing
-
-
-def changes_by_year(old: Totals, new: Totals) -> list[str]:
-    lines = []
-    for year in sorted(old.keys() | new.keys()):
-        before, after = old.get(year), new.get(year)
-        if after is None:
-            lines.append(f"{year}: VANISHED. It had {_listed(before or {})}.")
-        elif before is None:
-            lines.append(f"{year}: new, with {_listed(after)}.")
-        elif changed := _changed(before, after):
-            lines.append(f"{year}: {', '.join(changed)}.")
-    return lines or ["No yearly total changed."]
-
-
-def _changed(before: dict[str, float], after: dict[str, float]) -> list[str]:
-    pairs = {name: (before.get(name, 0.0), after.get(name, 0.0)) for name in before | after}
-    return [
-        f"{name} {old:,.10g} -> {new:,.10g}" + (" (VANISHED)" if new == 0 else "")
-        for name, (old, new) in pairs.items()
-        if not math.isclose(old, new, rel_tol=1e-11)
-    ]
-
-
-def _listed(totals: dict[str, float]) -> str:
-    return ", ".join(f"{name} {total:,.10g}" for name, total in totals.items() if total)
+    in_force = next(
+        (version for version in loads.versions_of(connection, target)[::-1] if not version.retracted_at), None
+    )
+    if in_force and in_force.version < target.version:
+        _repeats(connection, in_force, f"It would come back into force, so retract load {in_force.id} first.")
+    return in_force

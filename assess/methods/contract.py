@@ -2,20 +2,19 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
 from assess.estimators.core import Floats, Value
 from assess.inputs.snapshot import Input, Variant
-from assess.vocabulary.quantities import unit_of
+from assess.vocabulary.estimate import Basis, Estimate, Role
+from assess.vocabulary.finding import Findings, Remedy
+from assess.vocabulary.quantities import aspect_of, unit_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
-
-PER_YEAR = "1/year"
-RATIO = "1"
 
 
 class Settings(BaseModel):
@@ -50,34 +49,12 @@ class Case:
         return Value(value, self.standard_errors.get(name), *self.intervals.get(name, ()))
 
 
-@dataclass(frozen=True)
-class Estimate:
-    quantity: str
-    value: Value
-    unit: str | None
-    label: str | None = None
-    year: int | None = None
-    """For a method that estimates a series. Otherwise it is the group's year."""
-    sex: str | None = None
-    draws: Floats | None = None
-    """Joint with the other estimates' draws, position by position. NaN marks one that failed."""
-    time_of_year: bool = False
-    """Whether it is a fraction of the year, so that 0.99 lies beside 0.01."""
-
-
-@dataclass(frozen=True)
-class Diagnostic:
-    level: Literal["note", "warning", "error"]
-    code: str
-    message: str
-
-
 @dataclass
 class Result:
     estimates: list[Estimate] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     """All that the figures need, and any table that another analysis may draw on."""
-    diagnostics: list[Diagnostic] = field(default_factory=list)
+    diagnostics: Findings = field(default_factory=Findings)
     converged: bool = True
     """If false, the run is stored but stays out of the default history and feeds no other analysis."""
 
@@ -92,20 +69,30 @@ class Result:
         sex: str | None = None,
         draws: Floats | None = None,
         time_of_year: bool = False,
+        basis: Basis | None = None,
+        role: Role = "estimate",
     ) -> None:
-        estimate = value if isinstance(value, Value) else Value(value)
-        self.estimates.append(Estimate(quantity, estimate, unit, label, year, sex, draws, time_of_year))
+        """`year` is for a method that estimates a series, and `basis` for an F other than the method's usual one."""
+        numbers = vars(value if isinstance(value, Value) else Value(value))
+        estimate = Estimate(
+            quantity,
+            year,
+            sex,
+            label,
+            **numbers,
+            unit=unit,
+            basis=basis,
+            role=role,
+            draws=draws,
+            time_of_year=time_of_year,
+        )
+        self.estimates.append(estimate)
 
-    def note(self, code: str, message: str) -> None:
-        self.diagnostics.append(Diagnostic("note", code, message))
+    def note(self, code: str, message: str, remedy: Remedy | None = None) -> None:
+        self.diagnostics.note(code, message, remedy)
 
-    def warn(self, code: str, message: str) -> None:
-        self.diagnostics.append(Diagnostic("warning", code, message))
-
-    def note_taken_as_exact(self, case: Case, *settings: str) -> None:
-        """For settings whose errors the method's own intervals do not carry."""
-        if uncertain := " and ".join(name for name in settings if name in case.standard_errors):
-            self.note("partial-error", f"The error of {uncertain} is left out unless its source has draws.")
+    def warn(self, code: str, message: str, remedy: Remedy | None = None) -> None:
+        self.diagnostics.warn(code, message, remedy)
 
 
 @dataclass(frozen=True)
@@ -142,6 +129,17 @@ class Plot:
     """Of one group's panel, in inches."""
 
 
+@dataclass(frozen=True)
+class Amendment:
+    """Why a method's version was raised."""
+
+    version: int
+    reason: str
+    """One sentence, which `status`, `explain` and `replay` show."""
+    only_if_uncertain: tuple[str, ...] = ()
+    """If it changes a result only when one of these settings has an error, other runs stay current."""
+
+
 Options = TypeVar("Options", bound=Settings)
 
 
@@ -150,6 +148,8 @@ class Method(Generic[Options]):
     name: str
     version: int
     """Raise it whenever the same inputs and settings would give another result."""
+    amendments: tuple[Amendment, ...] = ()
+    """One for each version after the first."""
     summary: str
     citation: str
     settings: type[Options]
@@ -167,8 +167,18 @@ class Method(Generic[Options]):
     """A setting that would overrule another, and that other. If the other is given, no parameter fills the first."""
     inputs_unless: tuple[str, ...] = ()
     """Settings that stand in for the data. If one is given, no input is read."""
-    hypothetical: tuple[str, ...] = ()
-    """Quantities that say what would be, not what is. A report leaves them out of the stock's status and trends."""
+    basis: Basis | None = None
+    """Which F its measures of fishing, and its reference points for them, are."""
+    carries_errors_of: tuple[str, ...] = ()
+    """Settings whose errors `fit` itself carries into its intervals. The runner notes any other that is left out."""
+
+    def __post_init__(self) -> None:
+        if [amendment.version for amendment in self.amendments] != list(range(2, self.version + 1)):
+            raise TypeError(f"{self.name} needs an Amendment for each version after the first.")
+
+    def amended_since(self, version: int, until: int | None = None) -> str:
+        """The reasons for the versions after one, and up to another."""
+        return " ".join(each.reason for each in self.amendments if version < each.version <= (until or self.version))
 
     def check(self, result: Result, case: Case) -> None:
         """Raises TypeError for a result that would be misread once stored. That is a bug in the method."""
@@ -179,6 +189,8 @@ class Method(Generic[Options]):
                 raise TypeError(f"it reported {name}, which it does not declare")
             if (unit := unit_of(name, case.length_unit)) and estimate.unit != unit:
                 raise TypeError(f"it reported {name} in {estimate.unit}, which must be in {unit}")
+            if aspect_of(name) == "fishing" and not (estimate.basis or self.basis):
+                raise TypeError(f"it reported {name} with no basis")
             if (key := (name, estimate.year or case.year, estimate.sex or case.sex, estimate.label)) in seen:
                 raise TypeError(f"it reported {name} twice for one year, sex and label")
             seen.add(key)

@@ -1,6 +1,5 @@
 """The figure of estimates across years: methods side by side, with earlier assessments overlaid."""
 
-import logging
 import math
 import textwrap
 from collections import Counter
@@ -17,11 +16,13 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from assess.report.figures import COLOURS, save_figure
 from assess.report.panels import PLAIN_STYLE, unit_label
-from assess.report.rows import Row, split
-from assess.report.series import Source, headlines, in_common_units, source_of
-from assess.report.wording import QUANTITY_NAMES, quantity_title
+from assess.report.series import headlines, in_common_units, measure_of
+from assess.report.wording import quantity_title
 from assess.support.errors import AssessError
-from assess.vocabulary.quantities import DESCRIBED
+from assess.support.tables import grouped
+from assess.vocabulary.estimate import Estimate, Source
+from assess.vocabulary.finding import Findings, Remedy
+from assess.vocabulary.quantities import LEADING
 
 MOST_PANELS = 12
 _MARKERS = "osD^vP*X"
@@ -30,91 +31,87 @@ _MOST_LEGEND_ENTRIES = 12
 _PLAIN_TICKS = FuncFormatter(lambda value, _: f"{value:,.12g}")
 
 
-def save_history_figure(history: pd.DataFrame, path: Path, *, keep_units: bool) -> None:
+def save_history_figure(history: pd.DataFrame, path: Path, findings: Findings, *, keep_units: bool) -> None:
     rows = headlines(history)
     if not (panels := panels_in(rows if keep_units else in_common_units(rows))):
         raise AssessError("There is no headline estimate to draw. See what `assess history` lists without --plot.")
     if len(panels) > MOST_PANELS:
-        advice = "Only %d of %d panels are drawn. Choose with --stock, --quantity or --sex."
-        logging.getLogger("assess").warning(advice, MOST_PANELS, len(panels))
+        remedy = Remedy("Choose a stock, quantity or sex.", "quantity")
+        findings.warn("panels-left-out", f"Only {MOST_PANELS} of {len(panels)} panels are drawn.", remedy)
     save_figure(history_figure(panels[:MOST_PANELS], titled=True), path)
 
 
-def panels_in(estimates: Sequence[Row]) -> list[list[Row]]:
-    """Rows that can share an axis, the leading quantities first. Those of no year get a panel of their own."""
-    order = list(QUANTITY_NAMES)
-    rows = [
-        row | {"undated": row["year"] is None, "measure": row["description"] if row["quantity"] in DESCRIBED else None}
-        for row in estimates
-    ]
+def panels_in(estimates: Sequence[Estimate]) -> list[list[Estimate]]:
+    """Estimates that can share an axis, the leading quantities first. Those of no year get a panel of their own."""
 
-    def rank(panel: list[Row]) -> tuple[Any, ...]:
+    def rank(panel: list[Estimate]) -> tuple[Any, ...]:
         first = panel[0]
-        place = order.index(first["quantity"]) if first["quantity"] in order else len(order)
-        return first["stock"], first["undated"], place, first["quantity"], first["sex"] or ""
+        place = LEADING.index(first.quantity) if first.quantity in LEADING else len(LEADING)
+        return first.source.stock, first.year is None, place, first.quantity, first.sex or ""
 
-    return sorted(split(rows, "stock", "quantity", "unit", "sex", "measure", "undated"), key=rank)
+    panels = grouped(estimates, lambda e: (e.source.stock, e.quantity, e.unit, e.sex, measure_of(e), e.year is None))
+    return sorted(panels.values(), key=rank)
 
 
-def summary_panels(estimates: Sequence[Row]) -> list[list[Row]]:
+def summary_panels(estimates: Sequence[Estimate]) -> list[list[Estimate]]:
     """Of the leading quantities, or failing those of any, the panels that have something to compare."""
     panels = [panel for panel in panels_in(estimates) if len(panel) > 1]
-    return [panel for panel in panels if panel[0]["quantity"] in QUANTITY_NAMES] or panels[:MOST_PANELS]
+    return [panel for panel in panels if panel[0].quantity in LEADING] or panels[:MOST_PANELS]
 
 
-def panel_title(panel: Sequence[Row]) -> str:
+def panel_title(panel: Sequence[Estimate]) -> str:
     first = panel[0]
-    return ", ".join(part for part in (quantity_title(first["quantity"]), first["measure"], first["sex"]) if part)
+    return ", ".join(part for part in (quantity_title(first.quantity), measure_of(first), first.sex) if part)
 
 
-def colours_of(panels: Sequence[Sequence[Row]]) -> dict[str, tuple[str, str]]:
+def colours_of(panels: Sequence[Sequence[Estimate]]) -> dict[str, tuple[str, str]]:
     """A colour and marker for each method, which it keeps from panel to panel. The commonest get the clearest."""
-    methods = Counter(row["method"] for panel in panels for row in panel if row["run"] and not row["undated"])
+    methods = Counter(str(row.source.method) for panel in panels for row in panel if row.source.run and row.year)
     styles = zip(cycle(COLOURS), cycle(_MARKERS), strict=False)
     return {method: style for (method, _), style in zip(methods.most_common(), styles, strict=False)}
 
 
 def history_figure(
-    panels: Sequence[list[Row]], colours: Mapping[str, tuple[str, str]] | None = None, *, titled: bool = False
+    panels: Sequence[list[Estimate]], colours: Mapping[str, tuple[str, str]] | None = None, *, titled: bool = False
 ) -> Figure:
     """`titled` names the stock, for a figure that will stand alone."""
     colours = colours_of(panels) if colours is None else colours
     columns = min(len(panels), 2)
     rows = math.ceil(len(panels) / columns)
-    listed = max((len(panel) for panel in panels if panel[0]["undated"]), default=0)
-    named = [min(len(set(map(source_of, p))), _MOST_LEGEND_ENTRIES) for p in panels if not p[0]["undated"]]
+    listed = max((len(panel) for panel in panels if not panel[0].year), default=0)
+    named = [min(len({each.source for each in p}), _MOST_LEGEND_ENTRIES) for p in panels if p[0].year]
     height = max([1.2 + 0.2 * listed, *(3.3 + 0.09 * count for count in named)])
-    stocks = {panel[0]["stock"] for panel in panels}
+    stocks = {panel[0].source.stock for panel in panels}
     with mpl.rc_context(PLAIN_STYLE):
         figure = Figure(figsize=(5.4 * columns, min(height, 30) * rows), layout="constrained")
         if len(stocks) == 1 and titled:
-            figure.suptitle(textwrap.fill(panels[0][0]["stock"], 90), fontweight="bold")
+            figure.suptitle(textwrap.fill(panels[0][0].source.stock, 90), fontweight="bold")
         for position, panel in enumerate(panels, 1):
             axes, first = figure.add_subplot(rows, columns, position), panel[0]
-            title = f"{first['stock']}: " * (len(stocks) > 1) + panel_title(panel)
-            axes.set_title(textwrap.fill(title, 40 if first["undated"] else 60), fontweight="bold")
-            label = textwrap.fill(f"{first['quantity']} ({unit_label(first)})", 40)
-            if first["undated"]:
+            title = f"{first.source.stock}: " * (len(stocks) > 1) + panel_title(panel)
+            axes.set_title(textwrap.fill(title, 40 if not first.year else 60), fontweight="bold")
+            label = textwrap.fill(f"{first.quantity} ({unit_label(first.unit)})", 40)
+            if not first.year:
                 _draw_side_by_side(axes, panel, label)
             else:
                 _draw_years(axes, panel, label, colours)
     return figure
 
 
-def _draw_years(axes: Axes, panel: list[Row], label: str, colours: Mapping[str, tuple[str, str]]) -> None:
-    series = {source_of(rows[0]): sorted(rows, key=lambda row: row["year"]) for rows in split(panel, *Source._fields)}
+def _draw_years(axes: Axes, panel: list[Estimate], label: str, colours: Mapping[str, tuple[str, str]]) -> None:
+    series = grouped(panel, lambda each: each.source)
     names = _names(series)
     styles = _styles(names, colours)
     newest = max((source.version or 0 for source in series if not source.run), default=0)
-    years = [row["year"] for row in panel]
+    years = [row.year or 0 for row in panel]
     few_years = max(years) - min(years) < _MOST_MARKED_YEARS
     entries, distinct = {}, list(dict.fromkeys(names.values()))
     for source, rows in series.items():
         style = styles[source]
         # A small shift keeps one method's intervals from hiding another's.
         shift = (distinct.index(names[source]) - (len(distinct) - 1) / 2) * min(0.06, 0.4 / len(distinct)) * few_years
-        by_year = {row["year"]: row for row in rows}
-        span = range(rows[0]["year"], rows[-1]["year"] + 1)
+        by_year = {row.year or 0: row.cells() for row in rows}
+        span = range(min(by_year), max(by_year) + 1)
         x = [year + shift for year in span]
         value, lower, upper = (
             [math.nan if (found := by_year.get(year, {}).get(name)) is None else found for year in span]
@@ -133,7 +130,7 @@ def _draw_years(axes: Axes, panel: list[Row], label: str, colours: Mapping[str, 
     axes.xaxis.set_major_formatter("{x:.0f}")
     axes.yaxis.set_major_formatter(_PLAIN_TICKS)
     axes.grid(axis="y", color="0.92")
-    values = [row["value"] for row in panel]
+    values = [row.value for row in panel]
     if min(values) >= 0 < max(values):
         # One wild interval must not flatten every estimate.
         axes.set_ylim(0, min(axes.dataLim.y1, 3 * max(values)) * 1.06)
@@ -152,10 +149,10 @@ def _draw_years(axes: Axes, panel: list[Row], label: str, colours: Mapping[str, 
     )
 
 
-def _names(series: Mapping[Source, list[Row]]) -> dict[Source, str]:
+def _names(series: Mapping[Source, list[Estimate]]) -> dict[Source, str]:
     """A method's analyses share its name unless they estimate the same year."""
     versions = Counter(source.analysis for source in series if source.run)
-    cells = Counter((source.method, row["year"]) for source, rows in series.items() if source.run for row in rows)
+    cells = Counter((source.method, row.year) for source, rows in series.items() if source.run for row in rows)
     crowded = {method for (method, _), count in cells.items() if count > 1}
     return {
         source: source.title
@@ -190,14 +187,14 @@ def _styles(names: Mapping[Source, str], colours: Mapping[str, tuple[str, str]])
     return styles
 
 
-def _draw_side_by_side(axes: Axes, panel: list[Row], label: str) -> None:
-    versions = Counter(row["analysis"] for row in panel if row["run"])
+def _draw_side_by_side(axes: Axes, panel: list[Estimate], label: str) -> None:
+    versions = Counter(row.source.analysis for row in panel if row.source.run)
     names = []
     for position, row in enumerate(panel):
-        names.append(source_of(row).title + f", version {row['version']}" * (versions[row["analysis"]] > 1))
-        axes.plot(row["value"], position, "o", color=COLOURS[0], markerfacecolor=COLOURS[0] if row["run"] else "white")
-        if row["lower"] is not None and row["upper"] is not None:
-            axes.hlines(position, row["lower"], row["upper"], color=COLOURS[0], linewidth=1, zorder=1)
+        names.append(row.source.title + f", version {row.source.version}" * (versions[row.source.analysis] > 1))
+        axes.plot(row.value, position, "o", color=COLOURS[0], markerfacecolor=COLOURS[0] if row.source.run else "white")
+        if row.lower is not None and row.upper is not None:
+            axes.hlines(position, row.lower, row.upper, color=COLOURS[0], linewidth=1, zorder=1)
     axes.set_yticks(range(len(panel)), [name if len(name) <= 36 else f"{name[:35]}…" for name in names])
     axes.set(xlabel=label, ylim=(len(panel) - 0.4, -0.6))
     if axes.dataLim.x0 >= 0 < axes.dataLim.x1:

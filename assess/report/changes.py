@@ -9,9 +9,11 @@ from assess.report.rows import leading, split
 from assess.report.wording import told_apart
 from assess.results.explaining.bridge import steps_between
 from assess.results.explaining.explanation import shared_estimates, shares_of, stages_between
-from assess.results.records import Key, read_record, values_of
+from assess.results.records import read_record, values_of
+from assess.runs.staleness import version_change
 from assess.store.runs import Run
 from assess.support.errors import AssessError
+from assess.vocabulary.estimate import Key
 
 MOST_REFIT_SECONDS = 10.0
 """Judged by how long the two runs took. Beyond it, the causes are listed without their shares."""
@@ -75,7 +77,9 @@ def change_between(connection: sa.Connection, old_id: int, new_id: int, *, refit
                 stages = stages_between(old, new)
             causes = [_cause(stage.cause, stage.name, stage.detail) for stage in stages[1:]]
         elif old.run.method == new.run.method and old.run.method_version != new.run.method_version:
-            causes.append(f"Method version: {old.run.method_version} → {new.run.method_version}")
+            causes.append(
+                _cause("method", None, version_change(new.run.method, old.run.method_version, new.run.method_version))
+            )
     except AssessError as error:
         obstacle = str(error)
     moves = []

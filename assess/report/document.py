@@ -57,8 +57,8 @@ def report_html(store: Store, stock: str, *, as_of: AsOf = None, accepted: bool 
             overview=overview,
             across_years=[_picture(panel_title(p), partial(history_figure, [p], colours)) for p in panels],
             kobe=[
-                _picture(f"Kobe plot of {kobe_title(size)}", partial(kobe_figure, size, fishing))
-                for size, fishing in overview.status.tracks
+                _picture(f"Kobe plot of {kobe_title(track)}", partial(kobe_figure, track))
+                for track in overview.status.tracks()
             ],
             revisions=overview.revisions(refit=True),
             details={run.id: details_of(connection, run) for run in overview.traced},

@@ -17,12 +17,13 @@ from matplotlib.lines import Line2D
 
 from assess.methods.contract import Panel
 from assess.methods.registry import method_named
-from assess.results.provenance import stored_job
 from assess.runs.job import GROUP_COLUMNS, inputs_of_group, rows_of_group
+from assess.runs.stored import job_of
 from assess.store import runs
 from assess.store.runs import Run
 from assess.support.errors import AssessError, choices
 from assess.support.tables import decode_table
+from assess.vocabulary.estimate import CELLS
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
@@ -42,12 +43,14 @@ _DRAWING = threading.Lock()
 
 def panels_of(connection: sa.Connection, run: Run) -> dict[str, Panel]:
     """By the group's title. A group with no estimate has no panel."""
-    job = stored_job(connection, run.id)
+    job = job_of(connection, run.id, with_inputs=True)
+    # A run has no value for a setting that its method gained later.
+    defaults = {name: field.default for name, field in method_named(run.method).settings.model_fields.items()}
     inputs = {name: decode_table(content) for name, content in job.inputs.items()}
     fitted = {name: decode_table(content) for name, content in runs.tables_of(connection, run.id, "fitted").items()}
-    estimates = pd.DataFrame(runs.estimates_of(connection, run.id), columns=list(runs.ESTIMATE_FIELDS))
+    estimates = pd.DataFrame([each.cells() for each in runs.estimates_of(connection, run.id)], columns=list(CELLS))
     estimates = estimates.astype(dict.fromkeys(("value", "se", "lower", "upper"), float))
-    failed = {(d["year"], d["sex"]) for d in runs.diagnostics_of(connection, run.id) if d["level"] == "error"}
+    failed = {(d.year, d.sex) for d in runs.diagnostics_of(connection, run.id) if d.level == "error"}
     panels = {}
     for group in job.groups:
         if (group.year, group.sex) not in failed and not estimates.empty:
@@ -56,7 +59,7 @@ def panels_of(connection: sa.Connection, run: Run) -> dict[str, Panel]:
                 {name: rows.drop(columns=list(GROUP_COLUMNS.values())) for name, rows in own.items() if len(rows)},
                 inputs_of_group(job, inputs, group),
                 rows_of_group(estimates, group, {part: part for part in job.by}),
-                group.values,
+                defaults | group.values,
                 job.length_unit,
             )
     return panels

@@ -6,22 +6,22 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from assess.report.gauges import Gauge
 from assess.report.panels import PLAIN_STYLE
+from assess.status.judge import Track
+from assess.status.readings import Gauge
 
 # Blue stands in for the customary green, which many readers cannot tell from red. Each quarter is named as well.
 _GOOD, _MIXED, _BAD = "#cfe5f3", "#fbf5cd", "#f5d0b8"
 
 
-def kobe_title(size: Gauge) -> str:
-    return ", ".join(part for part in (size.source.title, size.latest["sex"]) if part)
+def kobe_title(track: Track) -> str:
+    estimate = track.size[-1].estimate
+    return ", ".join(part for part in (estimate.source.title, estimate.sex) if part)
 
 
-def kobe_figure(size: Gauge, fishing: Gauge) -> Figure:
-    sizes, pressures = ({row["year"]: row for row in gauge.rows} for gauge in (size, fishing))
-    years = [year for year in sizes if year in pressures]
-    x = [sizes[year]["value"] / size.point.value for year in years]
-    y = [pressures[year]["value"] / fishing.point.value for year in years]
+def kobe_figure(track: Track) -> Figure:
+    years, size, fishing = track.years, track.size[-1], track.fishing[-1]
+    x, y = ([gauge.ratio for gauge in gauges] for gauges in (track.size, track.fishing))
     right, top = max(2, 1.15 * max(x)), max(2, 1.15 * max(y))
     with mpl.rc_context(PLAIN_STYLE):
         figure = Figure(figsize=(5.4, 4.4), layout="constrained")
@@ -37,22 +37,23 @@ def kobe_figure(size: Gauge, fishing: Gauge) -> Figure:
         axes.axhline(1, color="0.4", linewidth=0.8)
         axes.axvline(1, color="0.4", linewidth=0.8)
         axes.plot(x, y, "o-", color="0.3", markersize=2.5, linewidth=0.9)
-        for gauge, row, draw, at in (
-            (size, sizes[years[-1]], axes.hlines, y[-1]),
-            (fishing, pressures[years[-1]], axes.vlines, x[-1]),
-        ):
-            if row["lower"] is not None and row["upper"] is not None:
-                ends = row["lower"] / gauge.point.value, row["upper"] / gauge.point.value
-                draw(at, *ends, color="#0072B2", linewidth=1.6)
+        for gauge, draw, at in ((size, axes.hlines, y[-1]), (fishing, axes.vlines, x[-1])):
+            if (lower := gauge.estimate.lower) is not None and (upper := gauge.estimate.upper) is not None:
+                draw(at, lower / gauge.level.value, upper / gauge.level.value, color="#0072B2", linewidth=1.6)
         if len(years) > 1:
             axes.plot(x[0], y[0], "s", color="black", markerfacecolor="white", label=f"{years[0]}, the first year")
         last = f"{years[-1]}, the last year" if years[-1] else "Estimate"
         axes.plot(x[-1], y[-1], "o", color="#0072B2", markeredgecolor="white", markersize=9, label=last)
-        axes.set(xlim=(0, right), ylim=(0, top), xlabel=_axis_label(size), ylabel=_axis_label(fishing))
-        axes.set_title(textwrap.fill(kobe_title(size), 60), fontweight="bold")
+        axes.set(
+            xlim=(0, right),
+            ylim=(0, top),
+            xlabel=_axis_label("Stock size", size),
+            ylabel=_axis_label("Fishing pressure", fishing),
+        )
+        axes.set_title(textwrap.fill(kobe_title(track), 60), fontweight="bold")
         figure.legend(loc="outside lower center", ncols=2, fontsize=8)
     return figure
 
 
-def _axis_label(gauge: Gauge) -> str:
-    return f"{gauge.aspect} relative to {'the limit ' * gauge.is_limit}{gauge.point.name}"
+def _axis_label(aspect: str, gauge: Gauge) -> str:
+    return f"{aspect} relative to {'the limit ' * gauge.reference.point.limit}{gauge.name}"

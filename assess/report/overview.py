@@ -8,31 +8,30 @@ from typing import Any
 import pandas as pd
 import sqlalchemy as sa
 
-from assess.inputs.snapshot import Snapshot
-from assess.methods.registry import all_methods
 from assess.report.changes import Change, change_between
-from assess.report.gauges import is_rival_point
 from assess.report.rows import Row
-from assess.report.series import headlines, in_common_units
-from assess.report.status import Status, latest_estimates, status_of
+from assess.report.series import headlines, in_common_units, latest_estimates
+from assess.report.verdicts import inputs_of
 from assess.report.wording import counted
-from assess.results.history import history, results_until
-from assess.results.provenance import load_state
-from assess.runs.reassess import Standing, review
-from assess.status.points import parameter_points
+from assess.results.history import history
+from assess.runs.review import Standing, review
+from assess.status.gathering import gather, viewpoint_of
+from assess.status.judge import Status, judge
 from assess.store import loads, runs
 from assess.store.analyses import analyses_of
 from assess.store.connection import Store, utc_now
-from assess.store.imported import find_jumps
+from assess.store.descriptions import descriptions
+from assess.store.jumps import find_jumps
 from assess.store.loads import Load
-from assess.store.moments import AsOf, moment_of
+from assess.store.moments import AsOf
 from assess.store.runs import Run
-from assess.store.schema.catalog import dataset, load
-from assess.store.schema.results import acceptance, analysis, run, run_load
 from assess.store.stocks import get_stock
 from assess.support.tables import plain_records
 from assess.views.coverage import coverage, with_years_as_spans
+from assess.views.estimates import revision_rows
 from assess.views.view import Scope
+from assess.vocabulary.estimate import Estimate
+from assess.vocabulary.finding import Finding
 
 
 @dataclass(frozen=True)
@@ -40,11 +39,6 @@ class Revision:
     change: Change
     since_accepted: bool
     """Otherwise no earlier version was accepted, and the change is from the version before."""
-
-
-def _is_hypothetical(row: Row) -> bool:
-    method = all_methods().get(row["method"]) if row["run"] else None
-    return method is not None and row["quantity"] in method.hypothetical
 
 
 class Overview:
@@ -55,8 +49,10 @@ class Overview:
     ) -> None:
         self.store, self.connection, self.as_of, self.accepted_only = store, connection, as_of, accepted
         self.stock = get_stock(connection, code)
-        self.moment = moment_of(connection, as_of)
-        self._until = results_until(connection, as_of)
+        self._view = viewpoint_of(connection, as_of, accepted)
+        self.moment, self._until = self._view.moment, self._view.until
+        self.this_year = (utc_now() if as_of is None else min(utc_now(), self.moment)).year
+        self.described = descriptions(connection)[self.stock.code]
 
     @cached_property
     def retired(self) -> list[str]:
@@ -76,35 +72,37 @@ class Overview:
         return rows[rows["run"].isna() | ~rows["analysis"].isin(self.retired)] if self.as_of is None else rows
 
     @cached_property
-    def headlines(self) -> list[Row]:
-        return in_common_units([row for row in headlines(self._history) if not _is_hypothetical(row)])
-
-    @cached_property
-    def _judged(self) -> list[Row]:
-        return [row for row in self.headlines if row["run"] or not self.accepted_only]
+    def headlines(self) -> list[Estimate]:
+        return in_common_units([row for row in headlines(self._history) if row.role != "scenario"])
 
     @cached_property
     def status(self) -> Status:
-        labelled = self._history[self._history["label"].notna() & self._history["run"].isna()]
-        rivals = [] if self.accepted_only else [row for row in plain_records(labelled) if is_rival_point(row)]
-        points = parameter_points(Snapshot(self.store, self.stock, self.moment))
-        this_year = min(utc_now(), self.moment).year if self.as_of is not None else utc_now().year
-        return status_of(self._judged + rivals, points, this_year, self._outdated)
+        (evidence,) = gather(self.store, self.connection, [self.stock], self._view, self.standings)
+        return judge(evidence)
 
     @cached_property
-    def _outdated(self) -> set[int]:
-        """The runs shown whose analyses are stale, blocked or have failed since."""
-        behind = {standing.analysis for standing in self.standings if standing.state != "current"}
-        return {row["run"] for row in self.headlines if row["run"] and row["analysis"] in behind}
+    def latest(self) -> list[list[Estimate]]:
+        """Growth and M are left to a verdict that names its own, since other estimates of them may not be those."""
+        used = {
+            symbol for each in self.status.verdicts if each.side and each.reading for symbol in inputs_of(each.reading)
+        }
+        shown = [each for each in self.headlines if each.quantity not in used]
+        return latest_estimates([each for each in shown if each.source.run or not self.accepted_only])
 
     @cached_property
-    def latest(self) -> list[list[Row]]:
-        return latest_estimates(self._judged)
+    def imported_revisions(self) -> list[Row]:
+        if self.as_of is not None:
+            return []
+        rows, own = (
+            plain_records(revision_rows(self.connection, self.stock.code)),
+            {run.analysis for run in self.versions},
+        )
+        return [row for row in rows if row["revision"] is not None and row["analysis"] not in own]
 
     @cached_property
     def versions(self) -> list[Run]:
         """Every run of the stock by then, failures too."""
-        return runs.runs_where(self.connection, analysis.c.stock_id == self.stock.id, run.c.finished_at <= self._until)
+        return runs.runs_of_stock(self.connection, self.stock.id, self._until)
 
     @cached_property
     def runs(self) -> list[Run]:
@@ -114,11 +112,7 @@ class Overview:
 
     @cached_property
     def decisions(self) -> list[sa.Row[Any]]:
-        """Acceptances, oldest first."""
-        columns = (run.c.analysis_id, *acceptance.c["run_id", "note", "user_name", "accepted_at"])
-        statement = sa.select(*columns).select_from(acceptance.join(run).join(analysis)).order_by(acceptance.c.id)
-        own = (analysis.c.stock_id == self.stock.id, acceptance.c.accepted_at <= self._until)
-        return list(self.connection.execute(statement.where(*own)))
+        return runs.acceptances_of(self.connection, self.stock.id, self._until)
 
     @cached_property
     def accepted(self) -> dict[int, sa.Row[Any]]:
@@ -132,23 +126,21 @@ class Overview:
 
     @cached_property
     def coverage(self) -> list[Row]:
-        held = coverage(Scope(self.connection, self.stock, self.as_of, self.moment))
+        held = coverage(Scope(self.store, self.connection, self.stock, self.as_of, self.moment))
         return plain_records(with_years_as_spans(held))
 
     @cached_property
     def loads(self) -> list[tuple[Load, str]]:
         """What the runs shown drew on, what was imported, and the stock's own files, each with its state then."""
-        used = sa.select(run_load.c.load_id).where(run_load.c.run_id.in_([found.id for found in self.traced]))
-        ids = {*self.connection.scalars(used), *map(int, self._history["load"].dropna().unique())}
+        ids = {load for found in self.traced for load in runs.load_ids_of(self.connection, found.id)}
+        ids |= set(map(int, self._history["load"].dropna().unique()))
         current = loads.current_load_ids(self.connection, self.moment)
-        own = sa.select(dataset.c.id).where(dataset.c.scope == self.stock.code).correlate(None)
-        found = loads.published_loads(self.connection, load.c.id.in_(ids) | load.c.dataset_id.in_(own))
         then = [
             replace(each, retracted_at=None) if each.retracted_at and each.retracted_at > self.moment else each
-            for each in found
-            if each.id in ids or each.id in current
+            for each in loads.published_loads(self.connection)
+            if each.id in ids or (each.id in current and each.scope == self.stock.code)
         ]
-        return [(each, load_state(each, current)) for each in then]
+        return [(each, each.state_among(current)) for each in then]
 
     @cached_property
     def traced(self) -> list[Run]:
@@ -161,8 +153,7 @@ class Overview:
     @cached_property
     def cautions(self) -> list[str]:
         """What bears on the stock's results as a whole, the most pressing first."""
-        found = [*self._out_of_date(), *self.status.cautions]
-        found += self._jumps()
+        found = [*self._out_of_date(), *self._jumps()]
         # Of today's latest runs, `standings` says more exactly whether a replaced file matters.
         outdated = ("retracted", "replaced") if self.accepted_only or self.as_of is not None else ("retracted",)
         found += [
@@ -199,13 +190,13 @@ class Overview:
                 yield f"Left out for having no accepted version: {counted(left, 'analysis', 'analyses')}."
 
     @cached_property
-    def warnings(self) -> list[tuple[Run, list[Row]]]:
+    def warnings(self) -> list[tuple[Run, list[Finding]]]:
         """The diagnostics that are more than notes, the latest year's first. Runs that the status rests on lead."""
-        judged = {run_id for verdict in self.status.verdicts for run_id in verdict.runs}
+        judged = {each.reading.voice.source.run for each in self.status.verdicts if each.reading}
         found = []
         for each in sorted(self.runs, key=lambda each: each.id not in judged):
-            if own := [row for row in runs.diagnostics_of(self.connection, each.id) if row["level"] != "note"]:
-                found.append((each, sorted(own, key=lambda row: (-(row["year"] or 0), row["level"] != "error"))))
+            if own := [row for row in runs.diagnostics_of(self.connection, each.id) if row.level != "note"]:
+                found.append((each, sorted(own, key=lambda row: (-(row.year or 0), row.level != "error"))))
         return found
 
     def revisions(self, *, refit: bool) -> list[Revision]:

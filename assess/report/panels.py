@@ -19,8 +19,8 @@ def estimate_title(row: Row) -> str:
     return " ".join(str(row[part]) for part in ("quantity", "year", "sex", "label") if row[part] is not None)
 
 
-def unit_label(row: Row) -> str:
-    return unit_words(row["unit"]) or ("ratio" if row["unit"] else "unit not stated")
+def unit_label(unit: str | None) -> str:
+    return unit_words(unit) or ("ratio" if unit else "unit not stated")
 
 
 def panel_grid(count: int, title: str, size: tuple[float, float]) -> tuple[Figure, list[Axes]]:

@@ -44,7 +44,7 @@ def _draw_peels(axes: Axes, rows: list[Row]) -> None:
     rho = "" if rows[0]["mohn_rho"] is None else f", Mohn's rho {round(rows[0]['mohn_rho'], 3) + 0.0:.3f}"
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, nbins=7))
     axes.ticklabel_format(useOffset=False)
-    axes.set(title=estimate_title(rows[0] | {"year": None}) + rho, ylabel=unit_label(rows[0]))
+    axes.set(title=estimate_title(rows[0] | {"year": None}) + rho, ylabel=unit_label(rows[0]["unit"]))
     axes.set_xlabel("Year" if across == "year" else "Last year of data")
 
 
@@ -73,4 +73,4 @@ def _draw_trials(axes: Axes, rows: list[Row]) -> None:
     axes.set_ylim(len(rows) - 0.4, -0.6)
     axes.locator_params(axis="x", nbins=5)
     axes.ticklabel_format(axis="x", useOffset=False)
-    axes.set(title=estimate_title(rows[0]), xlabel=unit_label(rows[0]))
+    axes.set(title=estimate_title(rows[0]), xlabel=unit_label(rows[0]["unit"]))

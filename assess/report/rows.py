@@ -1,10 +1,10 @@
-"""Estimates as plain rows."""
+"""The rows of a public table, sorted for a figure."""
 
 from typing import Any
 
 import pandas as pd
 
-from assess.support.tables import plain_records
+from assess.support.tables import grouped, plain_records
 
 Row = dict[str, Any]
 MOST_LEADING = 6
@@ -12,10 +12,8 @@ MOST_LEADING = 6
 
 def split(rows: pd.DataFrame | list[Row], *columns: str) -> list[list[Row]]:
     """The rows that agree in those columns, in the order in which they first appear."""
-    parts: dict[tuple[Any, ...], list[Row]] = {}
-    for row in rows if isinstance(rows, list) else plain_records(rows):
-        parts.setdefault(tuple(row[column] for column in columns), []).append(row)
-    return list(parts.values())
+    records = rows if isinstance(rows, list) else plain_records(rows)
+    return list(grouped(records, lambda row: tuple(row[column] for column in columns)).values())
 
 
 def leading(estimates: list[list[Row]]) -> list[list[Row]]:

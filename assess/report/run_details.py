@@ -12,6 +12,8 @@ from assess.results.explaining.row_changes import shown
 from assess.runs.job import Job
 from assess.store import runs
 from assess.store.runs import Run
+from assess.vocabulary.estimate import Estimate
+from assess.vocabulary.finding import Finding
 
 
 @dataclass(frozen=True)
@@ -19,9 +21,9 @@ class RunDetails:
     run: Run
     method: Method[Any] | None
     """None if this installation lacks it."""
-    estimates: list[Row]
+    estimates: list[Estimate]
     settings: list[Row]
-    diagnostics: list[Row]
+    diagnostics: list[Finding]
     inputs: dict[str, str]
     """Each table's SHA-256."""
     loads: list[int]
@@ -29,8 +31,8 @@ class RunDetails:
     software: dict[str, str]
 
     @property
-    def headlines(self) -> list[Row]:
-        return [row for row in self.estimates if row["label"] is None] or self.estimates
+    def headlines(self) -> list[Estimate]:
+        return [row for row in self.estimates if row.label is None] or self.estimates
 
 
 def details_of(connection: sa.Connection, run: Run) -> RunDetails:

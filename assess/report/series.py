@@ -1,64 +1,58 @@
-"""Sorts rows of the history by where they came from, in units that let them be compared."""
+"""Chooses the estimates that a reader is shown, in units that let them be compared."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import pandas as pd
 
-from assess.report.rows import Row
-from assess.report.wording import QUANTITY_NAMES
-from assess.support.tables import plain_records
+from assess.store.estimates import estimates_in
+from assess.support.tables import grouped
+from assess.vocabulary.estimate import Estimate
+from assess.vocabulary.quantities import LEADING, point_named, quantity_named
 from assess.vocabulary.units import find_unit, unit_named
 
 _SCALES = {"mass": (unit_named("t"), unit_named("kg")), "number": (unit_named("million"), unit_named("number"))}
 """A large unit and a small one."""
 
 
-class Source(NamedTuple):
-    """One run, or one imported assessment."""
-
-    run: int | None
-    analysis: str
-    method: str | None
-    version: int | None
-    purpose: str | None
-    alias: str | None
-
-    @property
-    def title(self) -> str:
-        if self.run:
-            return self.analysis
-        year = "" if str(self.version or "") in self.analysis else f" {self.version}"
-        details = ", ".join(part for part in (self.method, self.purpose, self.alias) if part)
-        return self.analysis + year + (f" ({details})" if details else "")
-
-
-def source_of(row: Row) -> Source:
-    return Source(*(row[name] for name in Source._fields))
-
-
-def headlines(history: pd.DataFrame) -> list[Row]:
+def headlines(history: pd.DataFrame) -> list[Estimate]:
     """Without the labelled parts of a quantity, or the results of fits that did not converge."""
-    return plain_records(history[history["label"].isna() & (history["status"] != "unconverged")])
+    return estimates_in(history[history["label"].isna() & (history["status"] != "unconverged")])
 
 
-def in_common_units(rows: list[Row]) -> list[Row]:
+def in_common_units(estimates: Sequence[Estimate]) -> list[Estimate]:
     """Each leading quantity in one unit of mass and one of number, which suits its size."""
-    units = {name: find_unit(name) for name in {row["unit"] for row in rows} if name}
+    units = {name: unit for name in {each.unit for each in estimates} if name and (unit := find_unit(name))}
     scaled = [
-        (row, unit)
-        for row in rows
-        if row["quantity"] in QUANTITY_NAMES and (unit := units.get(row["unit"])) and unit.dimension in _SCALES
+        (e, u) for e in estimates if e.quantity in LEADING and (u := units.get(e.unit or "")) and u.dimension in _SCALES
     ]
-    largest: dict[tuple[str, str], float] = {}
-    for row, unit in scaled:
-        key = row["quantity"], unit.dimension
-        largest[key] = max(largest.get(key, 0), abs(row["value"]) * unit.size)
-    converted = {}
-    for row, unit in scaled:
-        large, small = _SCALES[unit.dimension]
-        target = large if largest[row["quantity"], unit.dimension] >= large.size else small
-        amounts = {
-            name: row[name] and row[name] * unit.size / target.size for name in ("value", "se", "lower", "upper")
-        }
-        converted[id(row)] = row | amounts | {"unit": target.name}
-    return [converted.get(id(row), row) for row in rows]
+    converted: dict[int, Estimate | None] = {}
+    for (_, dimension), alike in grouped(scaled, lambda pair: (pair[0].quantity, pair[1].dimension)).items():
+        large, small = _SCALES[dimension]
+        target = large if any(abs(each.value) * unit.size >= large.size for each, unit in alike) else small
+        converted |= {id(each): each.in_unit(target.name) for each, _ in alike}
+    return [converted.get(id(each)) or each for each in estimates]
+
+
+def measure_of(estimate: Estimate) -> str | None:
+    """An imported series of no standard quantity is known by its description."""
+    return estimate.description if quantity_named(estimate.quantity).described else None
+
+
+def latest_estimates(estimates: Sequence[Estimate]) -> list[list[Estimate]]:
+    """For each leading quantity, unit and sex, the estimates of the latest year that has any, smallest first.
+
+    Of the imported assessments, only the latest counts, and of its purposes only advice if it has that.
+    """
+    imported = [each.source for each in estimates if not each.source.run and not point_named(each.quantity)]
+    newest = max(((s.version or 0, s.purpose == "Advice") for s in imported), default=None)
+    shown = (
+        each
+        for each in estimates
+        if each.quantity in LEADING and each.role == "estimate"
+        if each.source.run or (each.source.version or 0, each.source.purpose == "Advice") == newest
+    )
+    found = []
+    for alike in grouped(shown, lambda each: (each.quantity, each.unit, each.sex, measure_of(each))).values():
+        year = max(each.year or 0 for each in alike)
+        found.append(sorted((each for each in alike if (each.year or 0) == year), key=lambda each: each.value))
+    return sorted(found, key=lambda alike: (LEADING.index(alike[0].quantity), alike[0].sex or ""))

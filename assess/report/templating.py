@@ -7,10 +7,11 @@ from typing import Any
 import jinja2
 from markupsafe import Markup, escape
 
-from assess.report import wording
-from assess.report.series import source_of
+from assess.report import verdicts, wording
+from assess.report.series import measure_of
 from assess.support.text import readable_number
-from assess.vocabulary.quantities import DESCRIBED
+from assess.views.stocks import brief_on
+from assess.views.verdicts import in_brief
 
 
 def environment(*packages: str, **shared: Any) -> jinja2.Environment:
@@ -32,11 +33,13 @@ def environment(*packages: str, **shared: Any) -> jinja2.Environment:
         quantity=wording.quantity_title,
         counted=wording.counted,
         thousands=lambda value: None if value is None else f"{value:,.0f}",
-        source=source_of,
+        measure=measure_of,
+        brief=brief_on,
+        in_brief=in_brief,
         time=_time,
         prose=_prose,
     )
-    engine.globals.update(shared, described=DESCRIBED)
+    engine.globals.update(shared, words=verdicts, told_apart=wording.told_apart)
     return engine
 
 

@@ -56,4 +56,4 @@ def _draw(axes: Axes, steps: list[Row], end: str) -> None:
     axes.set_ylim(last + 0.6, -0.6)
     axes.locator_params(axis="x", nbins=4)
     axes.ticklabel_format(axis="x", useOffset=False)
-    axes.set(title=estimate_title(steps[0]), xlabel=unit_label(steps[0]))
+    axes.set(title=estimate_title(steps[0]), xlabel=unit_label(steps[0]["unit"]))

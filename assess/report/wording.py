@@ -1,36 +1,13 @@
 """Numbers, units and quantities as a reader who is no specialist should see them."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
 
-QUANTITY_NAMES = {
-    "SSB": "Spawning biomass",
-    "biomass": "Biomass",
-    "N": "Numbers",
-    "B/BMSY": "Biomass relative to BMSY",
-    "stock_size": "Stock size",
-    "CPUE": "Catch per unit of effort",
-    "index": "Abundance index",
-    "SPR": "Spawning potential ratio",
-    "F": "Fishing mortality",
-    "F/FMSY": "Fishing mortality relative to FMSY",
-    "fishing_pressure": "Fishing pressure",
-    "E": "Exploitation rate",
-    "Z": "Total mortality",
-    "M": "Natural mortality",
-    "recruitment": "Recruitment",
-    "catch": "Catch",
-    "MSY": "Maximum sustainable yield",
-    "q": "Catchability",
-    "Linf": "Asymptotic length",
-    "K": "Growth coefficient",
-}
-"""The quantities that a summary shows, in the order in which it shows them."""
+from assess.vocabulary.estimate import Estimate
+from assess.vocabulary.quantities import quantity_named
 
 
 def quantity_title(quantity: str) -> str:
-    name = QUANTITY_NAMES.get(quantity)
+    name = quantity_named(quantity).title
     if name is None:
         return quantity
     return f"{name} ({quantity})" if len(quantity) < 5 and "/" not in quantity else name
@@ -56,14 +33,14 @@ def unit_words(unit: str | None) -> str:
     return "" if unit in (None, "1") else f"per {unit[2:]}" if unit.startswith("1/") else unit
 
 
-def interval(row: Mapping[str, Any]) -> str:
+def interval(estimate: Estimate) -> str:
     """An estimate's uncertainty, or nothing if it has none."""
-    lower, upper = row["lower"], row["upper"]
+    lower, upper = estimate.lower, estimate.upper
     if lower is not None and upper is not None:
         return f"{rounded(lower)} to {rounded(upper)}"
-    if lower is not None or upper is not None:
-        return f"at least {rounded(lower)}" if upper is None else f"at most {rounded(upper)}"
-    return "" if row["se"] is None else f"SE {rounded(row['se'], 2)}"
+    if (end := lower if upper is None else upper) is not None:
+        return f"at {'least' if upper is None else 'most'} {rounded(end)}"
+    return "" if estimate.se is None else f"SE {rounded(estimate.se, 2)}"
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

@@ -22,6 +22,7 @@ from assess.store.content import sha256_of
 from assess.support.errors import AssessError
 from assess.support.files import new_file
 from assess.support.text import inert_in_spreadsheet
+from assess.vocabulary.estimate import Estimate
 
 FORMAT = 1
 INDEX = "bundle.json"
@@ -53,7 +54,7 @@ def _files_of(record: Record) -> Iterator[tuple[str, bytes]]:
     loads = [{name: getattr(load, name) for name in ("id", "kind", "dataset", "version")} for load in record.loads]
     for described, load in zip(loads, record.loads, strict=True):
         described |= {"file": load.file_name, "sha256": load.sha256, "options": load.options}
-    description = {
+    description: dict[str, Any] = {
         **asdict(run),
         "definition": record.definition.to_json(),
         "job": record.job.to_json(),
@@ -62,11 +63,13 @@ def _files_of(record: Record) -> Iterator[tuple[str, bytes]]:
         "loads": loads,
         "inputs": list(record.job.inputs),
         "fitted": list(outcome.tables),
-        "estimates": outcome.estimates,
-        "diagnostics": outcome.diagnostics,
+        # Every release reads these as they are, so that the one which made a run can replay its bundle.
+        "estimates": [estimate.cells() for estimate in outcome.estimates],
+        "types": [{"basis": estimate.basis, "role": estimate.role} for estimate in outcome.estimates],
+        "diagnostics": [found.to_json() for found in outcome.diagnostics],
     }
     yield run_file(run.id), _json(description)
-    estimates = pd.DataFrame(outcome.estimates, dtype=object).map(inert_in_spreadsheet)
+    estimates = pd.DataFrame(description["estimates"], dtype=object).map(inert_in_spreadsheet)
     yield run_file(run.id, "estimates.csv"), estimates.to_csv(index=False, lineterminator="\n").encode()
     for role, tables in (("inputs", record.job.inputs), ("fitted", outcome.tables)):
         for name, content in tables.items():
@@ -124,5 +127,5 @@ def _bundled(files: Mapping[str, bytes], run_id: int, path: Path) -> Replayable:
     job = Job.from_json(stored["job"], {name: files[table_file(run_id, "inputs", name)] for name in stored["inputs"]})
     if job.fingerprint() != stored["fingerprint"]:
         raise AssessError(f"The settings and inputs of run {run_id} in {path} do not give its fingerprint.")
-    outcome = Outcome(stored["status"], stored["error"], stored["estimates"])
+    outcome = Outcome(stored["status"], stored["error"], [Estimate(**cells) for cells in stored["estimates"]])
     return Replayable(run_id, stored["analysis"], job, outcome, stored["software"])

@@ -6,10 +6,11 @@ from functools import partial
 import sqlalchemy as sa
 
 from assess.inputs.snapshot import Snapshot
-from assess.results.provenance import stored_job
 from assess.runs.definition import Definition
 from assess.runs.fingerprints import KnownFingerprints
 from assess.runs.prepare import Preparer
+from assess.runs.staleness import fingerprint_among
+from assess.runs.stored import job_of
 from assess.store import runs
 from assess.store.analyses import analyses_of
 from assess.store.checks import STORE_CHECKS, Check
@@ -29,7 +30,7 @@ def all_checks(store: Store) -> dict[str, tuple[Check, str]]:
 def _fingerprints(connection: sa.Connection) -> Iterator[str | None]:
     for run in runs.runs_where(connection):
         try:
-            matches = stored_job(connection, run.id).fingerprint() == run.fingerprint
+            matches = job_of(connection, run.id, with_inputs=True).fingerprint() == run.fingerprint
         except AssessError:
             matches = False
         yield None if matches else f"The settings and inputs of run {run.id} do not give its fingerprint."
@@ -40,7 +41,8 @@ def _observations(store: Store, connection: sa.Connection) -> Iterator[str | Non
     stocks, as_of = all_stocks(connection), latest_change(connection)
     fingerprints = KnownFingerprints(connection, stocks)
     for stock in stocks:
-        if not (successes := {run.analysis: run for run in runs.latest_successes(connection, [stock.id])}):
+        latest = runs.latest_of_each_status(connection, [stock.id])
+        if not (successes := {run.analysis: run for versions in latest.values() for run in versions if run.succeeded}):
             continue
         preparer = Preparer(Snapshot(store, stock, as_of))
         for name, known in analyses_of(connection, stock.id).items():
@@ -49,5 +51,6 @@ def _observations(store: Store, connection: sa.Connection) -> Iterator[str | Non
                 continue
             upstream = {other: successes[other] for other in definition.upstream}
             if before := fingerprints.recall(known.id, fingerprints.basis(stock, definition, upstream)):
-                same = preparer.prepare(definition, upstream).job.fingerprint() == before
+                job = preparer.prepare(definition, upstream).job
+                same = before in (job.fingerprint(), fingerprint_among(connection, latest.get(known.id, ()), job))
                 yield None if same else f"{name} of {stock.code} reads other values than it did from the same loads."

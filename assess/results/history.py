@@ -1,26 +1,33 @@
 """Estimates across years, versions and methods."""
 
-import logging
+from collections.abc import Collection
 from datetime import datetime
 
+import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
 from assess.runs.definition import standard_sex
-from assess.store.ices_points import with_point_units
-from assess.store.imported import find_jumps, without_superseded
+from assess.runs.review import review
+from assess.store import runs
+from assess.store.connection import Store
+from assess.store.estimates import END_OF_TIME, EstimateFilter, read_estimates
+from assess.store.jumps import find_jumps
 from assess.store.loads import LARGEST_ID
 from assess.store.moments import AsOf, moment_of
-from assess.store.queries import query
 from assess.store.schema.catalog import load
 from assess.store.stocks import get_stock
 from assess.support.errors import AssessError
-from assess.vocabulary.quantities import DESCRIBED, DIMENSIONS, standard_quantity
-from assess.vocabulary.units import find_unit, unit_named
+from assess.support.tables import plain_values, typed_column
+from assess.support.text import some
+from assess.vocabulary.finding import Findings, Remedy
+from assess.vocabulary.quantities import QUANTITIES, quantity_named, standard_quantity
+from assess.vocabulary.units import factor_between, unit_named
 
-_END_OF_TIME = datetime.fromisoformat("9999-01-01")
-
-log = logging.getLogger("assess")
+_NOT_CURRENT = {
+    "stale": "do not match the present data and settings",
+    "retired": "are of retired analyses, which are not kept up to date",
+}
 
 
 def history(
@@ -36,33 +43,28 @@ def history(
     accepted: bool = False,
     as_of: AsOf = None,
 ) -> pd.DataFrame:
-    stock_id = get_stock(connection, stock).id if stock else None
-    moment = moment_of(connection, as_of)
-    rows = query(
-        connection,
-        "history/estimates",
-        moment,
+    wanted = EstimateFilter(
+        get_stock(connection, stock).id if stock else None,
+        quantity and standard_quantity(quantity),
+        method,
+        analysis,
+        None if year is None else max(-1, min(int(year), LARGEST_ID)),
+        standard_sex(sex),
+        "accepted" if accepted else "all" if all_versions else "latest",
+        imported=not accepted,
         until=results_until(connection, as_of),
-        first_stock=stock_id or 0,
-        last_stock=stock_id or LARGEST_ID,
-        quantity=quantity and standard_quantity(quantity),
-        method=method,
-        analysis=analysis,
-        year=None if year is None else max(-1, min(int(year), LARGEST_ID)),
-        sex=standard_sex(sex),
-        all_versions=all_versions,
-        only_accepted=accepted,
     )
+    rows = read_estimates(connection, moment_of(connection, as_of), wanted)
     # U and u are different quantities, so case is ignored only if nothing matches with it.
-    if quantity and quantity not in DIMENSIONS and (exact := rows["quantity"] == quantity).any():
+    if quantity and quantity not in QUANTITIES and (exact := rows["quantity"] == quantity).any():
         rows = rows[exact].reset_index(drop=True)
-    return with_point_units(connection, moment, stock_id, without_superseded(rows))
+    return rows
 
 
 def results_until(connection: sa.Connection, as_of: AsOf) -> datetime:
     """The last moment whose runs and acceptances count."""
     if as_of is None:
-        return _END_OF_TIME
+        return END_OF_TIME
     moment = moment_of(connection, as_of)
     return _next_change(connection, moment) if str(as_of).isdecimal() else moment
 
@@ -71,26 +73,59 @@ def _next_change(connection: sa.Connection, moment: datetime) -> datetime:
     """As of a load, the history holds every run made before the data next changed."""
     columns = (load.c.published_at, load.c.retracted_at)
     later = [connection.scalar(sa.select(sa.func.min(column)).where(column > moment)) for column in columns]
-    return min((change for change in later if change), default=_END_OF_TIME)
+    return min((change for change in later if change), default=END_OF_TIME)
 
 
 def in_unit(rows: pd.DataFrame, name: str) -> pd.DataFrame:
     """Converts the estimates that can be converted, and leaves the others in their own units."""
     target, rows = unit_named(name), rows.copy()
     for held in rows["unit"].dropna().unique():
-        if (unit := find_unit(held)) and unit.dimension == target.dimension:
+        if factor := factor_between(target.name, held):
             where = rows["unit"] == held
-            rows.loc[where, ["value", "se", "lower", "upper"]] /= target.size / unit.size
+            rows.loc[where, ["value", "se", "lower", "upper"]] /= factor
             rows.loc[where, "unit"] = target.name
     return rows
 
 
-def with_jumps_flagged(rows: pd.DataFrame) -> pd.DataFrame:
+def with_jumps_flagged(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     flags = pd.Series([None] * len(rows), index=rows.index, dtype=object)
     for jump in find_jumps(rows):
-        log.warning(jump.message)
+        findings.warn("jump", jump.message)
         flags[jump.rows] = jump.flag
     return rows.assign(flag=flags)
+
+
+def run_states(store: Store, stocks: Collection[str]) -> dict[int, str]:
+    """By run, for the latest success of each analysis: current, stale or retired."""
+    with store.read() as connection:
+        latest = runs.latest_of_each_status(connection, [get_stock(connection, code).id for code in stocks])
+    standings = review(store, list(stocks)) if stocks else []
+    active = {(each.stock, each.analysis): each.run if each.state == "current" else None for each in standings}
+    return {
+        run.id: "retired"
+        if (key := (run.stock, run.analysis)) not in active
+        else "current"
+        if active[key] == run
+        else "stale"
+        for versions in latest.values()
+        for run in versions
+        if run.succeeded
+    }
+
+
+def with_states(store: Store, rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    """Adds `state` to the rows of successful runs, and warns of those that a reader may take for current."""
+    succeeded = rows["status"] == "succeeded"
+    latest = run_states(store, sorted(set(rows.loc[succeeded, "stock"])))
+    pairs = zip(plain_values(rows["run"]), succeeded, strict=True)
+    states = [latest.get(run, "superseded") if success else None for run, success in pairs]
+    rows = rows.assign(state=typed_column(states, "text").set_axis(rows.index))
+    for state, words in _NOT_CURRENT.items():
+        found = rows.loc[rows["state"] == state, ["stock", "analysis"]].drop_duplicates()
+        if names := [f"{analysis} of {stock}" for stock, analysis in found.itertuples(index=False)]:
+            remedy = Remedy(command=("status",)) if state == "stale" else None
+            findings.warn(state, f"These results {words}: {some(names, 5)}.", remedy)
+    return rows
 
 
 def pivoted(rows: pd.DataFrame, across: str) -> pd.DataFrame:
@@ -101,7 +136,7 @@ def pivoted(rows: pd.DataFrame, across: str) -> pd.DataFrame:
     keys = ["stock", "quantity", "unit", "sex", "year"]
     if rows.empty:
         return rows[keys]
-    if (described := rows["quantity"].isin(DESCRIBED)).any():
+    if (described := rows["quantity"].map(lambda name: quantity_named(name).described)).any():
         rows = rows.assign(description=rows["description"].where(described))
         keys.insert(2, "description")
     if across == "version":
@@ -132,3 +167,10 @@ def _told_apart(rows: pd.DataFrame, keys: list[str], heading: "pd.Series[str]", 
         adds = heading.isin(clashing) & rows[detail].notna() & (rows[detail].astype(str) != heading)
         heading = heading.mask(adds, heading + " " + rows[detail].astype(str))
     return heading
+
+
+def last_revisions(by_version: pd.DataFrame) -> list[str | None]:
+    """For each row of a table by version, the change between the last two versions that have a value."""
+    rows = by_version.iloc[:, list(by_version.columns).index("year") + 1 :].to_numpy(dtype=float)
+    pairs = (row[~np.isnan(row)][-2:] for row in rows)
+    return [f"{pair[1] / pair[0] - 1:+.1%}" if len(pair) == 2 and pair[0] > 0 else None for pair in pairs]

@@ -1,40 +1,22 @@
 """A finished run, read whole, so that comparing, refitting and bundling it need no database."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from assess.results.provenance import stored_job
 from assess.runs.definition import Definition
 from assess.runs.job import Job, Outcome
+from assess.runs.stored import job_of
 from assess.store import loads, runs
 from assess.store.loads import Load
 from assess.store.runs import Run
 from assess.support.errors import AssessError
-
-
-class Key(NamedTuple):
-    """What makes two runs' estimates the same thing. Values in unlike units are never compared."""
-
-    quantity: str
-    year: int | None
-    sex: str | None
-    label: str | None
-    unit: str | None
-
-    @property
-    def title(self) -> str:
-        return " ".join(str(part) for part in (self.quantity, self.year, self.sex, self.label) if part is not None)
-
-
-def by_key(estimates: Iterable[Mapping[str, Any]]) -> dict[Key, Mapping[str, Any]]:
-    return {Key(*(row[name] for name in Key._fields)): row for row in estimates}
+from assess.vocabulary.estimate import Key
 
 
 def values_of(outcome: Outcome) -> dict[Key, float]:
-    return {key: row["value"] for key, row in by_key(outcome.estimates).items()}
+    return {estimate.key: estimate.value for estimate in outcome.estimates}
 
 
 @dataclass(frozen=True)
@@ -75,7 +57,7 @@ def read_record(connection: sa.Connection, run_id: int, known: dict[int, Record]
         known[run.id] = Record(
             run,
             Definition.from_json(details["definition"]),
-            stored_job(connection, run.id),
+            job_of(connection, run.id, with_inputs=True),
             outcome,
             details["software"],
             tuple(loads.get_load(connection, load_id) for load_id in runs.load_ids_of(connection, run.id)),

@@ -13,17 +13,14 @@ from pydantic import ValidationError
 
 from assess.estimators.core import Floats
 from assess.estimators.draws import value_at, with_percentiles
-from assess.methods.contract import Case, Estimate, Result
+from assess.methods.contract import Case, Result
 from assess.support.errors import AssessError
 from assess.support.progress import report_progress
+from assess.vocabulary.estimate import Estimate
+from assess.vocabulary.finding import Findings
 
 DRAWS = "draws"
 """The fitted table of a run's draws: draw, quantity, year, sex, label and value, which is missing if it failed."""
-
-SETTING_DRAWS = "setting_draws"
-"""The input table of the draws that a run is evaluated over: its group, setting, draw and value."""
-
-_Key = tuple[str, int | None, str | None, str | None]
 
 
 def stream_for(*identity: object) -> np.random.Generator:
@@ -64,8 +61,11 @@ def over_draws(
     its catch curve allows. The settings' errors are in their draws, so the method is not told of them again.
     """
     table = setting_draws.pivot(index="draw", columns="setting", values="value")
-    values = {_key(estimate): np.full(len(table), np.nan) for estimate in point.estimates}
-    streams = {key: stream_for(case.seed, settings, key) for key in values}
+    values = {estimate.key: np.full(len(table), np.nan) for estimate in point.estimates}
+    streams = {
+        key: stream_for(case.seed, settings, (key.quantity, key.year and int(key.year), key.sex, key.label))
+        for key in values
+    }
     deviates = {key: stream.standard_normal(len(table)) for key, stream in streams.items()}
     failures: Counter[str] = Counter()
     examples: dict[str, str] = {}
@@ -80,14 +80,12 @@ def over_draws(
             examples.setdefault(code, reason)
             continue
         for estimate in outcome.estimates:
-            if (key := _key(estimate)) in values:
+            if (key := estimate.key) in values:
                 own = estimate.draws
-                values[key][draw] = (
-                    value_at(estimate.value, deviates[key][draw]) if own is None else own[draw % len(own)]
-                )
+                values[key][draw] = value_at(estimate, deviates[key][draw]) if own is None else own[draw % len(own)]
 
-    estimates = [_summarised(estimate, values[_key(estimate)]) for estimate in point.estimates]
-    result = replace(point, estimates=estimates, diagnostics=list(point.diagnostics))
+    estimates = [_summarised(estimate, values[estimate.key]) for estimate in point.estimates]
+    result = replace(point, estimates=estimates, diagnostics=Findings(point.diagnostics))
     result.note(
         "draws",
         f"The intervals come from {len(table):,} joint draws of {', '.join(table.columns)}, "
@@ -95,10 +93,6 @@ def over_draws(
     )
     _report_failures(result, len(table), failures, examples)
     return result
-
-
-def _key(estimate: Estimate) -> _Key:
-    return estimate.quantity, None if estimate.year is None else int(estimate.year), estimate.sex, estimate.label
 
 
 def _attempt(
@@ -121,8 +115,8 @@ def _attempt(
 
 
 def _summarised(estimate: Estimate, draws: Floats) -> Estimate:
-    value = with_percentiles(estimate.value.value, draws, time_of_year=estimate.time_of_year)
-    return replace(estimate, value=value, draws=draws)
+    value = with_percentiles(estimate.value, draws, time_of_year=estimate.time_of_year)
+    return replace(estimate, **vars(value), draws=draws)
 
 
 def _report_failures(result: Result, total: int, failures: Counter[str], examples: Mapping[str, str]) -> None:
@@ -133,7 +127,7 @@ def _report_failures(result: Result, total: int, failures: Counter[str], example
             "failed-draws", f"{failed:,} of {total:,} draws failed. {effect}. By kind, with an example: {reasons}"
         )
     gaps = [
-        f"{' '.join(str(part) for part in _key(estimate) if part is not None)} in {absent:,}"
+        f"{estimate.key.title} in {absent:,}"
         for estimate in result.estimates
         if estimate.draws is not None and (absent := int(np.isnan(estimate.draws).sum()) - failed)
     ]

@@ -47,7 +47,7 @@ class KnownFingerprints:
         stock_ids = [chosen.id for chosen in stocks]
         known = sa.select(known_fingerprint).join(analysis).where(analysis.c.stock_id.in_(stock_ids))
         self._known = {row.analysis_id: row for row in connection.execute(known)}
-        self._learnt: list[dict[str, object]] = []
+        self._learnt: dict[int, dict[str, object]] = {}
         self._loads: dict[int | None, list[int]] = {}
         for load_id, owner in _loads_that_reach(connection, stock_ids):
             self._loads.setdefault(owner, []).append(load_id)
@@ -65,7 +65,7 @@ class KnownFingerprints:
         return known.fingerprint if known and known.basis == basis else None
 
     def learn(self, analysis_id: int, basis: str, fingerprint: str) -> None:
-        self._learnt.append({"analysis_id": analysis_id, "basis": basis, "fingerprint": fingerprint})
+        self._learnt[analysis_id] = {"analysis_id": analysis_id, "basis": basis, "fingerprint": fingerprint}
 
     @property
     def unsaved(self) -> bool:
@@ -73,7 +73,7 @@ class KnownFingerprints:
 
     def save(self, connection: sa.Connection) -> None:
         replaced = known_fingerprint.c.analysis_id == sa.bindparam("analysis")
-        analyses = [{"analysis": row["analysis_id"]} for row in self._learnt]
+        analyses = [{"analysis": analysis_id} for analysis_id in self._learnt]
         connection.execute(known_fingerprint.delete().where(replaced), analyses)
-        connection.execute(known_fingerprint.insert(), self._learnt)
-        self._learnt = []
+        connection.execute(known_fingerprint.insert(), list(self._learnt.values()))
+        self._learnt = {}

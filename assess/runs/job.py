@@ -1,31 +1,30 @@
-"""All that a run computes from, and the computing itself. Neither needs a database."""
+"""All that a run computes from, and all that it gives. Neither needs a database."""
 
-import hashlib
 import json
-import math
-import time
-import traceback
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
-from functools import partial
-from pathlib import Path
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from assess.estimators.core import NotEstimable
-from assess.methods.contract import Case, Method, Result
+from assess.methods.contract import Method
 from assess.methods.registry import method_named
-from assess.runs.draws import DRAWS, SETTING_DRAWS, draw_table, over_draws
 from assess.store.content import sha256_of
 from assess.support.errors import AssessError
-from assess.support.progress import report_progress
-from assess.support.tables import decode_table, encode_table
+from assess.vocabulary.estimate import Estimate
+from assess.vocabulary.finding import Finding
 
 GROUP_COLUMNS = {"year": "group_year", "sex": "group_sex"}
 """How a fitted table says which group each row belongs to."""
-_PACKAGE = Path(__file__).parent.parent
+SETTING_DRAWS = "setting_draws"
+"""The input table of the draws that a run is evaluated over: its group, setting, draw and value."""
+
+# The stored form of a job, and so its fingerprint, is made from these lists and never from the classes. A later
+# codec must write its number under the key "codec", and go on reading and hashing this one's jobs as they are.
+CODEC = 1
+_JOB_FIELDS = ("method", "method_version", "by", "seed", "length_unit", "season_start", "problem")
+_GROUP_FIELDS = ("year", "sex", "problem")
+_SETTING_FIELDS = ("value", "source", "se", "detail", "load_id", "run_id", "lower", "upper")
 
 
 @dataclass(frozen=True)
@@ -83,7 +82,7 @@ class Job:
             [group.year, group.sex, group.problem, {name: s.essence for name, s in group.settings.items()}]
             for group in self.groups
         ]
-        essence = vars(self) | {"groups": groups, "inputs": self.input_hashes()}
+        essence = _fields(self, _JOB_FIELDS) | {"groups": groups, "inputs": self.input_hashes()}
         return sha256_of(json.dumps(essence, sort_keys=True).encode())
 
     def without_draws(self) -> "Job":
@@ -95,24 +94,35 @@ class Job:
 
     def to_json(self) -> dict[str, Any]:
         """Without the inputs, which are stored by hash."""
-        plain = {name: value for name, value in vars(self).items() if name != "inputs"}
-        return plain | {"by": list(self.by), "groups": [asdict(group) for group in self.groups]}
+        groups = [
+            _fields(group, _GROUP_FIELDS)
+            | {"settings": {name: _fields(setting, _SETTING_FIELDS) for name, setting in group.settings.items()}}
+            for group in self.groups
+        ]
+        return _fields(self, _JOB_FIELDS) | {"by": list(self.by), "groups": groups}
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any], inputs: Mapping[str, bytes]) -> "Job":
+        if stored.get("codec", 1) > CODEC:
+            raise AssessError("This run was made by a newer version of assess. Upgrade the fishery-assess package.")
         groups = tuple(
             Group(**group | {"settings": {name: Setting(**setting) for name, setting in group["settings"].items()}})
             for group in stored["groups"]
         )
-        return cls(**{**stored, "by": tuple(stored["by"]), "groups": groups, "inputs": inputs})
+        own = {name: stored[name] for name in _JOB_FIELDS if name != "by"}
+        return cls(**own, by=tuple(stored["by"]), groups=groups, inputs=inputs)
+
+
+def _fields(item: object, names: Sequence[str]) -> dict[str, Any]:
+    return {name: getattr(item, name) for name in names}
 
 
 @dataclass
 class Outcome:
     status: str = "succeeded"
     error: str | None = None
-    estimates: list[dict[str, Any]] = field(default_factory=list)
-    diagnostics: list[dict[str, Any]] = field(default_factory=list)
+    estimates: list[Estimate] = field(default_factory=list)
+    diagnostics: list[Finding] = field(default_factory=list)
     tables: dict[str, bytes] = field(default_factory=dict)
     seconds: float = 0.0
 
@@ -135,104 +145,11 @@ def inputs_of_group(job: Job, tables: Mapping[str, pd.DataFrame], group: Group) 
     }
 
 
-def execute(job: Job) -> Outcome:
-    """Never raises: a failure is an outcome, and is stored like any other."""
-    if job.problem:
-        return Outcome("failed", job.problem)
-    started = time.perf_counter()
-    try:
-        outcome = _fit_groups(job, method_named(job.method))
-    except Exception as error:
-        outcome = Outcome("crashed", f"{job.method} stopped unexpectedly: {_described(error)}")
-    outcome.seconds = time.perf_counter() - started
-    return outcome
+def years_in(tables: Iterable[pd.DataFrame]) -> set[int]:
+    return {int(year) for rows in tables if "year" in rows for year in rows["year"].dropna().unique()}
 
 
-def _described(error: Exception) -> str:
-    """With the last of our own lines that it passed through, since no traceback is kept."""
-    ours = [frame for frame in traceback.extract_tb(error.__traceback__) if _PACKAGE in Path(frame.filename).parents]
-    where = f" ({Path(ours[-1].filename).relative_to(_PACKAGE).as_posix()}, line {ours[-1].lineno})" if ours else ""
-    return f"{type(error).__name__}: {error}{where}"
-
-
-def _fit_groups(job: Job, method: Method[Any]) -> Outcome:
-    tables = {name: decode_table(content) for name, content in job.inputs.items()}
-    outcome = Outcome()
-    fitted: dict[str, list[pd.DataFrame]] = {}
-    failures: dict[str, str] = {}
-    for done, group in enumerate(job.groups):
-        report_progress(f"Fitting {job.method}", done, len(job.groups))
-        where = {"year": group.year, "sex": group.sex}
-        try:
-            result = fit_group(job, method, inputs_of_group(job, tables, group), group, tables.get(SETTING_DRAWS))
-        except (NotEstimable, AssessError) as error:
-            code = error.code if isinstance(error, NotEstimable) else "not-estimable"
-            outcome.diagnostics.append(where | {"level": "error", "code": code, "message": str(error)})
-            failures.setdefault(str(error), group.title)
-            continue
-        if not result.converged:
-            outcome.status, outcome.error = "unconverged", "The fit did not converge; see its diagnostics."
-        outcome.estimates += _estimate_rows(result, group)
-        outcome.diagnostics += [where | asdict(diagnostic) for diagnostic in result.diagnostics]
-        if (draws := draw_table(result, group.year, group.sex)) is not None:
-            result.tables[DRAWS] = draws
-        for name, rows in result.tables.items():
-            tags = {column: pd.Series(where[part], rows.index, object) for part, column in GROUP_COLUMNS.items()}
-            fitted.setdefault(name, []).append(rows.assign(**tags))
-    outcome.tables = {name: encode_table(pd.concat(parts, ignore_index=True)) for name, parts in fitted.items()}
-    if not outcome.estimates:
-        reasons = [f"{title}: {why}" if title and len(failures) > 1 else why for why, title in failures.items()]
-        outcome.status, outcome.error = "failed", "Not estimable. " + " ".join(reasons[:3])
-    return outcome
-
-
-def fit_group(
-    job: Job,
-    method: Method[Any],
-    tables: Mapping[str, pd.DataFrame],
-    group: Group,
-    setting_draws: pd.DataFrame | None = None,
-) -> Result:
-    if group.problem:
-        raise NotEstimable(group.problem, "settings")
-    for name, rows in tables.items():
-        if rows.empty and not method.inputs[name].optional:
-            raise NotEstimable(f"The input {name} is empty for {group.title or 'this stock'}.", "no-data")
-    seed = int.from_bytes(hashlib.sha256(f"{job.seed} {group.title}".encode()).digest()[:4])
-    errors = {name: setting.se for name, setting in group.settings.items() if setting.se is not None}
-    ends = {name: (s.lower, s.upper) for name, s in group.settings.items() if s.source == "analysis"}
-    case = Case(tables, job.length_unit, job.season_start, group.year, group.sex, seed, errors, ends)
-    result = _fit(method, case, group.values)
-    if setting_draws is None or not result.converged:
-        return result
-    own_draws = rows_of_group(setting_draws, group, GROUP_COLUMNS)
-    return over_draws(result, partial(_fit, method), case, group.values, own_draws) if len(own_draws) else result
-
-
-def _fit(method: Method[Any], case: Case, settings: Mapping[str, Any]) -> Result:
-    # Overflow in a trial step is routine. What matters is that every reported value is finite.
-    with np.errstate(all="ignore"):
-        result = method.fit(case, method.settings.model_validate(settings))
-    method.check(result, case)
-    for estimate in result.estimates:
-        if not math.isfinite(estimate.value.value):
-            raise NotEstimable(f"{estimate.quantity} has no finite value on these data and settings.", "not-finite")
-    return result
-
-
-def _estimate_rows(result: Result, group: Group) -> list[dict[str, Any]]:
-    return [
-        {
-            "quantity": estimate.quantity,
-            "year": group.year if estimate.year is None else int(estimate.year),
-            "sex": estimate.sex or group.sex,
-            "label": estimate.label,
-            **{name: _finite(number) for name, number in vars(estimate.value).items()},
-            "unit": estimate.unit,
-        }
-        for estimate in result.estimates
-    ]
-
-
-def _finite(number: float | None) -> float | None:
-    return float(number) if number is not None and math.isfinite(number) else None
+def errors_left_out(method: Method[Any], group: Group, *, drawn: bool) -> list[str]:
+    """The settings whose known errors do not reach the group's intervals."""
+    uncertain = (name for name, setting in group.settings.items() if setting.se)
+    return [] if drawn else [name for name in uncertain if name not in method.carries_errors_of]

@@ -6,26 +6,37 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from assess.estimators.core import Floats, Value
+from assess.estimators.core import Floats
 from assess.estimators.draws import value_at
-from assess.inputs.snapshot import select
-from assess.methods.contract import Diagnostic
 from assess.runs.draws import DRAWS, stream_for
 from assess.runs.job import GROUP_COLUMNS, Group
-from assess.runs.settings import Record, Sources
+from assess.runs.settings import Sources
 from assess.store import runs
 from assess.store.content import get_content
 from assess.store.runs import Run
-from assess.support.tables import decode_table
+from assess.support.tables import decode_table, grouped, plain_values
+from assess.vocabulary.estimate import Estimate
+from assess.vocabulary.finding import Finding, Remedy
+
+Draws = Mapping[tuple[object, ...], Floats]
+"""By quantity, year, sex and label."""
 
 
-def stored_draws(connection: sa.Connection, linked: Mapping[str, Run]) -> dict[str, pd.DataFrame]:
+def stored_draws(connection: sa.Connection, linked: Mapping[str, Run]) -> dict[str, Draws]:
     """By analysis, for those that have any."""
-    hashes = {name: _draws_hash(connection, run.id) for name, run in linked.items()}
-    return {name: decode_table(get_content(connection, sha256)) for name, sha256 in hashes.items() if sha256}
+    return {name: draws for name, run in linked.items() if (draws := draws_of(connection, run.id))}
 
 
-def setting_draws(sources: Sources, groups: Sequence[Group], stored: Mapping[str, pd.DataFrame]) -> pd.DataFrame | None:
+def draws_of(connection: sa.Connection, run_id: int) -> Draws:
+    if not (sha256 := _draws_hash(connection, run_id)):
+        return {}
+    table = decode_table(get_content(connection, sha256))
+    keys = list(zip(*(plain_values(table[name]) for name in ("quantity", "year", "sex", "label")), strict=True))
+    values = table["value"].to_numpy(dtype=float, na_value=np.nan)
+    return {key: values[rows] for key, rows in grouped(range(len(keys)), keys.__getitem__).items()}
+
+
+def setting_draws(sources: Sources, groups: Sequence[Group], stored: Mapping[str, Draws]) -> pd.DataFrame | None:
     """Draw i of every setting belongs with draw i of every other, which is what keeps two paths from one run paired."""
     parts = []
     for group in groups if stored else ():
@@ -33,8 +44,7 @@ def setting_draws(sources: Sources, groups: Sequence[Group], stored: Mapping[str
         drawn = {
             name: draws
             for name, row in rows.items()
-            if row and (table := stored.get(sources.definition.links.get(name, ""))) is not None
-            if len(draws := _draws_of(table, row))
+            if row and (draws := stored.get(sources.definition.links.get(name, ""), {}).get(row.key[:4])) is not None
         }
         if not drawn:
             continue
@@ -52,7 +62,7 @@ def setting_draws(sources: Sources, groups: Sequence[Group], stored: Mapping[str
     return pd.concat(parts, ignore_index=True) if parts else None
 
 
-def pairing_warnings(connection: sa.Connection, linked: Iterable[Run], as_tables: Iterable[Run]) -> list[Diagnostic]:
+def pairing_warnings(connection: sa.Connection, linked: Iterable[Run], as_tables: Iterable[Run]) -> list[Finding]:
     """`linked` supply settings, and `as_tables` whole tables."""
     versions: dict[str, dict[str, int]] = {}
     queue = [run.id for run in linked]
@@ -63,7 +73,7 @@ def pairing_warnings(connection: sa.Connection, linked: Iterable[Run], as_tables
             queue += [other for other in runs.upstream_ids_of(connection, run_id) if other not in queue]
     unpaired = [
         f"The settings rest on versions {' and '.join(map(str, sorted(found.values())))} of {name}, whose draws do not "
-        "pair, so the intervals are wrong. Run `assess reassess`."
+        "pair, so the intervals are wrong."
         for name, found in versions.items()
         if len(found) > 1
     ]
@@ -73,8 +83,11 @@ def pairing_warnings(connection: sa.Connection, linked: Iterable[Run], as_tables
         if _draws_hash(connection, run.id)
     ]
     return [
-        *(Diagnostic("warning", "unpaired-draws", message) for message in unpaired),
-        *(Diagnostic("warning", "table-not-drawn", message) for message in held),
+        *(
+            Finding("warning", "unpaired-draws", message, Remedy("Reassess the stock.", command=("reassess",)))
+            for message in unpaired
+        ),
+        *(Finding("warning", "table-not-drawn", message) for message in held),
     ]
 
 
@@ -82,16 +95,8 @@ def _draws_hash(connection: sa.Connection, run_id: int) -> str | None:
     return runs.table_hashes(connection, run_id, "fitted").get(DRAWS)
 
 
-def _draws_of(table: pd.DataFrame, estimate: Record) -> Floats:
-    key = {name: estimate[name] for name in ("quantity", "year", "sex", "label")}
-    rows = select(table, {name: value for name, value in key.items() if value is not None})
-    rows = rows[rows[[name for name, value in key.items() if value is None]].isna().all(axis=1)]
-    return rows["value"].to_numpy(dtype=float, na_value=np.nan)
-
-
-def _from_error(row: Record, value: float, count: int) -> Floats:
+def _from_error(source: Estimate, value: float, count: int) -> Floats:
     """Draws for a source that has only an error. They follow from the source alone, so all its users get the same."""
-    estimate = Value(row["value"], row["se"], row.get("lower"), row.get("upper"))
-    stream = stream_for(row.get("quantity") or row["name"], row["value"], row["se"])
-    to_setting_unit = value / row["value"] if row["value"] else 1.0
-    return np.array([to_setting_unit * value_at(estimate, deviate) for deviate in stream.standard_normal(count)])
+    stream = stream_for(source.quantity, source.value, source.se)
+    to_setting_unit = value / source.value if source.value else 1.0
+    return np.array([to_setting_unit * value_at(source, deviate) for deviate in stream.standard_normal(count)])

@@ -1,25 +1,21 @@
 """Reads a plan, and orders analyses by what they draw on."""
 
-import logging
 import re
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from assess.runs.definition import Definition, define
 from assess.store.analyses import Analysis, analyses_of, save_analysis, save_plan
 from assess.store.connection import Store
 from assess.store.stocks import get_stock
 from assess.support.errors import AssessError, choices
+from assess.vocabulary.finding import Findings
 
-log = logging.getLogger("assess")
 
-
-@dataclass(frozen=True)
-class PlanChange:
+class PlanChange(NamedTuple):
     stock: str
     analysis: str
     method: str
@@ -70,7 +66,7 @@ def parse_plan(text: str) -> tuple[str, dict[str, Definition]]:
     return plan["stock"], definitions
 
 
-def add_plan(store: Store, path: Path) -> list[PlanChange]:
+def add_plan(store: Store, path: Path) -> tuple[list[PlanChange], Findings]:
     try:
         return _add_plan(store, path.stem, path.read_text(encoding="utf-8-sig"))
     except OSError as error:
@@ -81,7 +77,7 @@ def add_plan(store: Store, path: Path) -> list[PlanChange]:
         raise AssessError(f"{path.name}: {error}") from None
 
 
-def _add_plan(store: Store, plan_name: str, text: str) -> list[PlanChange]:
+def _add_plan(store: Store, plan_name: str, text: str) -> tuple[list[PlanChange], Findings]:
     """A plan replaces the one of the same name. Analyses that it drops keep their runs, but are not run again."""
     code, definitions = parse_plan(text)
     with store.write() as connection:
@@ -93,11 +89,15 @@ def _add_plan(store: Store, plan_name: str, text: str) -> list[PlanChange]:
         save_plan(connection, stock.id, plan_name, text, {name: d.to_json() for name, d in definitions.items()})
         for name in dropped:
             save_analysis(connection, stock.id, name, active=False)
+    findings = Findings()
     for name in sorted(definitions.keys() & active.keys()):
         if active[name].plan not in (None, plan_name):
-            log.warning("The plan %r defined %s, and %r takes it over.", active[name].plan, name, plan_name)
+            findings.warn(
+                "taken-over", f"The plan {active[name].plan!r} defined {name}, and {plan_name!r} takes it over."
+            )
     changes = [PlanChange(stock.code, name, d.method, _change(active.get(name), d)) for name, d in definitions.items()]
-    return changes + [PlanChange(stock.code, name, active[name].definition["method"], "retired") for name in dropped]
+    changes += [PlanChange(stock.code, name, active[name].definition["method"], "retired") for name in dropped]
+    return changes, findings
 
 
 def retire_analysis(store: Store, stock_code: str, name: str) -> None:

@@ -11,17 +11,19 @@ import sqlalchemy as sa
 from assess.estimators.core import NotEstimable
 from assess.inputs.parameters import parameters_of
 from assess.inputs.snapshot import Input, Snapshot, load_columns, select, unrecorded
-from assess.methods.contract import Diagnostic, FromRun, Method
+from assess.methods.contract import FromRun, Method
 from assess.methods.registry import method_named
 from assess.runs.definition import Definition
-from assess.runs.draws import SETTING_DRAWS
-from assess.runs.job import GROUP_COLUMNS, Group, Job
+from assess.runs.job import GROUP_COLUMNS, SETTING_DRAWS, Group, Job
 from assess.runs.linked_draws import pairing_warnings, setting_draws, stored_draws
 from assess.runs.settings import Sources, Upstream
+from assess.runs.stored import job_of
 from assess.store import runs
 from assess.store.runs import Run
 from assess.support.errors import AssessError
 from assess.support.tables import decode_table, encode_table, in_canonical_order, plain_records
+from assess.vocabulary.estimate import Estimate
+from assess.vocabulary.finding import Finding
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,7 @@ class Prepared:
     job: Job
     load_ids: frozenset[int] = frozenset()
     upstream_ids: frozenset[int] = frozenset()
-    cautions: list[str] = field(default_factory=list)
-    warnings: list[Diagnostic] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Preparer:
 
     def __init__(self, snapshot: Snapshot) -> None:
         self.snapshot = snapshot
-        self._parameters = plain_records(parameters_of(snapshot))
+        self._parameters = parameters_of(snapshot)
         self._tables: dict[tuple[Input, str], _Table] = {}
 
     def prepare(self, definition: Definition, upstream_runs: Mapping[str, Run]) -> Prepared:
@@ -70,7 +71,7 @@ class Preparer:
                     tables[name] = self._result(source, definition, upstream.get(definition.links.get(name, "")))
             sources = Sources(method, definition, self._parameters, upstream, stock.length_unit)
             groups = [sources.group(year, sex) for year, sex in _group_keys(method, definition, tables, sources)]
-            warnings += [Diagnostic("warning", "parameter-not-used", text) for text in sources.passed_over(groups)]
+            warnings += [Finding("warning", "parameter-not-used", text) for text in sources.passed_over(groups)]
             warnings += _coverage(definition, tables, groups)
             if (drawn := setting_draws(sources, groups, draws)) is not None:
                 tables[SETTING_DRAWS] = _Table(drawn, encode_table(drawn))
@@ -90,12 +91,12 @@ class Preparer:
         )
         load_ids = {setting.load_id for group in groups for setting in group.settings.values() if setting.load_id}
         observed = [source.as_asked(definition.settings) for source in needed.values() if isinstance(source, Input)]
+        cautions = dict.fromkeys(caution for source in observed for caution in source.cautions(self.snapshot))
         return Prepared(
             job,
             frozenset(load_ids.union(*(table.load_ids for table in tables.values()))),
             frozenset(run.id for run in upstream_runs.values()),
-            list(dict.fromkeys(caution for source in observed for caution in source.cautions(self.snapshot))),
-            warnings,
+            [Finding("warning", "doubtful-input", caution) for caution in cautions] + warnings,
         )
 
     def _observed(self, source: Input, definition: Definition) -> _Table:
@@ -137,19 +138,18 @@ class Preparer:
 
 
 def _upstream(connection: sa.Connection, run: Run) -> Upstream:
-    job = Job.from_json(runs.details_of(connection, run.id)["job"], {})
-    return Upstream(run, runs.estimates_of(connection, run.id), job.groups)
+    return Upstream(run, runs.estimates_of(connection, run.id), job_of(connection, run.id).groups)
 
 
-def _coverage(definition: Definition, tables: Mapping[str, _Table], groups: Sequence[Group]) -> list[Diagnostic]:
+def _coverage(definition: Definition, tables: Mapping[str, _Table], groups: Sequence[Group]) -> list[Finding]:
     """Where the estimates stand for less than they seem to."""
     left_out = dict.fromkeys(text for table in tables.values() for text in table.left_out)
-    found = [Diagnostic("warning", "not-recorded", text) for text in left_out]
+    found = [Finding("warning", "not-recorded", text) for text in left_out]
     name, rows = next(((name, t.rows) for name, t in tables.items() if not t.rows.empty), ("", pd.DataFrame()))
     if "year" in rows and (absent := sorted(set(definition.years) - set(rows["year"].dropna()))):
-        found.append(Diagnostic("warning", "no-data", f"The input {name} is empty for {', '.join(map(str, absent))}."))
+        found.append(Finding("warning", "no-data", f"The input {name} is empty for {', '.join(map(str, absent))}."))
     if {group.sex is None for group in groups} == {True, False}:
-        found.append(Diagnostic("note", "unsexed", "An estimate with no sex is of the unsexed animals alone."))
+        found.append(Finding("note", "unsexed", "An estimate with no sex is of the unsexed animals alone."))
     return found
 
 
@@ -160,7 +160,7 @@ def linked_rows(
     if upstream is None:
         rows = pd.DataFrame()
     elif source.table is None:
-        rows = pd.DataFrame(list(upstream.estimates), dtype=object)
+        rows = pd.DataFrame([estimate.cells() for estimate in upstream.estimates], dtype=object)
     elif source.table in fitted:
         rows = decode_table(fitted[source.table])
         rows = rows.rename(columns={column: part for part, column in GROUP_COLUMNS.items() if part not in rows})
@@ -201,10 +201,10 @@ def _keys_of_settings(method: Method[Any], definition: Definition, sources: Sour
 
     Every group of a linked analysis is among them, even an unsexed or a failed one, so that none vanishes unseen.
     """
-    rows = [row for name in method.settings.model_fields for row in sources.candidates(name)]
-    linked = [(upstream, vars(group)) for upstream in sources.upstream.values() for group in upstream.groups]
+    rows: list[Estimate | Group] = [row for name in method.settings.model_fields for row in sources.candidates(name)]
+    linked = [(upstream, group) for upstream in sources.upstream.values() for group in upstream.groups]
     rows += [group for _, group in linked]
-    own = {part: {row[part] for row in rows} - {None} for part in definition.by}
+    own = {part: {getattr(row, part) for row in rows} - {None} for part in definition.by}
     if "sex" in own and any(upstream.is_unsexed(group) for upstream, group in linked):
         own["sex"].add(None)
     asked: dict[str, set[Any]] = {"year": set(definition.years), "sex": {definition.sex} - {None}}
@@ -212,8 +212,8 @@ def _keys_of_settings(method: Method[Any], definition: Definition, sources: Sour
     keys = [dict(zip(found, values, strict=True)) for values in product(*found.values())]
     # An analysis by both year and sex knows which pairs exist.
     pairs = [
-        {"year": group["year"], "sex": group["sex"]}
+        {"year": group.year, "sex": group.sex}
         for upstream, group in linked
-        if group["year"] is not None and (group["sex"] or upstream.is_unsexed(group))
+        if group.year is not None and (group.sex or upstream.is_unsexed(group))
     ]
     return [key for key in keys if key in pairs] or keys

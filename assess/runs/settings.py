@@ -11,21 +11,20 @@ from assess.runs.definition import Definition, is_by_sex, is_link
 from assess.runs.job import Group, Setting
 from assess.store.runs import Run
 from assess.support.errors import AssessError
+from assess.vocabulary.estimate import Estimate
 from assess.vocabulary.parameters import WEIGHT_A_UNITS, setting_unit
 from assess.vocabulary.units import conversion
-
-Record = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class Upstream:
     run: Run
-    estimates: Sequence[Record]
+    estimates: Sequence[Estimate]
     groups: Sequence[Group]
 
-    def is_unsexed(self, row: Record) -> bool:
+    def is_unsexed(self, row: Estimate | Group) -> bool:
         """Beside males and females, an estimate with no sex is of the unsexed animals, and not of all."""
-        return row["sex"] is None and any(group.sex and group.year in (None, row["year"]) for group in self.groups)
+        return row.sex is None and any(group.sex and group.year in (None, row.year) for group in self.groups)
 
 
 @dataclass(frozen=True)
@@ -34,23 +33,23 @@ class Sources:
 
     method: Method[Any]
     definition: Definition
-    parameters: Sequence[Record]
+    parameters: Sequence[Estimate]
     upstream: Mapping[str, Upstream]
     length_unit: str
 
-    def candidates(self, name: str) -> list[Record]:
+    def candidates(self, name: str) -> list[Estimate]:
         """The rows, of an upstream run or the stock's parameters, that could supply a setting."""
         given: Any = self.definition.settings.get(name)
         if is_link(given):
             quantity, rows = given.get("quantity", name).lower(), self.upstream[given["from"]].estimates
-            return [row for row in rows if (row["quantity"].lower(), row["label"]) == (quantity, given.get("label"))]
+            return [row for row in rows if (row.quantity.lower(), row.label) == (quantity, given.get("label"))]
         if is_by_sex(given):
-            return [{"year": None, "sex": sex, "value": value} for sex, value in given.items()]
+            return [Estimate(name, sex=sex, value=value) for sex, value in given.items()]
         if name in self.definition.settings or name in self.method.not_from_parameters:
             return []
         if self.method.parameter_yields_to.get(name) in self.definition.settings:
             return []
-        return [row for row in self.parameters if row["name"] == name]
+        return [row for row in self.parameters if row.quantity == name]
 
     def group(self, year: int | None, sex: str | None) -> Group:
         settings: dict[str, Setting] = {}
@@ -73,7 +72,7 @@ class Sources:
         }
         return Group(year, sex, resolved)
 
-    def row_for(self, name: str, group: Group) -> Record | None:
+    def row_for(self, name: str, group: Group) -> Estimate | None:
         """The estimate or parameter that supplied a group's setting."""
         return _closest(name, self._open_to(name, group.sex), group.year, group.sex)
 
@@ -83,13 +82,13 @@ class Sources:
         for name in self.method.settings.model_fields:
             without = [group for group in groups if not group.problem and group.settings[name].source == "default"]
             if without and (rows := self.candidates(name)):
-                which = f" for {_groups_of([vars(group) for group in without])}" if len(without) < len(groups) else ""
+                which = f" for {_groups_of(without)}" if len(without) < len(groups) else ""
                 messages.append(
                     f"{name} is known only for {_groups_of(rows)}, so it was not used{which}. {_remedy(name, rows)}"
                 )
         return messages
 
-    def _open_to(self, name: str, sex: str | None) -> list[Record]:
+    def _open_to(self, name: str, sex: str | None) -> list[Estimate]:
         rows, upstream = self.candidates(name), self.upstream.get(self.definition.links.get(name, ""))
         if upstream is None or (sex is None and "sex" in self.definition.by):
             return rows
@@ -103,13 +102,12 @@ class Sources:
             upstream = self.upstream[given["from"]]
             if row is None:
                 raise AssessError(_no_estimate(name, given, upstream, candidates))
-            if (unit := setting_unit(name, self.length_unit)) and row["unit"] not in (None, unit):
+            if (unit := setting_unit(name, self.length_unit)) and row.unit not in (None, unit):
                 raise AssessError(
-                    f"{name} is in {unit}, but {row['quantity']} of {given['from']} is in {row['unit']}. "
+                    f"{name} is in {unit}, but {row.quantity} of {given['from']} is in {row.unit}. "
                     f"Link to another quantity, or give --set {name}=VALUE."
                 )
-            ends = {"lower": row["lower"], "upper": row["upper"]}
-            return Setting(row["value"], "analysis", row["se"], given["from"], run_id=upstream.run.id, **ends)
+            return Setting(row.value, "analysis", row.se, given["from"], None, upstream.run.id, row.lower, row.upper)
         if name in self.definition.settings and not is_by_sex(given):
             return Setting(given, "given")
         if row is None:
@@ -118,50 +116,50 @@ class Sources:
                 raise AssessError(f"{name} is known only for {_groups_of(candidates)}. {_remedy(name, candidates)}")
             return None
         if given:
-            return Setting(row["value"], "given")
+            return Setting(row.value, "given")
         factor = self._weight_a_factor(row, year, sex) if name == "weight_a" else 1
-        se = None if row["se"] is None else row["se"] * factor
-        return Setting(row["value"] * factor, "parameter", se, row["source"], load_id=row["load_id"])
+        se = None if row.se is None else row.se * factor
+        return Setting(row.value * factor, "parameter", se, row.description, load_id=row.load)
 
-    def _weight_a_factor(self, row: Record, year: int | None, sex: str | None) -> float:
+    def _weight_a_factor(self, row: Estimate, year: int | None, sex: str | None) -> float:
         """To grams, for lengths in the stock's unit."""
-        mass, length = WEIGHT_A_UNITS[row["unit"]]
+        mass, length = WEIGHT_A_UNITS[str(row.unit)]
         if length == self.length_unit:
             return conversion(mass, "g")
         exponent = self._setting("weight_b", year, sex)
         if exponent is None:
-            raise AssessError(f"weight_a is in {row['unit']}, and converting it needs weight_b. Load or set that too.")
+            raise AssessError(f"weight_a is in {row.unit}, and converting it needs weight_b. Load or set that too.")
         return float(conversion(mass, "g") * conversion(self.length_unit, length) ** exponent.value)
 
 
-def _closest(name: str, rows: Sequence[Record], year: int | None, sex: str | None) -> Record | None:
+def _closest(name: str, rows: Sequence[Estimate], year: int | None, sex: str | None) -> Estimate | None:
     """The group's own value, else one that holds for all years or both sexes. Never another group's."""
     for wanted in ((year, sex), (None, sex), (year, None), (None, None)):
-        if matches := [row for row in rows if (row["year"], row["sex"]) == wanted]:
-            if any(row["value"] != matches[0]["value"] for row in matches):
-                rivals = " and ".join(f"{row['value']:g} (load {row.get('load_id')})" for row in matches)
+        if matches := [row for row in rows if (row.year, row.sex) == wanted]:
+            if any(row.value != matches[0].value for row in matches):
+                rivals = " and ".join(f"{row.value:g} (load {row.load})" for row in matches)
                 raise AssessError(f"{name} is both {rivals}. Retract one, or give --set {name}=VALUE.")
             return matches[0]
     return None
 
 
-def _groups_of(rows: Sequence[Record]) -> str:
+def _groups_of(rows: Sequence[Estimate | Group]) -> str:
     titles = dict.fromkeys(
-        " ".join(str(row[part]) for part in ("year", "sex") if row[part]) or "unsexed" for row in rows
+        " ".join(str(getattr(row, part)) for part in ("year", "sex") if getattr(row, part)) or "unsexed" for row in rows
     )
     return ", ".join(list(titles)[:8]) + (" and others" if len(titles) > 8 else "")
 
 
-def _remedy(name: str, rows: Sequence[Record]) -> str:
-    grouping = ",".join(part for part in ("year", "sex") if any(row[part] for row in rows)) or "sex"
+def _remedy(name: str, rows: Sequence[Estimate]) -> str:
+    grouping = ",".join(part for part in ("year", "sex") if any(getattr(row, part) for row in rows)) or "sex"
     return f"Choose among those with --by {grouping}, or give --set {name}=VALUE."
 
 
-def _no_estimate(name: str, link: Record, upstream: Upstream, candidates: Sequence[Record]) -> str:
+def _no_estimate(name: str, link: Mapping[str, str], upstream: Upstream, candidates: Sequence[Estimate]) -> str:
     if candidates:
         return f"{link['from']} estimates {name} only for {_groups_of(candidates)}. {_remedy(name, candidates)}"
     offered = dict.fromkeys(
-        row["quantity"] + (f" labelled {row['label']}" if row["label"] else "") for row in upstream.estimates
+        row.quantity + (f" labelled {row.label}" if row.label else "") for row in upstream.estimates
     )
     return (
         f"{link['from']} has no such estimate for {name}; it has {', '.join(list(offered)[:12])}. "

@@ -1,29 +1,90 @@
-"""Says in words how a job differs from the one that a run was made from."""
+"""Decides whether a stored run answers a job, and says in words why not."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import sqlalchemy as sa
 
+from assess.methods.registry import all_methods, method_named
 from assess.runs.job import Job, Setting
 from assess.runs.prepare import Prepared
+from assess.runs.stored import job_of
 from assess.store import runs
 from assess.store.runs import Run
 
-_PARTS = {"method": "method", "method_version": "method version", "by": "grouping", "seed": "seed"}
+_PARTS = {"method": "method", "by": "grouping", "seed": "seed"}
+
+
+def answer_among(versions: Sequence[Run], fingerprint: str) -> Run | None:
+    """The run that already answers this fingerprint: the latest, or the latest success. A crash answers nothing."""
+    return next((v for v in _candidates(versions) if v.fingerprint == fingerprint and v.status != "crashed"), None)
+
+
+def _candidates(versions: Sequence[Run]) -> list[Run]:
+    return [*[version for version in versions if version.succeeded][-1:], *versions[-1:]]
+
+
+def fingerprint_among(connection: sa.Connection, versions: Sequence[Run], job: Job) -> str:
+    """The job's fingerprint, or that of a run which an earlier release made from what amounts to the same job."""
+    own = job.fingerprint()
+    for version in _candidates(versions):
+        if (
+            version.fingerprint == own
+            or version.fingerprint == _as_in(job_of(connection, version.id), job).fingerprint()
+        ):
+            return version.fingerprint
+    return own
+
+
+def _as_in(old: Job, job: Job) -> Job:
+    """The job without what its method has gained since the old one, as far as that cannot change its result.
+
+    That is a later setting at its default, and a later version whose amendments do not touch the job.
+    """
+    if old.method != job.method:
+        return job
+    known = {name for group in old.groups for name in group.settings}
+    groups = tuple(
+        replace(
+            group, settings={name: s for name, s in group.settings.items() if name in known or s.source != "default"}
+        )
+        for group in job.groups
+    )
+    uncertain = {name for group in groups for name, setting in group.settings.items() if setting.se}
+    untouched = old.method_version < job.method_version and all(
+        amendment.only_if_uncertain and uncertain.isdisjoint(amendment.only_if_uncertain)
+        for amendment in method_named(job.method).amendments
+        if amendment.version > old.method_version
+    )
+    return replace(job, groups=groups, method_version=old.method_version if untouched else job.method_version)
+
+
+def version_change(method: str, old: int, new: int) -> str:
+    """The two versions of a method, and why they differ."""
+    known = all_methods().get(method)
+    reasons = known.amended_since(min(old, new), max(old, new)) if known else ""
+    return f"version {old} -> {new}" + (f": {reasons}" if reasons else "")
 
 
 def why_stale(connection: sa.Connection, last: Run | None, prepared: Prepared) -> str:
     if last is None:
         return "never run"
-    new = prepared.job
+    old = job_of(connection, last.id)
+    new = _as_in(old, prepared.job)
     if last.fingerprint == new.fingerprint():
         return "its last run crashed"
     if new.problem:
         return f"its data cannot be read: {new.problem}"
-    old = Job.from_json(runs.details_of(connection, last.id)["job"], {})
     reasons = [
         f"{words} changed from {getattr(old, name)} to {getattr(new, name)}"
         for name, words in _PARTS.items()
         if getattr(old, name) != getattr(new, name)
     ]
+    if old.method == new.method and old.method_version != new.method_version:
+        how = "was corrected" if old.method_version < new.method_version else "is older here than in its last run"
+        reasons.append(
+            f"{new.method} {how} ({version_change(new.method, old.method_version, new.method_version).rstrip('.')})"
+        )
     old_hashes = runs.table_hashes(connection, last.id, "input")
     if changed := [name for name, sha256 in new.input_hashes().items() if old_hashes.get(name) != sha256]:
         reasons.append(f"{' and '.join(changed)} changed{_loads_changed(connection, last, prepared)}")

@@ -1,12 +1,18 @@
 """Other codes of a stock. Estimates stay filed under the code that they came with, so an alias can be undone."""
 
+from datetime import datetime
+
+import numpy as np
 import sqlalchemy as sa
 
 from assess.store.loads import current_load_ids
+from assess.store.queries import query
 from assess.store.schema.catalog import stock, stock_alias
 from assess.store.schema.results import estimate
 from assess.store.stocks import Stock, all_stocks, check_code, get_stock, holds_only_past_assessments
 from assess.support.errors import AssessError, choices
+
+_LEAST_SHARED_YEARS = 5
 
 
 def aliases_by_stock(connection: sa.Connection) -> dict[str, list[str]]:
@@ -65,3 +71,23 @@ def _assessments(connection: sa.Connection, stock_id: int) -> set[tuple[str, int
     current = current_load_ids(connection)
     rows = connection.execute(held.where(estimate.c.stock_id.in_(codes)))
     return {(name, year) for load_id, name, year in rows if load_id in current}
+
+
+def likely_aliases(connection: sa.Connection, moment: datetime) -> list[tuple[str, str, int]]:
+    """Each stock, a code under which it seems to have been assessed before, and the years whose landings show it.
+
+    One code must end before the other begins, and neither may match a third code nearly as well.
+    """
+    rows = query(connection, "history/removals", moment)
+    span = rows.groupby("stock")["version"].agg(["min", "max"])
+    # Landings are published to the tonne or finer, and are revised by less than their first three digits.
+    figures = rows.assign(value=[f"{value:.3g}" for value in rows["value"]]).drop(columns="version").drop_duplicates()
+    pairs = figures.merge(figures, on=["analysis", "year", "value"], suffixes=("", "_old"))
+    pairs = pairs[pairs["stock_old"].map(span["max"]) < pairs["stock"].map(span["min"])]
+    shared = pairs.groupby(["stock", "stock_old"], as_index=False).agg(years=("year", "nunique"))
+    years = figures.groupby("stock")["year"].nunique()
+    shorter = np.minimum(shared["stock"].map(years), shared["stock_old"].map(years))
+    shared = shared[(shared["years"] >= _LEAST_SHARED_YEARS) & (shared["years"] >= shorter / 2)]
+    for side in ("stock", "stock_old"):
+        shared = shared[2 * shared["years"] > shared.groupby(side)["years"].transform("sum") * 1.2]
+    return [(str(new), str(old), int(count)) for new, old, count in shared.itertuples(index=False)]

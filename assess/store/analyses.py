@@ -6,7 +6,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from assess.store.connection import user_name, utc_now
+from assess.store.actor import user_name
+from assess.store.connection import utc_now
 from assess.store.schema.results import analysis, plan
 
 

@@ -52,5 +52,5 @@ def upgrade(store: Store, backup: Path | None = None) -> Path | None:
         if existing_format(store) == known_formats()[-1]:
             return None
         saved = back_up(store, backup)
-        migrate(connection, "head")
+        migrate(connection, known_formats()[-1])
     return saved

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
@@ -24,32 +24,31 @@ Check = Callable[[sa.Connection], Iterator[str | None]]
 """Yields once for each thing that it examines: a fault, or None."""
 
 
-@dataclass(frozen=True)
-class Finding:
+class Checked(NamedTuple):
     check: str
     state: str
     """ok, note or failed."""
     detail: str
 
 
-def findings(store: Store, checks: dict[str, tuple[Check, str]]) -> Iterator[Finding]:
+def run_checks(store: Store, checks: dict[str, tuple[Check, str]]) -> Iterator[Checked]:
     """`checks` holds, by name, each check and the things that it counts."""
     for name, (check, things) in checks.items():
-        verdicts: list[str | None] = []
+        results: list[str | None] = []
         try:
             with store.read() as connection:
-                for verdict in check(connection):
-                    report_progress(f"Checking {name}", len(verdicts))
-                    verdicts.append(verdict)
+                for result in check(connection):
+                    report_progress(f"Checking {name}", len(results))
+                    results.append(result)
         except (AssessError, ValueError, TypeError, KeyError, sa.exc.DBAPIError) as error:
-            verdicts.append(f"The check could not be finished. {getattr(error, 'orig', error)}")
-        faults = [Finding(name, "failed", fault) for fault in verdicts if fault]
-        yield from faults or [Finding(name, "ok", f"{len(verdicts):,} {things}")]
+            results.append(f"The check could not be finished. {getattr(error, 'orig', error)}")
+        faults = [Checked(name, "failed", fault) for fault in results if fault]
+        yield from faults or [Checked(name, "ok", f"{len(results):,} {things}")]
     # A load table that cannot be read has been reported above.
     with suppress(AssessError), store.read() as connection:
         for pending in unpublished_loads(connection):
             detail = f"{pending.file_name} is being loaded, or was interrupted. If so, the next load clears its rows."
-            yield Finding("unfinished loads", "note", detail)
+            yield Checked("unfinished loads", "note", detail)
 
 
 def _structure(connection: sa.Connection) -> Iterator[str | None]:
@@ -102,8 +101,11 @@ def _load_rows(connection: sa.Connection) -> Iterator[str | None]:
 
 
 def _seals(connection: sa.Connection) -> Iterator[str | None]:
-    for run_id, seal in connection.execute(sa.select(run.c.id, run.c.seal).order_by(run.c.id)).all():
-        yield None if seal == seal_of(connection, run_id) else f"Run {run_id} is not as it was when it finished."
+    for run_id, seal, written_in in connection.execute(
+        sa.select(*run.c["id", "seal", "format"]).order_by(run.c.id)
+    ).all():
+        intact = seal == seal_of(connection, run_id, written_in)
+        yield None if intact else f"Run {run_id} is not as it was when it finished."
 
 
 STORE_CHECKS: dict[str, tuple[Check, str]] = {

@@ -1,7 +1,7 @@
 """Opens SQLite or PostgreSQL, and owns every transaction."""
 
 import errno
-import getpass
+import os
 import re
 import sqlite3
 import threading
@@ -26,13 +26,6 @@ _DISK_FULL, _NOT_PERMITTED = "53100", "42501"
 def utc_now() -> datetime:
     """Times are stored in UTC without a zone, which both databases compare alike."""
     return datetime.now(UTC).replace(tzinfo=None)
-
-
-def user_name() -> str:
-    try:
-        return getpass.getuser()
-    except (OSError, KeyError, ImportError):
-        return "unknown"
 
 
 def database_url(location: str | Path) -> sa.URL:
@@ -69,8 +62,8 @@ def _configure_postgresql(connection: Any, _record: object) -> None:
 
 
 class Store:
-    def __init__(self, location: str | Path) -> None:
-        self.url = database_url(location)
+    def __init__(self, location: str | Path | None) -> None:
+        self.url = database_url(location or os.environ.get("ASSESS_DB") or "assess.db")
         self.path = Path(self.url.database or "") if self.url.get_backend_name() == "sqlite" else None
         arguments = {"timeout": 60} if self.path else {"connect_timeout": 15}
         # Reads nest, so threads that waited for a capped pool could each hold what the others need.

@@ -1,7 +1,7 @@
 """A load's life: written unseen, published in one step, perhaps retracted."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
@@ -11,20 +11,23 @@ from typing import Any
 import pyarrow as pa
 import sqlalchemy as sa
 
+from assess.store.actor import user_name
 from assess.store.bulk import ROWS_PER_LOAD, Batch, keyed
-from assess.store.connection import Store, user_name, utc_now
+from assess.store.connection import Store, utc_now
 from assess.store.protection import inserts_unchecked
 from assess.store.queries import with_current_loads
 from assess.store.schema import metadata
-from assess.store.schema.catalog import content, dataset, load, load_warning, rejected_row
+from assess.store.schema.catalog import content, dataset, load, load_warning, rejected_row, stock
 from assess.store.schema.results import run_table
 from assess.store.schema.surveys import haul, length_count, survey
 from assess.store.stocks import with_stock_ids
 from assess.support.errors import AssessError, NotFound
+from assess.vocabulary.finding import Finding
 
 BEFORE_ANY_LOAD = datetime.fromisoformat("1900-01-01")
 LARGEST_ID = 2**31 - 1
 MANY_ROWS = 5000
+_UNCODED = "uncoded"
 _CATALOGUE = {"load", "dataset", "stock", "stock_alias", "stock_survey", "stock_area"}
 
 
@@ -38,13 +41,16 @@ class Load:
     file_name: str
     sha256: str
     options: dict[str, Any]
-    notes: list[str]
+    notes: list[Finding]
     row_counts: dict[str, int]
     totals: dict[str, dict[str, float]]
     user_name: str
     published_at: datetime
     retracted_at: datetime | None
     retraction_reason: str | None
+
+    def state_among(self, current: Container[int]) -> str:
+        return "current" if self.id in current else "retracted" if self.retracted_at else "replaced"
 
 
 @dataclass(frozen=True)
@@ -82,7 +88,18 @@ def next_change(connection: sa.Connection) -> datetime:
 def published_loads(connection: sa.Connection, *conditions: sa.ColumnElement[bool]) -> list[Load]:
     own = [load.c[name] for name in Load.__dataclass_fields__ if name in load.c]
     statement = sa.select(*own, dataset.c.kind, dataset.c.scope, dataset.c.name.label("dataset")).join(dataset)
-    return [Load(**row) for row in connection.execute(statement.where(*conditions).order_by(load.c.id)).mappings()]
+    rows = connection.execute(statement.where(*conditions).order_by(load.c.id)).mappings()
+    return [Load(**{**row, "notes": list(map(_stored_note, row["notes"]))}) for row in rows]
+
+
+def _stored_note(note: str | dict[str, Any]) -> Finding:
+    """Format 0001 stored sentences, and marked the serious ones in their words."""
+    if not isinstance(note, str):
+        return Finding.from_json(note)
+    if "VANISHED" in note:
+        return Finding("warning", "vanished", note)
+    message = note.removeprefix("Warning: ")
+    return Finding("note" if message == note else "warning", _UNCODED, message)
 
 
 def current_load_ids(connection: sa.Connection, as_of: datetime | None = None) -> set[int]:
@@ -106,14 +123,35 @@ def rejected_rows(connection: sa.Connection, load_id: int) -> Sequence[sa.Row[An
     return connection.execute(sa.select(*columns).filter_by(load_id=load_id).order_by(rejected_row.c.id)).all()
 
 
-def save_warnings(connection: sa.Connection, load_id: int, messages: Sequence[str]) -> None:
-    if rows := [{"load_id": load_id, "position": at, "message": message} for at, message in enumerate(messages)]:
+def save_warnings(connection: sa.Connection, load_id: int, warnings: Sequence[Finding]) -> None:
+    if rows := [found.to_json() | {"load_id": load_id, "position": at} for at, found in enumerate(warnings)]:
         connection.execute(load_warning.insert(), rows)
 
 
-def warnings_of(connection: sa.Connection, load_id: int) -> list[str]:
-    statement = sa.select(load_warning.c.message).filter_by(load_id=load_id).order_by(load_warning.c.position)
-    return list(connection.scalars(statement))
+def findings_of(connection: sa.Connection, loaded: Load) -> list[Finding]:
+    """What was found in the file, and then on setting it beside the data in force."""
+    columns = (sa.func.coalesce(load_warning.c.code, _UNCODED).label("code"), *load_warning.c["message", "remedy"])
+    rows = connection.execute(sa.select(*columns).filter_by(load_id=loaded.id).order_by(load_warning.c.position))
+    return loaded.notes + [Finding.from_json({**row, "level": "warning"}) for row in rows.mappings()]
+
+
+def versions_of(connection: sa.Connection, one: Load) -> list[Load]:
+    """Every load of the same dataset, oldest first."""
+    same = (dataset.c.kind == one.kind, dataset.c.scope == one.scope, dataset.c.name == one.dataset)
+    return sorted(published_loads(connection, *same), key=lambda version: version.version)
+
+
+def replaced_by(connection: sa.Connection, new: Load) -> Load | None:
+    """The version of its dataset that was in force until it came."""
+    before = current_load_ids(connection, new.published_at - timedelta(microseconds=1))
+    return next((old for old in versions_of(connection, new) if old.id in before), None)
+
+
+def stocks_in(connection: sa.Connection, loaded: Load) -> set[str]:
+    """The codes of the stocks that its rows name."""
+    tables = [table for name in loaded.row_counts if "stock_id" in (table := metadata.tables[name]).c]
+    named = (stock.c.id.in_(sa.select(table.c.stock_id).where(table.c.load_id == loaded.id)) for table in tables)
+    return set(connection.scalars(sa.select(stock.c.code).where(sa.or_(sa.false(), *named))))
 
 
 def begin_load(connection: sa.Connection, file_name: str, sha256: str, options: Mapping[str, Any], claim: int) -> int:
@@ -181,15 +219,15 @@ def _require_pending(connection: sa.Connection, load_id: int) -> None:
 
 
 def publish_load(
-    connection: sa.Connection, load_id: int, name: Mapping[str, str], moment: datetime, **findings: Any
+    connection: sa.Connection, load_id: int, name: Mapping[str, str], moment: datetime, **columns: Any
 ) -> Load:
-    """`name` is the dataset's kind, scope and name. `findings` are the load's notes, row counts and totals."""
+    """`name` is the dataset's kind, scope and name. `columns` are the load's notes, row counts and totals."""
     _require_pending(connection, load_id)
     dataset_id = connection.scalar(sa.select(dataset.c.id).filter_by(**name))
     if dataset_id is None:
         dataset_id = connection.execute(dataset.insert().returning(dataset.c.id), name).scalar_one()
     last = connection.scalar(sa.select(sa.func.max(load.c.version)).where(load.c.dataset_id == dataset_id))
-    published = {"dataset_id": dataset_id, "version": (last or 0) + 1, "published_at": moment, **findings}
+    published = {"dataset_id": dataset_id, "version": (last or 0) + 1, "published_at": moment, **columns}
     connection.execute(load.update().where(load.c.id == load_id).values(published))
     return get_load(connection, load_id)
 

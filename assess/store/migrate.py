@@ -7,6 +7,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from assess.store.connection import Store
+from assess.store.protection import lift_triggers, trigger_states
 from assess.support.errors import AssessError
 from assess.support.resources import resource_folder
 
@@ -45,13 +46,26 @@ def existing_format(store: Store) -> str:
     return found
 
 
-def migrate(connection: sa.Connection, revision: str) -> None:
+def migrate(connection: sa.Connection, target: str) -> None:
+    """Each revision runs with no trigger in its way. The triggers are then made from the tables as they stand."""
     from alembic import command
     from alembic.config import Config
+    from alembic.migration import MigrationContext
+    from alembic.operations import Operations
+    from alembic.util import load_python_file
 
-    config = Config(attributes={"connection": connection})
-    config.set_main_option("script_location", str(resource_folder("migrations")).replace("%", "%%"))
-    command.upgrade(config, revision)
+    folder, config = resource_folder("migrations"), Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(folder).replace("%", "%%"))
+    found = format_in(connection) or ""
+    for revision in (name for name in known_formats() if found < name <= target):
+        lift_triggers(connection)
+        command.upgrade(config, revision)
+    lift_triggers(connection)
+    # It finds the tables to protect by their columns, so it serves every format that needs no new kind of rule.
+    with Operations.context(MigrationContext.configure(connection)):
+        load_python_file(folder / "initial", "protection.py").create()
+    if missing := [name for name, present in trigger_states(connection).items() if not present]:
+        raise AssessError(f"The migration would leave out the trigger {missing[0]}, so the database was not changed.")
 
 
 @contextmanager
@@ -66,7 +80,7 @@ def migrating(store: Store) -> Iterator[sa.Connection]:
             )
 
 
-def open_store(location: str | Path, *, create: bool = True) -> Store:
+def open_store(location: str | Path | None, *, create: bool = True) -> Store:
     store = Store(location)
     try:
         _make_ready(store, create)
@@ -82,6 +96,6 @@ def _make_ready(store: Store, create: bool) -> None:
     if create and stored_format(store) is None:
         with migrating(store) as connection:
             if format_in(connection) is None:
-                migrate(connection, "head")
+                migrate(connection, known_formats()[-1])
     if (found := existing_format(store)) != known_formats()[-1]:
         raise AssessError(f"{store.name} has the older format {found}. Run `assess db upgrade`.")

@@ -1,6 +1,6 @@
-"""The triggers that keep published loads and finished runs as they are. The migrations create them."""
+"""The triggers that keep published loads and finished runs as they are. Every migration installs them anew."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 
 import sqlalchemy as sa
@@ -14,20 +14,37 @@ _PREFIX = "protect_"
 
 def observation_tables() -> list[sa.Table]:
     """Those whose rows belong to a load, parents first."""
-    return [t for t in metadata.sorted_tables if ("id" in t.c and "load_id" in t.c) or "sample_id" in t.c]
+    return [t for t in metadata.sorted_tables if _belongs_to_a_load(t.c.keys())]
+
+
+def _belongs_to_a_load(columns: Container[str]) -> bool:
+    return ("id" in columns and "load_id" in columns) or "sample_id" in columns
+
+
+def _triggers(connection: sa.Connection) -> dict[str, bool]:
+    """Those of ours that exist, and whether each is switched on."""
+    if connection.dialect.name == "sqlite":
+        listing = "SELECT name, true FROM sqlite_master WHERE type = 'trigger'"
+    else:
+        listing = "SELECT tgname, tgenabled IN ('O', 'A') FROM pg_trigger WHERE pg_table_is_visible(tgrelid)"
+    return {name: bool(on) for name, on in connection.execute(sa.text(listing)) if name.startswith(_PREFIX)}
 
 
 def trigger_states(connection: sa.Connection) -> dict[str, bool]:
-    """Whether each is there and switched on."""
-    if connection.dialect.name == "sqlite":
-        listing = "SELECT name FROM sqlite_master WHERE type = 'trigger'"
-    else:
-        listing = "SELECT tgname FROM pg_trigger WHERE tgenabled IN ('O', 'A') AND pg_table_is_visible(tgrelid)"
-    growing = [*_RUN_PARTS, *(table.name for table in observation_tables())]
+    """Whether each trigger that the database's tables call for is there and switched on."""
+    tables = {name: {c["name"] for c in own} for (_, name), own in sa.inspect(connection).get_multi_columns().items()}
+    growing = [*_RUN_PARTS, *(name for name, columns in tables.items() if _belongs_to_a_load(columns))]
     expected = {f"{_PREFIX}{table}_{event}" for table in (*_RECORDS, *growing) for event in ("update", "delete")}
     expected |= {f"{_PREFIX}{table}_insert" for table in growing}
-    present = set(connection.scalars(sa.text(listing)))
-    return {name: name in present for name in sorted(expected)}
+    present = _triggers(connection)
+    return {name: present.get(name, False) for name in sorted(expected)}
+
+
+def lift_triggers(connection: sa.Connection) -> None:
+    """For a migration, whose transaction installs them again. SQLite cannot rebuild a table that a trigger names."""
+    drop = "DROP TRIGGER {}" if connection.dialect.name == "sqlite" else "DROP FUNCTION {}() CASCADE"
+    for name in _triggers(connection):
+        connection.exec_driver_sql(drop.format(connection.dialect.identifier_preparer.quote(name)))
 
 
 @contextmanager

@@ -9,8 +9,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from assess.store.actor import user_name
 from assess.store.bulk import ROWS_PER_LOAD
-from assess.store.connection import user_name, utc_now
+from assess.store.connection import utc_now
 from assess.store.content import get_content, put_content, sha256_of
 from assess.store.loads import LARGEST_ID
 from assess.store.schema.catalog import stock
@@ -24,10 +25,13 @@ from assess.store.schema.results import (
     run_table,
     run_upstream,
 )
-from assess.store.seals import seal_run
+from assess.store.seals import RUN_FORMAT, seal_run
 from assess.support.errors import AssessError, NotFound
+from assess.support.tables import grouped
+from assess.vocabulary.estimate import CELLS, Estimate
+from assess.vocabulary.finding import Finding
 
-ESTIMATE_FIELDS = ("quantity", "year", "sex", "label", "value", "se", "lower", "upper", "unit")
+_TYPES = ("basis", "role")
 
 
 @dataclass(frozen=True)
@@ -65,11 +69,19 @@ def get_run(connection: sa.Connection, run_id: int) -> Run:
     raise NotFound(f"There is no run {run_id}. `assess runs` lists them.")
 
 
-def latest_successes(connection: sa.Connection, stock_ids: Collection[int]) -> list[Run]:
-    """Of each of these stocks' analyses that has one."""
-    latest = sa.select(sa.func.max(run.c.id)).join(analysis).group_by(run.c.analysis_id)
-    latest = latest.where(analysis.c.stock_id.in_(stock_ids), run.c.status == "succeeded")
-    return runs_where(connection, run.c.id.in_(latest.correlate(None)))
+def latest_of_each_status(connection: sa.Connection, stock_ids: Collection[int]) -> dict[int, list[Run]]:
+    """By analysis, and oldest first."""
+    ids = sa.select(sa.func.max(run.c.id)).join(analysis).where(analysis.c.stock_id.in_(stock_ids))
+    ids = ids.group_by(run.c.analysis_id, run.c.status).correlate(None)
+    return grouped(runs_where(connection, run.c.id.in_(ids)), lambda version: version.analysis_id)
+
+
+def runs_of_stock(connection: sa.Connection, stock_id: int, until: datetime) -> list[Run]:
+    return runs_where(connection, analysis.c.stock_id == stock_id, run.c.finished_at <= until)
+
+
+def versions_of(connection: sa.Connection, analysis_id: int) -> list[Run]:
+    return runs_where(connection, run.c.analysis_id == analysis_id)
 
 
 def details_of(connection: sa.Connection, run_id: int) -> dict[str, Any]:
@@ -78,14 +90,14 @@ def details_of(connection: sa.Connection, run_id: int) -> dict[str, Any]:
     return dict(connection.execute(statement).mappings().one())
 
 
-def estimates_of(connection: sa.Connection, run_id: int) -> list[dict[str, Any]]:
-    statement = sa.select(*estimate.c[ESTIMATE_FIELDS]).where(estimate.c.run_id == run_id).order_by(estimate.c.id)
-    return [dict(row) for row in connection.execute(statement).mappings()]
+def estimates_of(connection: sa.Connection, run_id: int) -> list[Estimate]:
+    statement = sa.select(*estimate.c[(*CELLS, *_TYPES)]).where(estimate.c.run_id == run_id).order_by(estimate.c.id)
+    return [Estimate(*row) for row in connection.execute(statement)]
 
 
-def diagnostics_of(connection: sa.Connection, run_id: int) -> list[dict[str, Any]]:
-    statement = sa.select(*diagnostic.c["year", "sex", "level", "code", "message"]).where(diagnostic.c.run_id == run_id)
-    return [dict(row) for row in connection.execute(statement.order_by(diagnostic.c.position)).mappings()]
+def diagnostics_of(connection: sa.Connection, run_id: int) -> list[Finding]:
+    statement = sa.select(*diagnostic.c[tuple(Finding.__dataclass_fields__)]).where(diagnostic.c.run_id == run_id)
+    return [Finding.from_json(row) for row in connection.execute(statement.order_by(diagnostic.c.position)).mappings()]
 
 
 def table_hashes(connection: sa.Connection, run_id: int, role: str) -> dict[str, str]:
@@ -111,15 +123,15 @@ def insert_run(
     columns: Mapping[str, Any],
     *,
     tables: Mapping[str, Mapping[str, bytes]],
-    estimates: Sequence[Mapping[str, Any]],
-    diagnostics: Sequence[Mapping[str, Any]],
+    estimates: Sequence[Estimate],
+    diagnostics: Sequence[Finding],
     load_ids: Iterable[int],
     upstream_ids: Iterable[int],
 ) -> Run:
     """Stores the next version of an analysis. `tables` is by role, then name."""
     last = connection.scalar(sa.select(sa.func.max(run.c.version)).where(run.c.analysis_id == columns["analysis_id"]))
     stamped = {**columns, "version": (last or 0) + 1, "user_name": user_name(), "finished_at": utc_now()}
-    run_id = connection.execute(run.insert().returning(run.c.id), stamped).scalar_one()
+    run_id = connection.execute(run.insert().values(format=RUN_FORMAT).returning(run.c.id), stamped).scalar_one()
 
     stored = []
     for role, named in tables.items():
@@ -130,8 +142,8 @@ def insert_run(
     first_id = -run_id * ROWS_PER_LOAD
     children: dict[sa.Table, list[dict[str, Any]]] = {
         run_table: stored,
-        estimate: [{**row, "id": first_id + at, "stock_id": stock_id} for at, row in enumerate(estimates)],
-        diagnostic: [{**row, "position": at} for at, row in enumerate(diagnostics)],
+        estimate: [e.cells(*_TYPES) | {"id": first_id + at, "stock_id": stock_id} for at, e in enumerate(estimates)],
+        diagnostic: [found.to_json() | {"position": at} for at, found in enumerate(diagnostics)],
         run_load: [{"load_id": load_id} for load_id in load_ids],
         run_upstream: [{"upstream_id": upstream_id} for upstream_id in upstream_ids],
     }
@@ -155,3 +167,10 @@ def accepted_run_ids(connection: sa.Connection) -> set[int]:
     """Of each analysis, the run that was accepted last."""
     decisions = sa.select(run.c.analysis_id, run.c.id).join(acceptance).order_by(acceptance.c.id)
     return set({row.analysis_id: row.id for row in connection.execute(decisions)}.values())
+
+
+def acceptances_of(connection: sa.Connection, stock_id: int, until: datetime) -> list[sa.Row[Any]]:
+    """Oldest first."""
+    columns = (run.c.analysis_id, *acceptance.c["run_id", "note", "user_name", "accepted_at"])
+    statement = sa.select(*columns).select_from(acceptance.join(run).join(analysis)).order_by(acceptance.c.id)
+    return list(connection.execute(statement.where(analysis.c.stock_id == stock_id, acceptance.c.accepted_at <= until)))

@@ -2,6 +2,8 @@
 
 import json
 from datetime import datetime
+from functools import cache
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -18,19 +20,26 @@ _SEALED = {
     estimate: "id stock_id quantity year sex label value se lower upper unit",
     diagnostic: "position year sex level code message",
 }
-_QUERIES = [
-    sa.select(*table.c[tuple(columns.split())]).where(
-        table.c["id" if table is run else "run_id"] == sa.bindparam("run")
-    )
-    for table, columns in _SEALED.items()
-]
+_SINCE_FORMAT_2 = {run: " format", estimate: " basis role", diagnostic: " remedy"}
+RUN_FORMAT = 2
 
 
-def seal_of(connection: sa.Connection, run_id: int) -> str:
+@cache
+def _queries(run_format: int) -> list[sa.Select[Any]]:
+    later = _SINCE_FORMAT_2 if run_format >= 2 else {}
+    return [
+        sa.select(*table.c[tuple((columns + later.get(table, "")).split())]).where(
+            table.c["id" if table is run else "run_id"] == sa.bindparam("run")
+        )
+        for table, columns in _SEALED.items()
+    ]
+
+
+def seal_of(connection: sa.Connection, run_id: int, run_format: int) -> str:
     """From the rows as the database returns them, in a form that is the same on both engines."""
     parts = [
         sorted(json.dumps([_comparable(cell) for cell in row], sort_keys=True) for row in rows)
-        for rows in (connection.execute(query, {"run": run_id}) for query in _QUERIES)
+        for rows in (connection.execute(query, {"run": run_id}) for query in _queries(run_format))
     ]
     return sha256_of(json.dumps(parts).encode())
 
@@ -43,4 +52,4 @@ def _comparable(cell: object) -> object:
 
 
 def seal_run(connection: sa.Connection, run_id: int) -> None:
-    connection.execute(run.update().where(run.c.id == run_id).values(seal=seal_of(connection, run_id)))
+    connection.execute(run.update().where(run.c.id == run_id).values(seal=seal_of(connection, run_id, RUN_FORMAT)))

@@ -6,10 +6,13 @@ from dataclasses import asdict, dataclass, replace
 import pyarrow as pa
 import sqlalchemy as sa
 
+from assess.store.descriptions import codes_matching
 from assess.store.schema import metadata
-from assess.store.schema.catalog import stock, stock_alias, stock_area, stock_survey
+from assess.store.schema.biology import parameter
+from assess.store.schema.catalog import stock, stock_alias, stock_area, stock_description, stock_survey
 from assess.store.schema.results import estimate
 from assess.support.errors import AssessError, NotFound, choices
+from assess.support.text import some
 from assess.vocabulary.units import conversion
 
 _NOT_AN_ALIAS = stock.c.code.not_in(sa.select(stock_alias.c.alias))
@@ -77,7 +80,9 @@ def _only_named(connection: sa.Connection, existing: Stock) -> bool:
 
 def holds_only_past_assessments(connection: sa.Connection, stock_id: int) -> bool:
     others = [
-        table for table in metadata.sorted_tables if "stock_id" in table.c and table not in (estimate, stock_alias)
+        table
+        for table in metadata.sorted_tables
+        if "stock_id" in table.c and table not in (estimate, stock_alias, stock_description)
     ]
     picks = sa.exists().where(stock.c.id == stock_id, stock.c.aphia_id.is_not(None) | stock.c.tsn.is_not(None))
     signs = [picks, *(sa.exists().where(table.c.stock_id == stock_id) for table in others)]
@@ -123,5 +128,12 @@ def find_stock(connection: sa.Connection, code: str) -> Stock | None:
 def get_stock(connection: sa.Connection, code: str) -> Stock:
     if found := find_stock(connection, code):
         return found
+    if (named := sorted(codes_matching(connection, search=code))) and code.strip():
+        remedy = "Give its code" if len(named) == 1 else "Give one of their codes"
+        raise NotFound(f"There is no stock {code!r}, but those words describe {some(named, 12)}. {remedy}.")
     known = choices(code, connection.scalars(sa.select(stock.c.code)))
     raise NotFound(f"There is no stock {code!r}. {known} Define one with `assess stock add`.")
+
+
+def stocks_with_parameters(connection: sa.Connection) -> set[int]:
+    return set(connection.scalars(sa.select(parameter.c.stock_id).distinct()))

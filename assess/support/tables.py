@@ -1,13 +1,16 @@
 """Tables with five column types and one byte-exact encoding, so that equal content has an equal hash anywhere."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 from pandas.api import types
+
+Item = TypeVar("Item")
+Label = TypeVar("Label")
 
 
 def typed_column(values: Sequence[Any], column_type: str) -> "pd.Series[Any]":
@@ -76,3 +79,11 @@ def in_canonical_order(frame: pd.DataFrame) -> pd.DataFrame:
 def without_summing_noise(column: "pd.Series[float]") -> "pd.Series[float]":
     """Rounded to 12 digits: a sum's last bits depend on the order in which a database adds."""
     return pd.Series([float(f"{value:.12g}") for value in column.tolist()], index=column.index, dtype=float)
+
+
+def grouped(items: Iterable[Item], key: Callable[[Item], Label]) -> dict[Label, list[Item]]:
+    """The items that share each key, in the order in which they first appear."""
+    groups: dict[Label, list[Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups

@@ -1,6 +1,6 @@
 """All the views: observations, estimates, and the stocks and loads that they refer to."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 
 import pandas as pd
@@ -8,50 +8,29 @@ import pyarrow as pa
 import sqlalchemy as sa
 
 from assess.results.history import history
-from assess.store.schema.catalog import dataset, load, stock, stock_alias
-from assess.store.schema.results import estimate
+from assess.store.descriptions import descriptions
+from assess.store.schema.catalog import dataset, load, stock
+from assess.store.stocks import all_stocks
 from assess.support.errors import AssessError, choices
+from assess.views.estimates import IMPORTED, STORED_HISTORY
 from assess.views.observations import observation_views
 from assess.views.ownership import in_force
-from assess.views.view import Scope, View, described, field_of, streamed, table_of
+from assess.views.stocks import DESCRIPTIONS
+from assess.views.table import Table
+from assess.views.verdicts import VERDICT_ROWS, VerdictFilter, verdict_rows
+from assess.views.view import Scope, View, field_of, streamed, table_of
 
-_VALUE = [field_of(estimate.c[name]) for name in ("quantity", "year", "sex", "label", "value", "se", "lower", "upper")]
-_WORDS = [field_of(estimate.c[name]) for name in ("unit", "purpose", "description", "reported_unit")]
-_SOURCE = [
-    described("alias", pa.string(), "The code that it was published under, if not the stock's own"),
-    field_of(estimate.c.load_id, "load"),
-]
-_STOCK = field_of(stock.c.code, "stock")
-_METHOD = described("method", pa.string(), "How it was estimated")
-_ESTIMATES = pa.schema(
-    [_STOCK, field_of(estimate.c.assessment), field_of(estimate.c.assessment_year), _METHOD, *_VALUE, *_WORDS, *_SOURCE]
-)
-_HISTORY = pa.schema(
-    [
-        field_of(estimate.c.run_id, "run"),
-        _STOCK,
-        described("analysis", pa.string(), "Name of the analysis, or of the earlier assessment"),
-        _METHOD,
-        described("version", pa.int64(), "Version of the analysis, or year of the earlier assessment"),
-        *_VALUE,
-        *_WORDS,
-        described("status", pa.string(), "succeeded, unconverged or imported"),
-        described("accepted", pa.bool_(), "Whether the run is its analysis's accepted one"),
-        *_SOURCE,
-    ]
-)
 _STOCK_COLUMNS = [column for column in stock.c if column.name not in ("id", "code")]
-_STOCKS = pa.schema([_STOCK, *map(field_of, _STOCK_COLUMNS)])
+_STOCKS = pa.schema([field_of(stock.c.code, "stock"), *map(field_of, _STOCK_COLUMNS), *DESCRIPTIONS.schema])
 _LOAD_COLUMNS = {"load": load.c.id, "kind": dataset.c.kind, "dataset": dataset.c.name, "version": load.c.version}
 _LOAD_COLUMNS |= {"file": load.c.file_name, "sha256": load.c.sha256, "published_at": load.c.published_at}
 _LOADS = pa.schema([field_of(column, name) for name, column in _LOAD_COLUMNS.items()])
-_VIEWS = pa.schema(
-    [
-        described("view", pa.string(), "Name of the view"),
-        described("column", pa.string(), "Name of the column; null on the row for the whole view"),
-        described("description", pa.string(), "What it holds"),
-    ]
-)
+_VIEWS = Table(
+    "",
+    view=(str, "Name of the view"),
+    column=(str, "Name of the column; null on the row for the whole view"),
+    description=(str, "What it holds"),
+).schema
 
 
 def _history_rows(scope: Scope, *, all_versions: bool = False) -> pd.DataFrame:
@@ -64,18 +43,23 @@ def imported_estimates(scope: Scope) -> pd.DataFrame:
     return rows[rows["run"].isna()]
 
 
-def _estimates(scope: Scope) -> Iterator[pa.Table]:
-    yield pa.Table.from_pandas(imported_estimates(scope), _ESTIMATES, preserve_index=False).replace_schema_metadata()
+def _of_table(name: str, description: str, table: Table, rows: Callable[[Scope], pd.DataFrame]) -> View:
+    def batches(scope: Scope) -> Iterator[pa.Table]:
+        yield pa.Table.from_pandas(rows(scope), table.schema, preserve_index=False).replace_schema_metadata()
+
+    return View(name, description, table.schema, batches)
 
 
-def _history(scope: Scope, *, all_versions: bool = False) -> Iterator[pa.Table]:
-    rows = _history_rows(scope, all_versions=all_versions)
-    yield pa.Table.from_pandas(rows, _HISTORY, preserve_index=False).replace_schema_metadata()
+def _verdicts(scope: Scope) -> pd.DataFrame:
+    wanted = VerdictFilter(scope.stock.code if scope.stock else None, all_years=True, as_of=scope.as_of)
+    return verdict_rows(scope.store, scope.connection, wanted)
 
 
 def _stocks(scope: Scope) -> Iterator[pa.Table]:
-    chosen = stock.c.id == scope.stock.id if scope.stock else stock.c.code.not_in(sa.select(stock_alias.c.alias))
-    return streamed(scope, sa.select(stock.c.code, *_STOCK_COLUMNS).where(chosen).order_by(stock.c.code), _STOCKS)
+    known, stocks = descriptions(scope.connection), [scope.stock] if scope.stock else all_stocks(scope.connection)
+    yield pa.Table.from_pylist(
+        [vars(each) | {"stock": each.code} | known[each.code]._asdict() for each in stocks], _STOCKS
+    )
 
 
 def _loads(scope: Scope) -> Iterator[pa.Table]:
@@ -96,9 +80,17 @@ def _views(_scope: Scope) -> Iterator[pa.Table]:
 def all_views() -> dict[str, View]:
     views = [
         *observation_views(),
-        View("estimates", "Estimates imported from earlier assessments", _ESTIMATES, _estimates),
-        View("history", "Each analysis's latest successful estimates, and the imported ones", _HISTORY, _history),
-        View("all_versions", "The history with every run's estimates", _HISTORY, partial(_history, all_versions=True)),
+        _of_table("estimates", "Estimates imported from earlier assessments", IMPORTED, imported_estimates),
+        _of_table(
+            "history", "Each analysis's latest successful estimates, and imported ones", STORED_HISTORY, _history_rows
+        ),
+        _of_table(
+            "all_versions",
+            "The history with every run's estimates",
+            STORED_HISTORY,
+            partial(_history_rows, all_versions=True),
+        ),
+        _of_table("verdicts", "Each stock's size and fishing pressure, judged in every year", VERDICT_ROWS, _verdicts),
         View("stocks", "The stocks", _STOCKS, _stocks),
         View("loads", "The loads in force", _LOADS, _loads),
         View("views", "Every view and column, described", _VIEWS, _views),

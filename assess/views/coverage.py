@@ -13,9 +13,13 @@ from assess.support.tables import plain_records, typed_frame
 from assess.views.catalog import imported_estimates
 from assess.views.observations import view_name
 from assess.views.ownership import observation_tables, owned_rows
+from assess.views.table import Table
 from assess.views.view import Scope
 
 _KEY = {"stock": "text", "kind": "text", "survey": "text", "year": "int"}
+COVERAGE = Table(
+    "CoverageRow", stock=str, kind=str, survey=str | None, year=int | None, rows=int, animals=float | None, datasets=str
+)
 _COUNTED = _KEY | {"load": "int", "rows": "int", "animals": "float"}
 
 
@@ -50,7 +54,7 @@ def coverage(scope: Scope) -> pd.DataFrame:
         parts = list(group)
         datasets = ", ".join(sorted({names[part["load"]] for part in parts}))
         merged.append((*key, sum(part["rows"] for part in parts), _total(part["animals"] for part in parts), datasets))
-    return typed_frame(merged, _KEY | {"rows": "int", "animals": "float", "datasets": "text"})
+    return COVERAGE.frame(merged)
 
 
 def with_years_as_spans(by_year: pd.DataFrame) -> pd.DataFrame:
@@ -60,8 +64,7 @@ def with_years_as_spans(by_year: pd.DataFrame) -> pd.DataFrame:
         parts = list(group)
         totals = sum(part["rows"] for part in parts), _total(part["animals"] for part in parts)
         merged.append((*key, *totals, _spans([part["year"] for part in parts if part["year"] is not None])))
-    columns = {"stock": "text", "kind": "text", "survey": "text", "rows": "int", "animals": "float", "years": "text"}
-    return typed_frame(merged, columns)
+    return Table("", **COVERAGE.only("stock", "kind", "survey", "rows", "animals"), years=str).frame(merged)
 
 
 def _total(values: Iterable[float | None]) -> float | None:

@@ -1,74 +1,94 @@
-"""Stocks and loads, as the tables that users see."""
+"""The tables of loads."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 import pandas as pd
 import sqlalchemy as sa
 
-from assess.ingest.problems import WARNING
-from assess.loading.publishing import Published
-from assess.results.provenance import load_state
-from assess.store import aliases, loads, stocks
+from assess.loading.publishing import Published, story_of
+from assess.store import loads
 from assess.store.loads import Load
-from assess.support.tables import typed_frame
+from assess.views.table import Table, Window
 
-_STOCK_COLUMNS = {"stock": "text", "species": "text", "aphia": "int", "tsn": "int", "surveys": "text", "areas": "text"}
-_STOCK_COLUMNS |= {"length_unit": "text", "length_type": "text", "season_start": "int", "aliases": "text"}
-_LOAD_COLUMNS = {"load": "int", "kind": "text", "stock": "text", "dataset": "text", "version": "int", "state": "text"}
-_LOAD_COLUMNS |= {"file": "text", "rows": "int", "sha256": "text", "user": "text", "time": "time"}
+LOADS = Table(
+    "",
+    load=int,
+    kind=str,
+    stock=str | None,
+    dataset=str,
+    version=int,
+    state=(str, "current, replaced or retracted"),
+    file=str,
+    rows=int,
+    sha256=str,
+    user=str,
+    time=datetime,
+)
+LISTED_LOADS = Table("LoadRow", **LOADS.columns, warning_count=int)
+LOAD_DETAILS = Table(
+    "LoadDetails",
+    **LISTED_LOADS.columns,
+    warnings=list[str],
+    notes=list[str],
+    options=dict[str, object],
+    row_counts=dict[str, int],
+    retraction_reason=str | None,
+    replaces=(int | None, "The load of its dataset that was in force before it"),
+    differences=(list[str], "From that load, by year"),
+)
+REJECTS = Table("RejectRow", line=int, column=str, value=str, reason=str)
+_NOTES = Table("", part=str, text=str, level=str, code=str)
 
 
-def stock_rows(connection: sa.Connection) -> pd.DataFrame:
-    others = aliases.aliases_by_stock(connection)
-    rows = [_stock_row(stock, others.get(stock.code, ())) for stock in stocks.all_stocks(connection)]
-    return typed_frame(rows, _STOCK_COLUMNS)
-
-
-def _stock_row(stock: stocks.Stock, other_codes: Sequence[str]) -> tuple[object, ...]:
-    picks = (stock.aphia_id, stock.tsn, ", ".join(stock.surveys) or None, ", ".join(stock.areas) or None)
-    conventions = (stock.length_unit, stock.length_type, stock.season_start)
-    return stock.code, stock.species, *picks, *conventions, ", ".join(other_codes) or None
-
-
-def _load_row(load: Load, state: str) -> tuple[object, ...]:
-    what = (load.id, load.kind, load.scope or None, load.dataset, load.version, state, load.file_name)
-    return *what, sum(load.row_counts.values()), load.sha256, load.user_name, load.published_at
-
-
-def load_fields(load: Load, state: str) -> dict[str, Any]:
-    return dict(zip(_LOAD_COLUMNS, _load_row(load, state), strict=True))
+def _row(load: Load, state: str) -> dict[str, Any]:
+    rows = sum(count for table, count in load.row_counts.items() if table != "stock_description")
+    row = {"load": load.id, "stock": load.scope or None, "state": state, "file": load.file_name, "rows": rows}
+    return vars(load) | row | {"user": load.user_name, "time": load.published_at}
 
 
 def load_rows(connection: sa.Connection) -> pd.DataFrame:
     current = loads.current_load_ids(connection)
-    rows = [_load_row(load, load_state(load, current)) for load in loads.published_loads(connection)]
-    return typed_frame(rows, _LOAD_COLUMNS)
+    return LOADS.frame(_row(load, load.state_among(current)) for load in loads.published_loads(connection))
 
 
 def published_rows(outcomes: Sequence[Published], *, dry_run: bool) -> pd.DataFrame:
     """What one command loaded. A dry run's load has no number."""
-    rows = []
-    for outcome in outcomes:
-        if outcome.unchanged:
-            rows.append(_load_row(outcome.load, "unchanged"))
-        elif dry_run:
-            rows.append((None, *_load_row(outcome.load, "dry run")[1:]))
-        else:
-            rows.append(_load_row(outcome.load, "current"))
-    return typed_frame(rows, _LOAD_COLUMNS)
+    new = {"state": "dry run", "load": None} if dry_run else {"state": "current"}
+    return LOADS.frame(_row(each.load, "unchanged") | ({} if each.unchanged else new) for each in outcomes)
+
+
+def load_page(connection: sa.Connection, window: Window, search: str) -> tuple[list[dict[str, Any]], int]:
+    current, found = loads.current_load_ids(connection), loads.published_loads(connection)[::-1]
+    for word in search.casefold().split():
+        found = [f for f in found if word in f"{f.file_name} {f.dataset} {f.kind} {f.scope} {f.sha256}".casefold()]
+    return [_listed(connection, load, current) for load in window.of(found)], len(found)
+
+
+def _listed(connection: sa.Connection, load: Load, current: set[int]) -> dict[str, Any]:
+    warnings = sum(found.level != "note" for found in loads.findings_of(connection, load))
+    return _row(load, load.state_among(current)) | {"warning_count": warnings}
+
+
+def load_details(connection: sa.Connection, load_id: int) -> dict[str, Any]:
+    """Beside its columns, the row has under `told` the findings that they were worded from."""
+    told = story_of(connection, loads.get_load(connection, load_id))
+    return _listed(connection, told.load, loads.current_load_ids(connection)) | {
+        "warnings": [str(found) for found in told.findings if found.level != "note"],
+        "notes": [str(found) for found in told.findings if found.level == "note"],
+        "replaces": told.replaced and told.replaced.id,
+        "differences": [found.message for found in told.changes],
+        "told": told,
+    }
 
 
 def note_rows(connection: sa.Connection, load: Load) -> pd.DataFrame:
     """The options that a load was given, and the warnings and defaults that it printed."""
-    warnings = [WARNING + warning for warning in loads.warnings_of(connection, load.id)]
-    rows = [("option", f"{name} = {value}") for name, value in load.options.items()]
-    rows += [("rows", f"{table}: {count}") for table, count in load.row_counts.items()]
-    rows += [("note", note) for note in (*load.notes, *warnings)]
-    rows += [("retraction", load.retraction_reason)] if load.retraction_reason else []
-    return typed_frame(rows, {"part": "text", "text": "text"})
-
-
-def reject_rows(connection: sa.Connection, load: Load) -> pd.DataFrame:
-    found = loads.rejected_rows(connection, load.id)
-    return typed_frame(found, {"line": "int", "column": "text", "value": "text", "reason": "text"})
+    rows = [{"part": "option", "text": f"{name} = {value}"} for name, value in load.options.items()]
+    rows += [{"part": "rows", "text": f"{table}: {count}"} for table, count in load.row_counts.items()]
+    for found in loads.findings_of(connection, load):
+        text = f"{'' if found.level == 'note' else 'Warning: '}{found}"
+        rows.append({"part": "note", "text": text, "level": found.level, "code": found.code})
+    rows += [{"part": "retraction", "text": load.retraction_reason}] if load.retraction_reason else []
+    return _NOTES.frame(rows)

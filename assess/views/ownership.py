@@ -10,7 +10,7 @@ import sqlalchemy as sa
 
 from assess.store.queries import with_current_loads
 from assess.store.schema import metadata
-from assess.store.schema.catalog import rejected_row, stock, stock_area, stock_survey
+from assess.store.schema.catalog import rejected_row, stock, stock_area, stock_description, stock_survey
 from assess.store.schema.results import estimate
 from assess.store.schema.surveys import catch, haul, length_sample, stratum
 from assess.store.stocks import Stock
@@ -20,9 +20,9 @@ Condition = sa.ColumnElement[bool]
 
 
 def observation_tables() -> list[sa.Table]:
-    """Every table whose rows come from loads, but for imported estimates and rejected rows."""
+    """Every table whose rows come from loads, but for those of past assessments and rejected rows."""
     loaded = [table for table in metadata.tables.values() if "id" in table.c and "load_id" in table.c]
-    return [table for table in loaded if table not in (estimate, rejected_row)]
+    return [table for table in loaded if table not in (estimate, rejected_row, stock_description)]
 
 
 def in_force(load_id: sa.ColumnElement[int], moment: datetime) -> Condition:

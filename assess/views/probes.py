@@ -1,6 +1,5 @@
 """Differences, explanations, retrospectives and sensitivities, as the tables that users see."""
 
-import logging
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,20 +11,31 @@ from assess.results.explaining.explanation import shared_estimates, shares_of, s
 from assess.results.explaining.refitting import Refitter
 from assess.results.explaining.retrospective import comparisons, peels_of
 from assess.results.explaining.sensitivity import trials_of
-from assess.results.records import Key, Record, values_of
+from assess.results.records import Record, values_of
 from assess.runs.definition import standard_sex
 from assess.support.errors import AssessError, choices
-from assess.support.tables import typed_frame
+from assess.support.text import some
+from assess.views.estimates import ESTIMATES
+from assess.views.table import Table
+from assess.vocabulary.estimate import Key
+from assess.vocabulary.finding import Findings, Remedy
 
-_KEY = {"quantity": "text", "year": "int", "sex": "text", "label": "text", "unit": "text"}
-_DIFFERENCE = dict.fromkeys(("part", "name", "item", "field", "change", "before", "after"), "text")
-_DIFFERENCE |= {"difference": "float"}
-_SHARE = {"step": "int", "cause": "text", "name": "text", "value": "float", "change": "float", "share": "float"}
-_SHARE |= {"detail": "text", "note": "text"}
-_PEEL = {"peel": "int", "last_year": "int", **dict.fromkeys(("value", "full", "relative", "mohn_rho"), "float")}
-_TRIAL = {"setting": "text", "setting_value": "text", **_KEY, **dict.fromkeys(("value", "base", "relative"), "float")}
-
-log = logging.getLogger("assess")
+_KEY = ESTIMATES.only(*Key._fields)
+_CELL = bool | int | float | str | None
+DIFFERENCES = Table(
+    "DifferenceRow",
+    part=str,
+    name=str,
+    item=str | None,
+    field=str | None,
+    change=str,
+    before=_CELL,
+    after=_CELL,
+    difference=float | None,
+)
+_SHARES = Table("", **_KEY, step=int, cause=str, name=str, value=float, change=float, share=float, detail=str, note=str)
+_PEELS = Table("", **_KEY, peel=int, last_year=int, value=float, full=float, relative=float, mohn_rho=float)
+_TRIALS = Table("", setting=str, setting_value=_CELL, **_KEY, value=float, base=float, relative=float)
 
 
 @dataclass(frozen=True)
@@ -51,45 +61,42 @@ class Wanted:
 
 
 def difference_rows(old: Record, new: Record) -> pd.DataFrame:
-    return typed_frame([(*found, found.difference) for found in differences(old, new)], _DIFFERENCE)
+    return DIFFERENCES.frame([(*found, found.difference) for found in differences(old, new)])
 
 
-def explanation_rows(old: Record, new: Record, wanted: Wanted) -> pd.DataFrame:
+def explanation_rows(old: Record, new: Record, wanted: Wanted, findings: Findings) -> pd.DataFrame:
     shared = shared_estimates(old, new)
     keys = wanted.among(shared, f"Runs {old.run.id} and {new.run.id} share") if shared else []
     stages = stages_between(old, new)
     for record, explained in ((old, set(shared.values())), (new, set(shared))):
         if alone := [key.title for key in values_of(record.outcome) if key not in explained]:
-            rest = f" and {len(alone) - 3} more" if len(alone) > 3 else ""
-            log.info("Only run %d estimates %s%s; see `assess diff`.", record.run.id, ", ".join(alone[:3]), rest)
+            message = f"Only run {record.run.id} estimates {some(alone, 3)}."
+            findings.note("unshared", message, Remedy(command=("diff", str(old.run.id), str(new.run.id))))
     shares = [(*key, *share) for key in keys for share in shares_of(key, shared[key], stages)]
-    return typed_frame(shares, _KEY | _SHARE)
+    return _SHARES.frame(shares)
 
 
-def retrospective_rows(record: Record, peels: int, wanted: Wanted) -> tuple[pd.DataFrame, pd.DataFrame]:
+def retrospective_rows(
+    record: Record, peels: int, wanted: Wanted, findings: Findings
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Every year of each peel, and each peel's last year alone."""
     record.require_estimates("peel")
     keys = wanted.among(values_of(record.outcome), f"Run {record.run.id} has")
     refitter = Refitter(record)
     cuts = list(peels_of(refitter, peels))
     found = list(comparisons(keys, refitter.base(), cuts))
-    _log_cautions(refitter)
-    every_year = typed_frame([(*row.key, *row[1:-1]) for row in found], _KEY | _PEEL)
+    findings += dict.fromkeys(refitter.findings)
+    every_year = _PEELS.frame([(*row.key, *row[1:-1]) for row in found])
     return every_year, every_year.loc[[row.terminal for row in found]].reset_index(drop=True)
 
 
-def sensitivity_rows(record: Record, vary: Mapping[str, Sequence[Any]], wanted: Wanted) -> pd.DataFrame:
+def sensitivity_rows(
+    record: Record, vary: Mapping[str, Sequence[Any]], wanted: Wanted, findings: Findings
+) -> pd.DataFrame:
     record.require_estimates("vary")
     keys = wanted.among(values_of(record.outcome), f"Run {record.run.id} has")
     refitter = Refitter(record)
     trials = list(trials_of(refitter, vary))
     base = refitter.base()
-    _log_cautions(refitter)
-    return typed_frame([trial.row(key, base.get(key)) for key in keys for trial in trials], _TRIAL)
-
-
-def _log_cautions(refitter: Refitter) -> None:
-    for note in refitter.notes:
-        log.info(note)
-    for caution in dict.fromkeys(refitter.cautions):
-        log.warning(caution)
+    findings += dict.fromkeys(refitter.findings)
+    return _TRIALS.frame([trial.row(key, base.get(key)) for key in keys for trial in trials])

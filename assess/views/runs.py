@@ -1,54 +1,107 @@
-"""What a run stored, as the tables that users see."""
+"""The tables of analyses and their runs, and of what a run stored."""
 
 import json
 from collections.abc import Callable, Sequence
+from datetime import datetime
 
 import pandas as pd
 import sqlalchemy as sa
 
-from assess.runs.job import Job
-from assess.store import runs
+from assess.runs.review import Standing
+from assess.runs.stored import job_of
+from assess.store import loads, runs
 from assess.store.runs import Run
-from assess.store.schema.results import analysis
+from assess.store.schema.results import analysis, run, run_load
 from assess.store.stocks import get_stock
 from assess.support.errors import AssessError, choices
-from assess.support.tables import decode_table, typed_frame
+from assess.support.tables import decode_table
+from assess.views.estimates import ESTIMATES
+from assess.views.table import Table, Window
+from assess.vocabulary.estimate import CELLS
 
-_RUN = {"run": "int", "stock": "text", "analysis": "text", "method": "text", "version": "int"}
-_GROUP = {"year": "int", "sex": "text"}
-_RUN_STATE = {"status": "text", "accepted": "bool", "user": "text", "time": "time", "error": "text"}
-_SETTING = {**_GROUP, "setting": "text", "value": "text", "se": "float", "source": "text", "detail": "text"}
-_SETTING |= {"from_load": "int", "from_run": "int"}
-ESTIMATE_COLUMNS = {"quantity": "text", **_GROUP, "label": "text"}
-ESTIMATE_COLUMNS |= {"value": "float", "se": "float", "lower": "float", "upper": "float", "unit": "text"}
+PLAN_CHANGES = Table("", stock=str, analysis=str, method=str, change=str)
+STANDINGS = Table(
+    "StandingRow", stock=str, analysis=str, method=str, state=str, run=int | None, version=int | None, reason=str | None
+)
+RUNS = Table(
+    "RunRow",
+    run=int,
+    stock=str,
+    analysis=str,
+    method=str,
+    version=int,
+    status=str,
+    accepted=bool,
+    user=str,
+    time=datetime,
+    error=str | None,
+)
+SETTINGS = Table(
+    "SettingRow",
+    **ESTIMATES.only("year", "sex"),
+    setting=str,
+    value=str | None,
+    se=float | None,
+    source=str,
+    detail=str | None,
+    from_load=int | None,
+    from_run=int | None,
+)
+DIAGNOSTICS = Table("DiagnosticRow", **ESTIMATES.only("year", "sex"), level=str, code=str, message=str)
+TRACE = Table(
+    "TraceRow",
+    run=int,
+    depth=int,
+    role=(str, "run, input or load"),
+    id=int | None,
+    name=str,
+    version=int | None,
+    file=str | None,
+    sha256=str,
+    state=str | None,
+    user=str | None,
+    time=datetime | None,
+)
+REPLAY = Table("", run=int, analysis=str, **ESTIMATES.only(*CELLS), replayed=float, identical=bool)
 
 
-def _identity(run: Run) -> tuple[object, ...]:
-    return run.id, run.stock, run.analysis, run.method, run.version
+def standing_row(standing: Standing) -> dict[str, object]:
+    return vars(standing) | {"run": standing.run and standing.run.id, "version": standing.run and standing.run.version}
 
 
-def run_rows(connection: sa.Connection, found: Sequence[Run]) -> pd.DataFrame:
+def _run_rows(connection: sa.Connection, found: Sequence[Run]) -> pd.DataFrame:
     accepted = runs.accepted_run_ids(connection)
-    rows = [(*_identity(r), r.status, r.id in accepted, r.user_name, r.finished_at, r.error) for r in found]
-    return typed_frame(rows, _RUN | _RUN_STATE)
+    return RUNS.frame(
+        vars(each) | {"run": each.id, "accepted": each.id in accepted, "user": each.user_name, "time": each.finished_at}
+        for each in found
+    )
 
 
-def all_run_rows(connection: sa.Connection, stock: str | None) -> pd.DataFrame:
-    of_stock = analysis.c.stock_id == get_stock(connection, stock).id if stock else sa.true()
-    return run_rows(connection, runs.runs_where(connection, of_stock))
+def run_rows(
+    connection: sa.Connection, stock: str | None, load: int | None = None, window: Window | None = None
+) -> tuple[pd.DataFrame, int]:
+    """The runs of a stock, or those that drew on a load, and how many there are on all pages."""
+    ids = sa.select(run.c.id).join(analysis)
+    if stock:
+        ids = ids.where(analysis.c.stock_id == get_stock(connection, stock).id)
+    if load is not None:
+        ids = ids.join(run_load).where(run_load.c.load_id == loads.get_load(connection, load).id)
+    total = connection.scalar(sa.select(sa.func.count()).select_from(ids.subquery())) or 0
+    if window:
+        ids = ids.order_by(run.c.id.desc()).offset(window.start).limit(window.size)
+    found = runs.runs_where(connection, run.c.id.in_(ids.correlate(None)))
+    return _run_rows(connection, found[::-1] if window else found), total
 
 
-def estimate_rows(connection: sa.Connection, run: Run) -> pd.DataFrame:
-    rows = [(*_identity(run), *row.values()) for row in runs.estimates_of(connection, run.id)]
-    return typed_frame(rows, _RUN | ESTIMATE_COLUMNS)
+def _estimate_rows(connection: sa.Connection, run: Run) -> pd.DataFrame:
+    return ESTIMATES.frame(vars(run) | {"run": run.id} | each.cells() for each in runs.estimates_of(connection, run.id))
 
 
 def _setting_rows(connection: sa.Connection, run: Run) -> pd.DataFrame:
     def text(value: object) -> str | None:
         return value if value is None or isinstance(value, str) else json.dumps(value)
 
-    details = runs.details_of(connection, run.id)
-    job, given = Job.from_json(details["job"], {}), details["definition"]["settings"]
+    job, given = job_of(connection, run.id), runs.details_of(connection, run.id)["definition"]["settings"]
     rows: list[tuple[object, ...]] = [
         (group.year, group.sex, name, text(s.value), s.se, s.source, s.detail, s.load_id, s.run_id)
         for group in job.groups
@@ -57,31 +110,27 @@ def _setting_rows(connection: sa.Connection, run: Run) -> pd.DataFrame:
     resolved = {name for group in job.groups for name in group.settings}
     shared = {name: value for name, value in given.items() if name not in resolved} | {"seed": job.seed}
     rows += [(None, None, name, text(value), None, "given", None, None, None) for name, value in shared.items()]
-    return typed_frame(rows, _SETTING)
+    return SETTINGS.frame(rows)
 
 
 def _diagnostic_rows(connection: sa.Connection, run: Run) -> pd.DataFrame:
-    rows = [tuple(row.values()) for row in runs.diagnostics_of(connection, run.id)]
-    return typed_frame(rows, _GROUP | dict.fromkeys(("level", "code", "message"), "text"))
+    return DIAGNOSTICS.frame(vars(found) | {"message": str(found)} for found in runs.diagnostics_of(connection, run.id))
 
 
 def _table_rows(connection: sa.Connection, run: Run) -> pd.DataFrame:
-    rows = [
-        (role, name, sha256)
-        for role in ("input", "fitted")
-        for name, sha256 in runs.table_hashes(connection, run.id, role).items()
-    ]
-    return typed_frame(rows, dict.fromkeys(("role", "table", "sha256"), "text"))
+    hashes = {role: runs.table_hashes(connection, run.id, role) for role in ("input", "fitted")}
+    rows = [(role, *named) for role, own in hashes.items() for named in own.items()]
+    return Table("", role=str, table=str, sha256=str).frame(rows)
 
 
 def _software_rows(connection: sa.Connection, run: Run) -> pd.DataFrame:
     versions = {**runs.details_of(connection, run.id)["software"], run.method: str(run.method_version)}
-    return typed_frame(versions.items(), {"software": "text", "version": "text"})
+    return Table("", software=str, version=str).frame(versions.items())
 
 
 _PARTS: dict[str, Callable[[sa.Connection, Run], pd.DataFrame]] = {
-    "estimates": estimate_rows,
-    "run": lambda connection, run: run_rows(connection, [run]),
+    "estimates": _estimate_rows,
+    "run": lambda connection, run: _run_rows(connection, [run]),
     "settings": _setting_rows,
     "diagnostics": _diagnostic_rows,
     "tables": _table_rows,

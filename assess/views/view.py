@@ -8,6 +8,7 @@ from typing import Any
 import pyarrow as pa
 import sqlalchemy as sa
 
+from assess.store.connection import Store
 from assess.store.moments import AsOf, moment_of
 from assess.store.stocks import Stock, get_stock
 
@@ -26,14 +27,17 @@ _ARROW_TYPES = {
 class Scope:
     """Whose data, and at what moment. One connection gives every view the same state."""
 
+    store: Store
     connection: sa.Connection
     stock: Stock | None
     as_of: AsOf
     moment: datetime
 
 
-def scope_of(connection: sa.Connection, stock: str | None, as_of: AsOf) -> Scope:
-    return Scope(connection, get_stock(connection, stock) if stock else None, as_of, moment_of(connection, as_of))
+def scope_of(store: Store, connection: sa.Connection, stock: str | None, as_of: AsOf) -> Scope:
+    return Scope(
+        store, connection, get_stock(connection, stock) if stock else None, as_of, moment_of(connection, as_of)
+    )
 
 
 @dataclass(frozen=True)

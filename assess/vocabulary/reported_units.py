@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass
 from functools import cache
 
-from assess.vocabulary.units import find_unit
+from assess.vocabulary.estimate import Estimate
+from assess.vocabulary.units import factor_between, find_unit
 
 _SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9, "trillion": 1e12}
 _FACTOR = rf"(?:(?:{'|'.join(_SCALES)})s?|1(?:,?0)+|1e\d\d?)"
@@ -61,3 +62,18 @@ def scale_of(reported: str | None) -> Scale:
 
 def _factor(word: str) -> float:
     return _SCALES.get(word.removesuffix("s")) or float(word.replace(",", ""))
+
+
+def as_published(estimate: Estimate, like: Estimate | None = None) -> Estimate:
+    """An imported estimate in the unit that its assessment wrote, or a value in the same stored unit as `like`."""
+    model = like or estimate
+    factor, unit = _published_scale(model.unit, model.reported_unit)
+    return estimate if factor == 1 else estimate.scaled(1 / factor, unit)
+
+
+@cache
+def _published_scale(stored: str | None, reported: str | None) -> tuple[float, str | None]:
+    if (known := find_unit(reported or "")) and known.dimension in ("mass", "number"):
+        return factor_between(known.name, stored) or 1, known.name
+    scale = scale_of(reported)
+    return (scale.factor, reported) if scale.unit == stored and stored not in _STORED.values() else (1, stored)

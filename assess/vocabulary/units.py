@@ -73,3 +73,11 @@ def conversion(source: str, target: str) -> float:
     """What to multiply by to go from one unit to another."""
     target_unit = unit_named(target)
     return unit_named(source, target_unit.dimension).size / target_unit.size
+
+
+def factor_between(source: str | None, target: str | None) -> float | None:
+    """As `conversion`, but None where a unit is unstated, or the two cannot be compared."""
+    if source and source == target:
+        return 1.0
+    own, wanted = find_unit(source or ""), find_unit(target or "")
+    return own.size / wanted.size if own and wanted and own.dimension == wanted.dimension else None

@@ -8,7 +8,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse, PlainTextResponse, RedirectResponse, Response
 from starlette.exceptions import HTTPException
 
-from assess.api import Database
+from assess.store.connection import Store
 from assess.support.errors import AssessError, DatabaseUnusable, NotFound
 from assess.web import downloads, json_api, pages
 from assess.web.access import Access
@@ -27,7 +27,7 @@ _HEADERS = {
 _LONGEST_FORM = 4096
 
 
-def create_app(database: Database, access: Access) -> FastAPI:
+def create_app(store: Store, access: Access) -> FastAPI:
     app = FastAPI(
         title="assess",
         version="1",
@@ -36,7 +36,7 @@ def create_app(database: Database, access: Access) -> FastAPI:
         docs_url=None,
         redoc_url=None,
     )
-    app.state.site = Site(database)
+    app.state.site = Site(store)
     for routes in (pages, downloads, json_api):
         app.include_router(routes.router)
     for kind in (AssessError, RequestValidationError, HTTPException, Exception):

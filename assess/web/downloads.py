@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Annotated, Literal, TypeVar
 
+import pandas as pd
 from fastapi import APIRouter, HTTPException, Query
 from fastapi.responses import Response
 from matplotlib.figure import Figure
@@ -12,7 +13,7 @@ from assess.report.figures import drawn_as
 from assess.report.kobe import kobe_figure
 from assess.report.overview import Overview
 from assess.report.series import headlines, in_common_units
-from assess.web.explorer import Choice, as_csv
+from assess.web.explorer import Choice, VerdictChoice, as_csv
 from assess.web.site import OfSite
 
 router = APIRouter(include_in_schema=False)
@@ -40,10 +41,20 @@ def style(site: OfSite) -> Response:
     return Response(site.templates.get_template("site.css").render(), media_type="text/css")
 
 
+def _csv(rows: pd.DataFrame, name: str) -> Response:
+    return Response(
+        as_csv(rows), media_type="text/csv", headers={"Content-Disposition": f'attachment; filename="{name}"'}
+    )
+
+
+@router.get("/verdicts.csv")
+def verdicts_csv(site: OfSite, choice: Annotated[VerdictChoice, Query()]) -> Response:
+    return _csv(choice.rows(site.database), "verdicts.csv")
+
+
 @router.get("/history.csv")
 def history_csv(site: OfSite, choice: Annotated[Choice, Query()]) -> Response:
-    saving = {"Content-Disposition": 'attachment; filename="history.csv"'}
-    return Response(as_csv(choice.rows(site.database)), media_type="text/csv", headers=saving)
+    return _csv(choice.rows(site.database), "history.csv")
 
 
 @router.get("/history.{suffix}")
@@ -64,8 +75,8 @@ def years(site: OfSite, suffix: FigureFormat, stock: str, panel: int = 0) -> Res
 @router.get("/figures/kobe.{suffix}")
 def kobe(site: OfSite, suffix: FigureFormat, stock: str, panel: int = 0) -> Response:
     with site.store.read() as connection:
-        size, fishing = _one_of(Overview(site.store, connection, stock).status.tracks, panel)
-    return _figure(lambda: kobe_figure(size, fishing), suffix)
+        track = _one_of(list(Overview(site.store, connection, stock).status.tracks()), panel)
+    return _figure(lambda: kobe_figure(track), suffix)
 
 
 @router.get("/runs/{number}/figure.{suffix}")

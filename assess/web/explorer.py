@@ -1,4 +1,4 @@
-"""A choice of rows from a stock's history. It lives in the address, so a page, its figure and its CSV agree."""
+"""A choice of rows from the history or the verdicts. It lives in the address, so a page and its CSV agree."""
 
 import csv
 import io
@@ -8,9 +8,9 @@ import pandas as pd
 from pydantic import BeforeValidator, ConfigDict, Field
 
 from assess.api import Database
-from assess.report.wording import QUANTITY_NAMES
 from assess.support.tables import plain_records
 from assess.support.text import inert_in_spreadsheet
+from assess.vocabulary.quantities import LEADING
 from assess.web.shapes import Shape
 
 _BLANK_IS_NONE = BeforeValidator(lambda value: None if value == "" else value)
@@ -65,6 +65,34 @@ class Choice(Shape):
         return self.chosen(self.available(database))
 
 
+class VerdictChoice(Shape):
+    model_config = ConfigDict(extra="forbid")
+
+    stock: str | None = None
+    """Only this stock's."""
+    all_years: bool = False
+    """Whether to give every year, and not only the latest."""
+    verdict: list[str] = Field(default_factory=list)
+    """Only within, beyond-target, beyond-limit or not-judged; repeatable."""
+    change: list[str] = Field(default_factory=list)
+    """Only better, worse or same; repeatable."""
+    aspect: str | None = None
+    """Only size, or only fishing."""
+    search: str | None = None
+    """Words of a stock's code, name, species or region."""
+    species: str | None = None
+    """Words of its species."""
+    region: str | None = None
+    """Words of its sea, council or management plan."""
+    as_of: Annotated[str | None, _BLANK_IS_NONE] = None
+    """As things stood at this load or date."""
+    accepted: bool = False
+    """Whether to judge only accepted runs."""
+
+    def rows(self, database: Database) -> pd.DataFrame:
+        return database.verdicts(**self.model_dump(include=set(VerdictChoice.model_fields)))
+
+
 def methods_of(rows: pd.DataFrame) -> "pd.Series[str]":
     return rows["method"].where(rows["method"].notna(), rows["analysis"])
 
@@ -72,7 +100,7 @@ def methods_of(rows: pd.DataFrame) -> "pd.Series[str]":
 def quantities_in(rows: pd.DataFrame) -> list[str]:
     """The leading ones first."""
     held = set(rows["quantity"])
-    return [name for name in QUANTITY_NAMES if name in held] + sorted(held - QUANTITY_NAMES.keys(), key=str.casefold)
+    return [name for name in LEADING if name in held] + sorted(held - set(LEADING), key=str.casefold)
 
 
 def as_csv(rows: pd.DataFrame) -> bytes:

@@ -7,11 +7,20 @@ from fastapi import APIRouter, Depends, HTTPException, Query, Request
 from pydantic import Field
 
 from assess.report.overview import Overview
+from assess.report.verdicts import gauge_row
 from assess.support.errors import choices
 from assess.support.tables import plain_records
-from assess.web import listings, shapes
-from assess.web.explorer import Choice
-from assess.web.shapes import Paged
+from assess.views.coverage import COVERAGE
+from assess.views.estimates import ESTIMATES, HISTORY, REVISIONS
+from assess.views.loads import LISTED_LOADS, LOAD_DETAILS, REJECTS, load_details
+from assess.views.probes import DIFFERENCES
+from assess.views.runs import DIAGNOSTICS, RUNS, SETTINGS, STANDINGS, TRACE
+from assess.views.schedules import DIGEST, FIRINGS, SCHEDULES
+from assess.views.stocks import SUMMARIES
+from assess.views.verdicts import GAUGE_ROWS, VERDICT_ROWS
+from assess.web import shapes
+from assess.web.explorer import Choice, VerdictChoice
+from assess.web.shapes import page_of, row_of
 from assess.web.site import LAST_PAGE, OfSite, Page, Paging, page_address
 
 
@@ -29,6 +38,7 @@ USUAL_SIZE, LARGEST_SIZE = 100, 5000
 _PAGE, _SIZE = "From 1.", f"Rows on a page, at most {LARGEST_SIZE}."
 
 StockCode = Annotated[str, Query(min_length=1, description="The stock's code.")]
+AnyStock = Annotated[str | None, Query(description="Only this stock's.")]
 Search = Annotated[str, Query(description="Words that must all appear.")]
 
 
@@ -47,136 +57,152 @@ class Pager:
         return {"items": page.rows, "total": page.total, "page": number, "next": following}
 
     def table(self, rows: pd.DataFrame) -> dict[str, Any]:
-        own = rows.iloc[self.paging.start : self.paging.start + self.paging.size]
+        own = rows.iloc[self.paging.window.of(range(len(rows)))]
         return self.answer(Page(plain_records(own), len(rows), self.paging))
 
 
 Pages = Annotated[Pager, Depends()]
 
 
-class PagedChoice(Choice):
+class _PageChoice(shapes.Shape):
     page: int = Field(1, ge=1, le=LAST_PAGE, description=_PAGE)
     per_page: int = Field(USUAL_SIZE, ge=1, le=LARGEST_SIZE, description=_SIZE)
 
 
-@router.get("/stocks", response_model=Paged[shapes.StockRow])
+class PagedChoice(_PageChoice, Choice):
+    pass
+
+
+class PagedVerdicts(_PageChoice, VerdictChoice):
+    pass
+
+
+@router.get("/stocks", response_model=page_of(SUMMARIES))
 def stocks(site: OfSite, pages: Pages, search: Search = "") -> Any:
     """The stocks, with status, staleness and last run."""
-    return pages.answer(listings.stock_page(site, pages.paging, search))
+    return pages.answer(site.stock_page(pages.paging, search))
 
 
-@router.get("/stock-status", response_model=Paged[shapes.StockStatusRow])
+@router.get("/verdicts", response_model=page_of(VERDICT_ROWS))
+def verdicts(request: Request, site: OfSite, choice: Annotated[PagedVerdicts, Query()]) -> Any:
+    """Each stock's size and fishing pressure, judged against its reference points."""
+    return Pager(request, choice.page, choice.per_page).table(choice.rows(site.database))
+
+
+@router.get("/revisions", response_model=page_of(REVISIONS))
+def revisions(site: OfSite, pages: Pages, stock: AnyStock = None) -> Any:
+    """How far each stock's estimates were revised from one assessment to the next, the most revised first."""
+    return pages.table(site.database.revisions(stock))
+
+
+@router.get("/stock-status", response_model=page_of(GAUGE_ROWS))
 def stock_status(site: OfSite, pages: Pages, stock: StockCode) -> Any:
-    """A stock's latest estimates against their reference points."""
+    """The latest estimates of a stock that can be judged, each against its reference points."""
     with site.store.read() as connection:
-        gauges = Overview(site.store, connection, stock).status.gauges
-    rows = [
-        gauge.latest
-        | {"reference_point": gauge.point.name, "reference_value": gauge.point.value, "reference_source": gauge.origin}
-        | {"side": gauge.side, "uncertain": gauge.straddles if gauge.bounded else None}
-        for gauge in gauges
-    ]
+        readings = Overview(site.store, connection, stock).status.last_readings()
+    rows = [gauge_row(each, gauge) for each in readings for gauge in (each.target, each.limit) if gauge and each.judged]
     return pages.answer(pages.paging.of(rows))
 
 
-@router.get("/status", response_model=Paged[shapes.StandingRow])
+@router.get("/status", response_model=page_of(STANDINGS))
 def status(site: OfSite, pages: Pages, stock: StockCode) -> Any:
     """Whether each of a stock's analyses is up to date, and why not."""
     return pages.table(site.database.status(stock))
 
 
-@router.get("/coverage", response_model=Paged[shapes.CoverageRow])
+@router.get("/coverage", response_model=page_of(COVERAGE))
 def coverage(site: OfSite, pages: Pages, stock: StockCode) -> Any:
     """What data a stock has, by kind and year."""
     return pages.table(site.database.data("coverage", stock))
 
 
-@router.get("/history", response_model=Paged[shapes.HistoryRow])
+@router.get("/history", response_model=page_of(HISTORY))
 def history(request: Request, site: OfSite, choice: Annotated[PagedChoice, Query()]) -> Any:
     """A stock's computed and imported estimates."""
     return Pager(request, choice.page, choice.per_page).table(choice.rows(site.database))
 
 
-@router.get("/runs", response_model=Paged[shapes.RunRow])
+@router.get("/runs", response_model=page_of(RUNS))
 def runs(
     site: OfSite,
     pages: Pages,
-    stock: Annotated[str | None, Query(description="Only this stock's.")] = None,
+    stock: AnyStock = None,
     load: Annotated[int | None, Query(description="Only those that drew on this load.")] = None,
 ) -> Any:
     """The runs, failures too, newest first."""
-    return pages.answer(listings.run_page(site, pages.paging, stock, load))
+    return pages.answer(site.run_page(pages.paging, stock, load))
 
 
-@router.get("/runs/{run}", response_model=shapes.RunRow)
+@router.get("/runs/{run}", response_model=row_of(RUNS))
 def one_run(site: OfSite, run: int) -> Any:
     """One run."""
     return plain_records(site.database.show(run, part="run"))[0]
 
 
-@router.get("/runs/{run}/estimates", response_model=Paged[shapes.EstimateRow])
+@router.get("/runs/{run}/estimates", response_model=page_of(ESTIMATES))
 def estimates(site: OfSite, pages: Pages, run: int) -> Any:
     """A run's estimates."""
     return pages.table(site.database.show(run, part="estimates"))
 
 
-@router.get("/runs/{run}/settings", response_model=Paged[shapes.SettingRow])
+@router.get("/runs/{run}/settings", response_model=page_of(SETTINGS))
 def settings(site: OfSite, pages: Pages, run: int) -> Any:
     """A run's settings, and where each came from."""
     return pages.table(site.database.show(run, part="settings"))
 
 
-@router.get("/runs/{run}/diagnostics", response_model=Paged[shapes.DiagnosticRow])
+@router.get("/runs/{run}/diagnostics", response_model=page_of(DIAGNOSTICS))
 def diagnostics(site: OfSite, pages: Pages, run: int) -> Any:
     """A run's notes, warnings and errors."""
     return pages.table(site.database.show(run, part="diagnostics"))
 
 
-@router.get("/runs/{run}/trace", response_model=Paged[shapes.TraceRow])
+@router.get("/runs/{run}/trace", response_model=page_of(TRACE))
 def trace(site: OfSite, pages: Pages, run: int) -> Any:
     """The tables, files and runs that a run rests on, with their hashes."""
     return pages.table(site.database.trace(run))
 
 
-@router.get("/runs/{old}/diff/{new}", response_model=Paged[shapes.DifferenceRow])
+@router.get("/runs/{old}/diff/{new}", response_model=page_of(DIFFERENCES))
 def diff(site: OfSite, pages: Pages, old: int, new: int) -> Any:
     """All that differs between two runs."""
     return pages.table(site.database.diff(old, new))
 
 
-@router.get("/loads", response_model=Paged[shapes.LoadRow])
+@router.get("/loads", response_model=page_of(LISTED_LOADS))
 def loads(site: OfSite, pages: Pages, search: Search = "") -> Any:
     """The loads, newest first."""
-    return pages.answer(listings.load_page(site, pages.paging, search))
+    return pages.answer(site.load_page(pages.paging, search))
 
 
-@router.get("/loads/{load}")
-def one_load(site: OfSite, load: int) -> shapes.LoadDetails:
+@router.get("/loads/{load}", response_model=row_of(LOAD_DETAILS))
+def one_load(site: OfSite, load: int) -> Any:
     """One load, with its warnings and its differences from the version before."""
-    return listings.load_details(site, load)
+    with site.store.read() as connection:
+        return load_details(connection, load)
 
 
-@router.get("/loads/{load}/rejects", response_model=Paged[shapes.RejectRow])
+@router.get("/loads/{load}/rejects", response_model=page_of(REJECTS))
 def rejects(site: OfSite, pages: Pages, load: int) -> Any:
     """The faults in the rows that a load skipped."""
     return pages.table(site.database.loads(load, rejects=True))
 
 
-@router.get("/schedules", response_model=Paged[shapes.ScheduleRow])
+@router.get("/schedules", response_model=page_of(SCHEDULES))
 def schedules(site: OfSite, pages: Pages) -> Any:
     """The schedules."""
     return pages.table(site.database.schedules())
 
 
-@router.get("/firings", response_model=Paged[shapes.FiringRow])
+@router.get("/firings", response_model=page_of(FIRINGS))
 def firings(
     site: OfSite, pages: Pages, schedule: Annotated[str | None, Query(description="Only this schedule's.")] = None
 ) -> Any:
     """The schedules' log, newest first."""
-    return pages.answer(listings.firing_page(site, pages.paging, schedule))
+    return pages.answer(site.firing_page(pages.paging, schedule))
 
 
-@router.get("/firings/{firing}/digest", response_model=Paged[shapes.DigestRow])
+@router.get("/firings/{firing}/digest", response_model=page_of(DIGEST))
 def digest(site: OfSite, pages: Pages, firing: int) -> Any:
     """What a firing loaded, reran and found."""
     return pages.table(site.database.schedule_digest(firing))

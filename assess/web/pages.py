@@ -14,10 +14,11 @@ from assess.report.overview import Overview
 from assess.report.rows import split
 from assess.report.run_details import details_of
 from assess.report.series import headlines, in_common_units
+from assess.status.judge import CHANGES, VERDICTS
 from assess.store import runs
-from assess.store.schema.results import run as run_table
+from assess.store.estimates import estimates_in
 from assess.support.tables import plain_records
-from assess.web import listings
+from assess.views.loads import load_details
 from assess.web.explorer import Choice, methods_of, quantities_in
 from assess.web.site import LAST_PAGE, OfSite, Paging, address
 
@@ -31,10 +32,12 @@ class ChoiceOnPage(Choice):
 
 
 @router.get("/")
-def stocks(request: Request, site: OfSite, search: str = "", page: PageNumber = 1) -> HTMLResponse:
-    return site.render(
-        request, "stocks.html", search=search, page=listings.stock_page(site, Paging(page, STOCKS_A_PAGE), search)
-    )
+def stocks(
+    request: Request, site: OfSite, search: str = "", verdict: str = "", change: str = "", page: PageNumber = 1
+) -> HTMLResponse:
+    chosen = {"search": search, "verdict": verdict, "change": change}
+    found = site.stock_page(Paging(page, STOCKS_A_PAGE), **chosen)
+    return site.render(request, "stocks.html", chosen=chosen, verdicts=VERDICTS, changes=CHANGES, page=found)
 
 
 @router.get("/stocks/{code:path}")
@@ -45,8 +48,8 @@ def stock(request: Request, site: OfSite, code: str) -> HTMLResponse:
             request,
             "stock.html",
             overview=overview,
-            panels=[(panel_title(panel), panel[0]["quantity"]) for panel in summary_panels(overview.headlines)],
-            kobe=[kobe_title(size) for size, _ in overview.status.tracks],
+            panels=[(panel_title(panel), panel[0].quantity) for panel in summary_panels(overview.headlines)],
+            kobe=[kobe_title(track) for track in overview.status.tracks()],
             revisions=overview.revisions(refit=False),
         )
 
@@ -72,13 +75,15 @@ def history(request: Request, site: OfSite, choice: Annotated[ChoiceOnPage, Quer
         methods=sorted({*methods_of(choice.of_quantity(available)), *choice.method}),
         panels=[panel_title(panel) for panel in panels[:MOST_PANELS]],
         undrawn=max(0, len(panels) - MOST_PANELS),
-        page=Paging(choice.page, ROWS_A_PAGE).of(in_common_units(plain_records(rows))),
+        page=Paging(choice.page, ROWS_A_PAGE).of(
+            list(zip(in_common_units(estimates_in(rows)), plain_records(rows), strict=True))
+        ),
     )
 
 
 @router.get("/runs")
 def run_list(request: Request, site: OfSite, stock: str | None = None, page: PageNumber = 1) -> HTMLResponse:
-    found = listings.run_page(site, Paging(page, ROWS_A_PAGE), stock)
+    found = site.run_page(Paging(page, ROWS_A_PAGE), stock)
     return site.render(request, "runs.html", stock=stock, page=found)
 
 
@@ -86,7 +91,7 @@ def run_list(request: Request, site: OfSite, stock: str | None = None, page: Pag
 def run(request: Request, site: OfSite, number: int, page: PageNumber = 1) -> HTMLResponse:
     with site.store.read() as connection:
         found = details_of(connection, runs.get_run(connection, number))
-        versions = runs.runs_where(connection, run_table.c.analysis_id == found.run.analysis_id)
+        versions = runs.versions_of(connection, found.run.analysis_id)
         accepted = runs.accepted_run_ids(connection)
     return site.render(
         request,
@@ -95,7 +100,7 @@ def run(request: Request, site: OfSite, number: int, page: PageNumber = 1) -> HT
         versions=versions,
         accepted=accepted,
         trace=split(site.database.trace(number), "run"),
-        page=Paging(page, ROWS_A_PAGE).of(sorted(found.estimates, key=lambda row: row["label"] is not None)),
+        page=Paging(page, ROWS_A_PAGE).of(sorted(found.estimates, key=lambda row: row.label is not None)),
     )
 
 
@@ -109,25 +114,25 @@ def compare(request: Request, site: OfSite, old: int, new: int, page: PageNumber
 
 @router.get("/loads")
 def loads(request: Request, site: OfSite, search: str = "", page: PageNumber = 1) -> HTMLResponse:
-    return site.render(
-        request, "loads.html", search=search, page=listings.load_page(site, Paging(page, ROWS_A_PAGE), search)
-    )
+    return site.render(request, "loads.html", search=search, page=site.load_page(Paging(page, ROWS_A_PAGE), search))
 
 
 @router.get("/loads/{number}")
 def load(request: Request, site: OfSite, number: int, page: PageNumber = 1) -> HTMLResponse:
+    with site.store.read() as connection:
+        details = load_details(connection, number)
     return site.render(
         request,
         "load.html",
-        load=listings.load_details(site, number),
+        load=details,
         rejects=Paging(1, ROWS_A_PAGE).of(plain_records(site.database.loads(number, rejects=True))),
-        page=listings.run_page(site, Paging(page, ROWS_A_PAGE), load=number),
+        page=site.run_page(Paging(page, ROWS_A_PAGE), load=number),
     )
 
 
 @router.get("/schedules")
 def schedules(request: Request, site: OfSite, name: str | None = None, page: PageNumber = 1) -> HTMLResponse:
-    log = listings.firing_page(site, Paging(page, ROWS_A_PAGE), name)
+    log = site.firing_page(Paging(page, ROWS_A_PAGE), name)
     return site.render(
         request, "schedules.html", schedules=plain_records(site.database.schedules()), name=name, page=log
     )

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import uvicorn
 
-from assess.api import Database
+from assess.store.connection import Store
 from assess.support.errors import AssessError
 from assess.web.access import Access, is_loopback
 from assess.web.app import create_app
@@ -24,17 +24,17 @@ def listen(host: str, port: int) -> socket.socket:
         ) from None
 
 
-def server_for(database: Database, access: Access) -> uvicorn.Server:
-    app = create_app(database, access)
+def server_for(store: Store, access: Access) -> uvicorn.Server:
+    app = create_app(store, access)
     return uvicorn.Server(uvicorn.Config(app, log_level="warning", server_header=False, ws="none", lifespan="off"))
 
 
-def serve(database: Database, access: Access, port: int) -> None:
+def serve(store: Store, access: Access, port: int) -> None:
     """Until Ctrl+C."""
     with listen(access.host, port) as listener, suppress(KeyboardInterrupt):
         host = f"[{access.host}]" if ":" in access.host else access.host
-        log.info("Serving %s, read-only, at http://%s:%d/", database.location, host, listener.getsockname()[1])
+        log.info("Serving %s, read-only, at http://%s:%d/", store.name, host, listener.getsockname()[1])
         if not is_loopback(access.host):
             log.warning("Plain HTTP does not hide the token or the data. On a network you do not trust, add HTTPS.")
         log.info("Press Ctrl+C to stop.")
-        server_for(database, access).run([listener])
+        server_for(store, access).run([listener])

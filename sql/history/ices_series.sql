@@ -15,4 +15,5 @@ FROM chosen_code AS s
 CROSS JOIN estimate AS e
 CROSS JOIN current_load AS l
 WHERE e.stock_id = s.id AND l.id = e.load_id AND e.assessment = 'ICES' AND (e.year IS NOT NULL OR e.quantity = 'FMSY')
+  AND e.quantity NOT IN ('catch', 'landings', 'discards', 'recruitment')
 GROUP BY s.code, e.assessment_year, e.quantity, e.unit, e.reported_unit

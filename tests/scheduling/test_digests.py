@@ -1,18 +1,14 @@
 """What a firing loads, and what its digest says."""
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from tally import drawing_on, lengths_csv
 
 from assess import AssessError
-from assess.inputs.snapshot import Snapshot
-from assess.jobs.movements import movements
+from assess.jobs.digest import movements
 from assess.runs.fitting.capacity import Capacity
 from assess.runs.fitting.workers import Workers
-from assess.status.points import ReferencePoint, loaded_points
-from assess.store.loads import latest_change
-from assess.store.stocks import get_stock
+from assess.store.schedules import Entry
+from assess.vocabulary.estimate import Estimate
 
 pytestmark = pytest.mark.usefixtures("fitting_here")
 
@@ -134,61 +130,13 @@ def test_per_recruit_limits_of_another_analysis_apply(lab, clock, fire):
 
 
 def estimate(quantity, value, year=None, unit="1/year", sex=None, label=None):
-    return {"quantity": quantity, "value": value, "year": year, "unit": unit, "sex": sex, "label": label}
-
-
-def crossings(old, new, *points):
-    return [entry.message for entry in movements(old, new, 10, points) if entry.event == "crossed"]
-
-
-def test_a_new_final_year_is_compared_with_the_old_one():
-    old = [estimate("B/BMSY", 0.7, 2019, "1"), estimate("B/BMSY", 1.1, 2020, "1")]
-    new = [*old, estimate("B/BMSY", 0.8, 2021, "1"), estimate("B/BMSY", 0.9, 2022, "1")]
-    assert crossings(old, new) == ["B/BMSY 2022 is below 1: 0.9, from 1.1 in 2020"]
-
-
-def test_a_runs_own_reference_point_may_be_what_moves():
-    old, new = ([estimate("F", 0.3, 2020), estimate("FMSY", fmsy)] for fmsy in (0.4, 0.2))
-    assert crossings(old, new) == ["F 2020 is above FMSY of this analysis (0.2): 0.3, from 0.3"]
-
-
-def test_reference_points_are_converted_and_keep_to_their_own_kind():
-    old, new = ([estimate("SSB", kg, 2020, "kg", "female")] for kg in (2100, 1900))
-
-    def found(*point, sex="female"):
-        return [entry.message for entry in movements(old, new, 10, [ReferencePoint("Blim", *point, "advice", sex=sex)])]
-
-    assert found("SSB", 2, "t") == ["SSB 2020 female is below Blim of advice (2000): 1900, from 2100"]
-    assert found("SSB", 2000, None) == ["SSB was not compared with Blim of advice: their units are kg and unknown"]
-    assert found("SSB", 2, "t", sex="male") == found("SSB", 2, "t", sex=None) == found("biomass", 2, "t") == []
-
-
-@pytest.mark.parametrize(("pressure", "unit"), [("F", "1/year"), ("Harvest rate", None)])
-def test_ices_reference_points_take_the_unit_of_their_series(lab, write, pressure, unit):
-    header = "fishstock,AssessmentYear,Year,SSB,stockSizeDescription,stockSizeUnits,F,fishingPressureDescription"
-    lab.db.load("sag", write("summary.csv", f"{header}\ncod,2020,2019,900,SSB,tonnes,0.4,{pressure}\n"))
-    lab.db.load(
-        "sag", write("points.csv", "StockKeyLabel,AssessmentYear,FMSY,Blim\ncod,2019,0.2,700\ncod,2020,0.3,800\n")
-    )
-    with lab.db._store.read() as connection:
-        snapshot = Snapshot(lab.db._store, get_stock(connection, "cod"), latest_change(connection))
-    points = {point.title: point for point in loaded_points(snapshot)}
-    assert points.keys() == {"FMSY of ICES 2020", "Blim of ICES 2020"}
-    assert points["FMSY of ICES 2020"].unit == unit
-    assert points["Blim of ICES 2020"].value_in("kg") == 800_000
-
-
-@given(st.floats(0, 2), st.floats(0, 2), st.floats(0.1, 1))
-def test_a_crossing_is_a_change_of_side_however_small_the_move(old, new, limit):
-    point = ReferencePoint("FMSY", "F", limit, "1/year", "advice")
-    found = crossings([estimate("F", old)], [estimate("F", new)], point)
-    assert len(found) == (min(old, new) <= limit < max(old, new))
+    return Estimate(quantity, year, sex, label, value, unit=unit)
 
 
 def test_a_move_from_zero_or_to_another_unit_is_reported_and_a_part_is_not():
     old = [estimate("F", 0.0), estimate("N", 5.0, unit="number"), estimate("Z", 1.0, label="40-50")]
     new = [estimate("F", 0.1), estimate("N", 5.0, unit="thousand"), estimate("Z", 9.0, label="40-50")]
-    assert [entry.message for entry in movements(old, new, 10, [])] == [
+    assert [entry.message for entry in movements(Entry(event="moved", message=""), old, new, 10)] == [
         "F went from 0 to 0.1",
         "N changed its unit, from 5 number to 5 thousand",
     ]

@@ -12,7 +12,7 @@ from tally import Lab, drawing_on, gone, states, wait_for
 import assess
 from assess.runs.fitting import cluster, workers
 from assess.runs.prepare import Preparer
-from assess.runs.reassess import reassess
+from assess.runs.runner import bring_up_to_date
 
 PLAN = {"base": "noise = 0.01", "next": drawing_on("base"), "last": drawing_on("next") + "\nnoise = 0.1\nseed = 7"}
 
@@ -85,7 +85,7 @@ def test_a_slow_reassessment_does_not_bury_a_newer_result(lab, change):
             return super().submit(job)
 
     lab.add_stock("cod")
-    assert [standing.state for standing in reassess(lab.db._store, None, Overtaken())] == ["stale"]
+    assert [standing.state for standing in bring_up_to_date(lab.db._store, None, Overtaken())] == ["stale"]
     assert lab.results() == [["cod", "base", 1, 2020, 0.9]]
 
 
@@ -161,5 +161,5 @@ def test_the_loss_of_the_dask_scheduler_is_an_error_and_not_a_run(lab, dask_sche
                 dask_scheduler.close()
 
         with pytest.raises(assess.AssessError, match="Finished runs are stored"):
-            reassess(lab.db._store, None, remote, lose_it_once_work_is_sent)
+            bring_up_to_date(lab.db._store, None, remote, lose_it_once_work_is_sent)
     assert lab.db.runs().empty

@@ -47,6 +47,7 @@ TALLY = Method(
     inputs={"lengths": LENGTHS},
     fit=_fit,
     quantities={"F": "count / 100 + m"},
+    basis="selected",
     plots=(),
 )
 

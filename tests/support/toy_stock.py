@@ -6,7 +6,7 @@ from pydantic import Field
 
 from assess.estimators.core import NotEstimable, Value
 from assess.inputs.lengths import LENGTHS
-from assess.methods.contract import FromRun, Method, Result, Settings
+from assess.methods.contract import Amendment, FromRun, Method, Result, Settings
 from assess.methods.registry import all_methods
 
 
@@ -67,6 +67,8 @@ class Toy:
             self.install(method)
 
     def install(self, method, **changes):
+        versions = range(2, changes.get("version", 1) + 1)
+        changes.setdefault("amendments", tuple(Amendment(version, f"Mend {version}.") for version in versions))
         self.monkeypatch.setitem(all_methods(), method.name, replace(method, **changes))
 
     def load(self, counts):

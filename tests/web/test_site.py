@@ -16,7 +16,7 @@ from reference import ROOT
 from assess.store.bulk import Batch
 from assess.store.schema.catalog import stock
 from assess.support.tables import plain_records
-from assess.web import json_api, stock_list
+from assess.web import json_api
 from assess.web.site import address
 
 
@@ -103,8 +103,8 @@ def test_a_thousand_stocks_cost_only_a_page(db, serve, monkeypatch):
     stocks = [{"code": f"s{number:03}", "species": None if number % 400 else "Gadus morhua"} for number in range(1000)]
     with db._store.write() as connection:
         connection.execute(stock.insert().values(length_unit="cm", season_start=1), stocks)
-    worked_out, row = [], stock_list._row
-    monkeypatch.setattr(stock_list, "_row", lambda *given: worked_out.append(1) or row(*given))
+    worked_out, row = [], stocks._summary
+    monkeypatch.setattr(stocks, "_summary", lambda *given: worked_out.append(1) or row(*given))
     client = serve(db)
     for _ in range(2):
         assert "Page 40 of 40; 1,000 stocks" in page(client, "/?page=40").text

@@ -25,6 +25,13 @@ class Cohort:
         """Without the plus group, whose F is assumed."""
         return float(self.f[:-1].mean())
 
+    def f_from(self, length: float) -> float:
+        """The catch over the mean number in the sea, in the classes that start at a length or above it."""
+        chosen = self.classes.lower[:-1] >= length
+        if not chosen.any():
+            raise NotEstimable(f"Only the plus group is as long as {length:g}. Lower from_length.", "too-few-classes")
+        return float(self.classes.count[:-1][chosen].sum() / self.mean_numbers[:-1][chosen].sum())
+
 
 def with_plus_group(classes: LengthClasses, linf: float) -> LengthClasses:
     """The last class is the plus group. It takes in any class that reaches Linf, which no animal grows through."""

@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from assess.estimators.core import NORMAL_QUANTILE, NotEstimable, Value
 
@@ -27,9 +27,14 @@ def cushing(tmax: float, survivors: float = 0.01) -> float:
     return -math.log(survivors) / tmax
 
 
-def pauly(linf: float, k: float, temperature: float) -> Value:
-    """log10 M = -0.0066 - 0.279 log10 Linf + 0.6543 log10 K + 0.4634 log10 T, with a residual SD of 0.245."""
-    return _predicted(10**-0.0066 * linf**-0.279 * k**0.6543 * temperature**0.4634, 0.245 * math.log(10))
+def pauly(linf: float, k: float, temperature: float, cvs: Sequence[float] = (0, 0, 0)) -> Value:
+    """log10 M = -0.0066 - 0.279 log10 Linf + 0.6543 log10 K + 0.4634 log10 T, with a residual SD of 0.245.
+
+    `cvs` are those of Linf, K and T. Linf and K are added as if they correlated at -1, which fits of growth nearly do.
+    """
+    of_growth, of_temperature = 0.279 * cvs[0] + 0.6543 * cvs[1], 0.4634 * cvs[2]
+    log_sd = math.hypot(0.245 * math.log(10), of_growth, of_temperature)
+    return _predicted(10**-0.0066 * linf**-0.279 * k**0.6543 * temperature**0.4634, log_sd)
 
 
 RELATIONS: dict[str, Callable[..., Value]] = {

@@ -10,11 +10,15 @@ import sqlalchemy as sa
 
 from assess.ingest.fields import MISSING_NUMBER, TEXT, CellType
 from assess.ingest.kind import Kind, Totals
+from assess.ingest.rows import Rows
 from assess.ingest.tidy import totals_by_year
-from assess.store.imported import SAME_ESTIMATE, find_jumps, without_superseded
-from assess.store.loads import Load
+from assess.store.aliases import likely_aliases
+from assess.store.estimates import SAME_ESTIMATE, without_superseded
+from assess.store.jumps import find_jumps
+from assess.store.loads import Load, stocks_in
 from assess.store.queries import query
 from assess.support.tables import plain_values
+from assess.vocabulary.finding import Finding, Findings, Remedy
 from assess.vocabulary.reported_units import Scale, scale_of
 
 Meaning = Callable[[str | None, str | None], tuple[str, Scale]]
@@ -57,25 +61,48 @@ def totals_by_assessment_year(estimates: pd.DataFrame) -> Totals:
     return totals
 
 
-def audit_estimates(connection: sa.Connection, load: Load) -> list[str]:
+def audit_estimates(connection: sa.Connection, load: Load) -> list[Finding]:
     rows = query(connection, "history/imported_beside_load", load.published_at, load_id=load.id)
     jumps = find_jumps(without_superseded(rows))
-    return _repeats(rows, load) + [jump.message for jump in jumps if load.id == jump.load]
+    return _repeats(rows, load) + [Finding("warning", "jump", jump.message) for jump in jumps if load.id == jump.load]
 
 
-def _repeats(rows: pd.DataFrame, load: Load) -> list[str]:
+def _repeats(rows: pd.DataFrame, load: Load) -> list[Finding]:
     earlier = without_superseded(rows[rows["load"] < load.id])
     pairs = earlier.merge(rows[rows["load"] == load.id], on=SAME_ESTIMATE, suffixes=("", "_new"))
-    warnings = []
+    warnings = Findings()
     for other, shared in pairs.groupby("load"):
         changed = shared[~np.isclose(shared["value"], shared["value_new"], rtol=1e-9, atol=0)]
         stocks = sorted(set(changed["stock"]))
         differing = f"{len(changed):,} differ, of {', '.join(stocks[:10])}{' and others' * (len(stocks) > 10)}"
-        warnings.append(
+        warnings.warn(
+            "repeated-estimates",
             f"{load.file_name} repeats {len(shared):,} estimates of load {other}, and "
-            f"{differing if stocks else 'agrees with it'}. The history shows those of the later load."
+            f"{differing if stocks else 'agrees with it'}. The history shows those of the later load.",
         )
     return warnings
+
+
+def audit_with_former_codes(connection: sa.Connection, load: Load) -> list[Finding]:
+    """ICES changed its codes in 2017, which cuts each stock's history in two."""
+    found, loaded = audit_estimates(connection, load), stocks_in(connection, load)
+    if pairs := [pair for pair in likely_aliases(connection, load.published_at) if loaded & set(pair[:2])]:
+        message = (
+            f"Going by their landings, {len(pairs):,} of the stocks were assessed under another code before, such as "
+            f"{pairs[0][0]} under {pairs[0][1]}. Each code is a stock of its own until it is made an alias."
+        )
+        remedy = Remedy("List the likely pairs.", command=("stock", "suggest-aliases"))
+        found.append(Finding("warning", "former-codes", message, remedy))
+    return found
+
+
+def described_stocks(rows: Rows, code: str, **fields: str) -> dict[str, pd.DataFrame]:
+    """The table of descriptions, if the file has any: for each stock, the last that it gives of each field."""
+    given = rows.frame(stock=rows[code], **{name: rows[field] for name, field in fields.items()})
+    latest = (
+        given.loc[rows["assessment_year"].sort_values(kind="stable").index].groupby("stock").last().dropna(how="all")
+    )
+    return {"stock_description": latest.reset_index()} if len(latest) else {}
 
 
 def of_past_assessments(kind: Kind) -> Kind:
@@ -84,5 +111,5 @@ def of_past_assessments(kind: Kind) -> Kind:
         kind,
         options=tuple(name for name in kind.options if name != "stock"),
         creates_stocks=True,
-        audit=audit_estimates,
+        audit=audit_with_former_codes,
     )

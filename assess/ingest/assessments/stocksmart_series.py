@@ -10,9 +10,9 @@ from assess.ingest.fields import NUMBER, YEAR, BadCell, CellType
 from assess.ingest.formats.grid import Grid
 from assess.ingest.problems import BadFile, Problem
 from assess.ingest.vocabulary import plain_name
+from assess.store.estimates import STOCK_SMART
 from assess.support.errors import AssessError
 
-ASSESSMENT = "Stock SMART"
 _HEADINGS = ("stock_name", "assessment_year", "parameter", "description", "unit")
 _MEANINGS: dict[str, Meaning] = {
     "abundance": stock_size,
@@ -96,7 +96,7 @@ def read_time_series(grid: Grid) -> pd.DataFrame:
         raise BadFile(grid.file_name, sheet.problems)
     if not any(record["value"] is not None for record in records):
         raise AssessError(f"{grid.file_name} has no values under its headings. Download it again.")
-    reported = pd.DataFrame(records).astype({"value": float}).assign(assessment=ASSESSMENT)
+    reported = pd.DataFrame(records).astype({"value": float}).assign(assessment=STOCK_SMART)
     return pd.concat(
         interpreted(rows.drop(columns="parameter"), _MEANINGS.get(str(name).lower()) or plainly(str(name)))
         for name, rows in reported.groupby("parameter")

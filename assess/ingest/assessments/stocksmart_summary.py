@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from assess.ingest.assessments.meanings import fishing_pressure, stock_size
-from assess.ingest.assessments.series import WORDS, interpreted, plainly, totals_by_assessment_year
+from assess.ingest.assessments.series import WORDS, described_stocks, interpreted, plainly, totals_by_assessment_year
 from assess.ingest.fields import NUMBER, YEAR, Field, whole_number
 from assess.ingest.rows import Rows
 from assess.ingest.tidy import Built
+from assess.store.estimates import STOCK_SMART_SUMMARY
 
-ASSESSMENT = "Stock SMART summary"
 _POINTS = {
     "f": {"flimit": "Flim", "fmsy": "FMSY", "ftarget": "Ftarget"},
     "b": {"blimit": "Blim", "bmsy": "BMSY"},
@@ -34,6 +34,9 @@ def _fields_of(side: str) -> Iterator[Field]:
 FIELDS = (
     Field("stock_name", WORDS, "The stock, which is created if it is new", required=True),
     Field("assessment_year", YEAR, "The year of the assessment", required=True),
+    Field("regional_ecosystem", WORDS, "The stock's region"),
+    Field("jurisdiction", WORDS, "The body that manages it"),
+    Field("fmp", WORDS, "Its fishery management plan"),
     Field("assessment_month", whole_number(1, 12), "Its month"),
     Field("assessment_model", WORDS, "Its method"),
     Field("update_type", WORDS, "Its purpose, such as Benchmark"),
@@ -57,7 +60,7 @@ def _assessments(rows: Rows) -> pd.DataFrame:
     return rows.frame(
         "assessment_year",
         stock=rows["stock_name"],
-        assessment=ASSESSMENT,
+        assessment=STOCK_SMART_SUMMARY,
         method=rows["assessment_model"],
         purpose=["; ".join(words for words in row if isinstance(words, str)) or None for row in purposes.to_numpy()],
         label=("month " + rows["assessment_month"].astype("string").fillna("unknown")).where(superseded),
@@ -73,9 +76,10 @@ def _year(rows: Rows, side: str) -> "pd.Series[float]":
     written = rows[f"{side}_year"]
     if (impossible := written.notna() & ~written.isin(range(1800, 2201))).any():
         line = impossible.idxmax()
-        rows.notes.append(
+        rows.notes.note(
+            "impossible-year",
             f"{side.upper()} Year is impossible on {impossible.sum():,} rows, first on line {line} "
-            f"({written[impossible].iloc[0]:g}). Those estimates are stored with no year."
+            f"({written[impossible].iloc[0]:g}). Those estimates are stored with no year.",
         )
     return written.mask(impossible)
 
@@ -91,9 +95,10 @@ def _side(rows: Rows, assessments: pd.DataFrame, side: str) -> Iterator[pd.DataF
         mismatch = estimate / point / ratio.where(ratio >= 0.01)
         other_scale = (mismatch > _MOST_MISMATCH) | (mismatch < 1 / _MOST_MISMATCH)
         if other_scale.any():
-            rows.notes.append(
+            rows.notes.note(
+                "point-unit",
                 f"{quantity} is stored with no unit on {other_scale.sum():,} rows, first on line "
-                f"{other_scale.idxmax()}: their ratio shows that it is not in the unit of {side.upper()}."
+                f"{other_scale.idxmax()}: their ratio shows that it is not in the unit of {side.upper()}.",
             )
         reported = described.assign(value=point)
         unitless = interpreted(reported[other_scale].assign(reported_unit=None), plainly(quantity))
@@ -110,7 +115,10 @@ def build(rows: Rows) -> Built:
     parts = [*_side(rows, assessments, "f"), *_side(rows, assessments, "b"), interpreted(msy, plainly("MSY"))]
     estimates = pd.concat(parts).sort_index(kind="stable").astype({"year": "Int64"})
     if markers := sum(rows[field.name].isin(_MISSING_MARKERS).sum() for field in FIELDS if field.type is NUMBER):
-        rows.notes.append(f"{markers:,} values of -999 or -9999 were taken as missing.")
+        rows.notes.note("missing-marker", f"{markers:,} values of -999 or -9999 were taken as missing.")
     if len(empty := rows.lines.difference(estimates.index)):
-        rows.notes.append(f"{len(empty):,} assessments give no estimate, first on line {empty[0]}.")
-    return Built({"estimate": estimates}, totals_by_assessment_year(estimates))
+        rows.notes.note("no-estimate", f"{len(empty):,} assessments give no estimate, first on line {empty[0]}.")
+    described = described_stocks(
+        rows, "stock_name", region="regional_ecosystem", jurisdiction="jurisdiction", management_plan="fmp"
+    )
+    return Built({"estimate": estimates, **described}, totals_by_assessment_year(estimates))

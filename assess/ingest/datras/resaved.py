@@ -12,6 +12,7 @@ from assess.ingest.kind import ReadOptions
 from assess.ingest.numbers import read_both_ways, shown_mark, standard_number
 from assess.ingest.table import filled
 from assess.support.errors import AssessError
+from assess.vocabulary.finding import Findings, Remedy
 
 _LEAST_COLUMNS = 10
 
@@ -25,7 +26,7 @@ def _holds_records(grid: Grid) -> bool:
     return any(map(_is_header, rows)) and any(row[0].upper() in RECORDS and filled(row) > 1 for row in rows)
 
 
-def resaved_members(path: Path, options: ReadOptions, notes: list[str]) -> dict[str, IO[bytes]]:
+def resaved_members(path: Path, options: ReadOptions, notes: Findings) -> dict[str, IO[bytes]]:
     """Each sheet that holds records, as the comma-separated text of a download, line for line."""
     grids = [grid for grid in read_grids(path, options.sheet, options.encoding) if _holds_records(grid)]
     if not grids:
@@ -34,7 +35,8 @@ def resaved_members(path: Path, options: ReadOptions, notes: list[str]) -> dict[
             "RecordHeader. Download the Exchange Data product, or load the file as another kind."
         )
     notes += [note for grid in grids for note in grid.notes]
-    notes += [f"Records were read from {grid.sheet!r} (--sheet)." for grid in grids if grid.sheet]
+    for sheet in (grid.sheet for grid in grids if grid.sheet):
+        notes.note("sheet", f"Records were read from {sheet!r}.", Remedy(option="sheet"))
     return {grid.sheet or path.name: io.BytesIO(_as_download(grid, options, notes).encode()) for grid in grids}
 
 
@@ -50,11 +52,11 @@ def _standard_numbers(grid: Grid, given: str | None) -> dict[str, str]:
     return {text: standard_number(text, mark or ".") or text for text in spellings}
 
 
-def _as_download(grid: Grid, options: ReadOptions, notes: list[str]) -> str:
+def _as_download(grid: Grid, options: ReadOptions, notes: Findings) -> str:
     standard = _standard_numbers(grid, options.decimal)
     first = next(line for line, row in grid.rows.items() if _is_header(row))
     if first > min(grid.rows):
-        notes.append(f"What stands above the header on line {first} was taken as a title.")
+        notes.note("title", f"What stands above the header on line {first} was taken as a title.")
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     for line in range(1, max(grid.rows) + 1):

@@ -20,6 +20,7 @@ from assess.store.queries import sql_text
 from assess.support.errors import AssessError
 from assess.support.prefetch import mapped_ahead
 from assess.support.progress import report_progress
+from assess.vocabulary.finding import Finding, Findings, Remedy
 
 # A zip may hold one file for each record type. A staged line number says which in its high digits.
 LINES_PER_FILE = 10**10
@@ -51,7 +52,7 @@ class Staging:
         self.path = path
         self.options = options
         self.survey = options.survey
-        self.notes: list[str] = []
+        self.notes = Findings()
         self._files: list[str] = []
         self._headers: dict[tuple[str, str], str] = {}
         database.execute(sql_text("staging/datras_tables"))
@@ -114,7 +115,8 @@ class Staging:
     def _require_survey(self) -> None:
         if self.survey is None:
             raise AssessError(f"{self.path.name} does not name its survey. Give it with --survey, such as NS-IBTS.")
-        note = f"The file has no Survey column. Its rows were taken as {self.survey} (--survey)."
+        message = f"The file has no Survey column. Its rows were taken as {self.survey}."
+        note = Finding("note", "survey", message, Remedy(option="survey"))
         if note not in self.notes:
             self.notes.append(note)
 
@@ -146,5 +148,5 @@ class Staging:
         if first := self._first_faults():
             if not self._has_records():
                 raise AssessError(f"No row is sound. {BadFile(self.path.name, first, self._count('count(*)'))}")
-            note = skipped_note(self._count("count(DISTINCT line)"), first[0])
-            self.notes.append(f"{note} A haul that lost HL rows counts with the rest of its catch.")
+            outcome = " A haul that lost HL rows counts with the rest of its catch."
+            self.notes.append(skipped_note(self._count("count(DISTINCT line)"), first[0], outcome))

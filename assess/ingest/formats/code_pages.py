@@ -3,8 +3,8 @@
 import re
 from itertools import filterfalse, islice, pairwise
 
-from assess.ingest.problems import WARNING
 from assess.support.errors import AssessError
+from assess.vocabulary.finding import Finding, Remedy
 
 _WESTERN = ("áàâãäåæçéèêëíìîïñóòôõöøœúùûüßšž", "áäåæéíóöøúýðþ")
 # The letters that go together in one word. A tie goes to the first page.
@@ -35,7 +35,7 @@ _ENOUGH_FOR_STATISTICS = 100
 """Bytes of distinct words."""
 
 
-def in_code_page(file_name: str, data: bytes) -> tuple[str, str, str]:
+def in_code_page(file_name: str, data: bytes) -> tuple[str, str, Finding]:
     """The text, its code page, and a note that says so."""
     lines = [line for line in data.splitlines() if not line.isascii()]
     found = dict.fromkeys(word for line in dict.fromkeys(lines) for word in _WORD.findall(line))
@@ -50,8 +50,9 @@ def in_code_page(file_name: str, data: bytes) -> tuple[str, str, str]:
     else:
         text = data.decode(page, errors="replace")
     example = words[0].decode(page, errors="replace") if words else ""
-    finding = f"is not UTF-8. It was read as {page}, which gives {example!r}. If that is wrong, give --encoding."
-    return text, page, f"{WARNING}the text {finding}" if faults.get(page) else f"The text {finding}"
+    message = f"The text is not UTF-8. It was read as {page}, which gives {example!r}."
+    remedy = Remedy("If that is wrong, name the encoding.", "encoding")
+    return text, page, Finding("warning" if faults.get(page) else "note", "encoding", message, remedy)
 
 
 def _is_utf8(word: bytes) -> bool:

@@ -4,6 +4,7 @@ import codecs
 
 from assess.ingest.formats.code_pages import in_code_page
 from assess.support.errors import AssessError
+from assess.vocabulary.finding import Findings
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -26,9 +27,9 @@ def wide_encoding(opening: bytes) -> str | None:
     return None
 
 
-def decode(file_name: str, data: bytes, encoding: str | None = None) -> tuple[str, str, list[str]]:
+def decode(file_name: str, data: bytes, encoding: str | None = None) -> tuple[str, str, Findings]:
     """The text, its encoding, and a note if the encoding had to be assumed."""
-    notes = []
+    notes = Findings()
     stated = encoding or wide_encoding(data)
     encoding = stated or "utf-8"
     try:

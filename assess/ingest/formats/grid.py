@@ -3,6 +3,8 @@
 import unicodedata
 from dataclasses import dataclass, field
 
+from assess.vocabulary.finding import Findings
+
 _LOOK_ALIKES = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # Full-width letters and digits.
 _LOOK_ALIKES |= dict.fromkeys((0xA0, 0x2007, 0x2009, 0x202F, 0x3000), ord(" ")) | {0x2212: ord("-")}
 
@@ -30,4 +32,4 @@ class Grid:
     format: str = ""
     """In words, for the user."""
     delimiter: str = ""
-    notes: list[str] = field(default_factory=list)
+    notes: Findings = field(default_factory=Findings)

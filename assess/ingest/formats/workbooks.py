@@ -14,6 +14,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from assess.ingest import limits
 from assess.ingest.formats.grid import Grid, StoredNumber, clean
 from assess.support.errors import AssessError
+from assess.vocabulary.finding import Finding, Findings
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _ERROR_CELL = re.compile(rb'<c r="(\w+)"[^>]*\bt="e"')
@@ -26,7 +27,7 @@ def is_workbook(member_names: Iterable[str]) -> bool:
 
 def workbook_grids(file_name: str, data: bytes, sheet: str | None) -> list[Grid]:
     """The visible sheets, and a hidden one if it is named."""
-    notes = _inspect(file_name, data) if data.startswith(b"PK") else []
+    notes = Findings(_inspect(file_name, data) if data.startswith(b"PK") else [])
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         return [
@@ -40,7 +41,7 @@ def workbook_grids(file_name: str, data: bytes, sheet: str | None) -> list[Grid]
         ) from None
 
 
-def _inspect(file_name: str, data: bytes) -> list[str]:
+def _inspect(file_name: str, data: bytes) -> list[Finding]:
     """Calamine fills a sheet's whole rectangle, so one far cell would exhaust memory. It also blanks error cells."""
     errors: list[bytes] = []
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -57,7 +58,8 @@ def _inspect(file_name: str, data: bytes) -> list[str]:
                 errors += _ERROR_CELL.findall(xml)
     if not errors:
         return []
-    return [f"Warning: {len(errors):,} cells hold formula errors, first {errors[0].decode()}. They were read as empty."]
+    message = f"{len(errors):,} cells hold formula errors, first {errors[0].decode()}. They were read as empty."
+    return [Finding("warning", "formula-errors", message)]
 
 
 def _column_number(letters: bytes) -> int:

@@ -48,8 +48,8 @@ def read(request: Request) -> Iterator[Reading]:
             yield from _chunks(staging)
             for year, measure, total in database.execute(sql_text("staging/datras_totals")).fetchall():
                 totals.setdefault(str(year), {})[measure] = float(total)
-            for found, line, finding in database.execute(sql_text("staging/datras_notes")).fetchall():
-                notes.append(f"{found:,} {finding} (first on line {line}).")
+            for found, line, code, finding in database.execute(sql_text("staging/datras_notes")).fetchall():
+                notes.note(code, f"{found:,} {finding} (first on line {line}).")
             for year, measures in sorted(totals.items()):
                 understanding.append(f"{year}: {', '.join(f'{name} {total:,.0f}' for name, total in measures.items())}")
 

@@ -13,6 +13,7 @@ from assess.ingest.tidy import Built, tidy_kind, totals_by_year
 from assess.ingest.when import WHEN, when_of
 from assess.store.loads import Identity, Load, current_load_ids
 from assess.store.schema.fishery import effort
+from assess.vocabulary.finding import Findings, Remedy
 from assess.vocabulary.units import find_unit, unit_names
 
 FIELDS = (
@@ -58,7 +59,7 @@ def _check_units_are_stated(rows: Rows, amount: str) -> None:
     if rows[unit].notna().any():
         rows.reject(unstated, unit, "missing, though other rows give it", "Fill it in")
     elif unstated.any():
-        rows.notes.append(f"There is no {unit}, so results from this {amount} are in the file's own unit.")
+        rows.notes.note("no-unit", f"There is no {unit}, so results from this {amount} are in the file's own unit.")
 
 
 def _check_sampling(rows: Rows, table: pd.DataFrame) -> None:
@@ -101,14 +102,14 @@ def build(rows: Rows) -> Built:
     table["boats_sampled"] = rows["boats_sampled"].fillna(1.0).where(rows["boats_landed"].notna())
     _check_sampling(rows, table)
     if rows.has("catch") and (blank := int(rows["catch"].isna().sum())):
-        rows.notes.append(f"{blank:,} rows have no catch. They are kept as effort.")
+        rows.notes.note("blank-catch", f"{blank:,} rows have no catch. They are kept as effort.")
     totals = totals_by_year(table["year"], **_by_unit(table, "catch"), **_by_unit(table, "effort"))
     return Built({"effort": table}, totals)
 
 
-def audit_units(connection: sa.Connection, load: Load) -> list[str]:
+def audit_units(connection: sa.Connection, load: Load) -> Findings:
     """Stated units that differ are never added. Two files that state none may differ unseen."""
-    warnings = []
+    warnings = Findings()
     for amount in ("effort", "catch"):
         unstated = effort.c[amount].is_not(None) & effort.c[f"{amount}_unit"].is_(None)
         stocks = sa.select(effort.c.stock_id).where(unstated, effort.c.load_id == load.id).correlate(None)
@@ -116,9 +117,15 @@ def audit_units(connection: sa.Connection, load: Load) -> list[str]:
             sa.select(effort.c.load_id).where(unstated, effort.c.stock_id.in_(stocks)).distinct()
         )
         if others := set(alike) & current_load_ids(connection) - {load.id}:
-            warnings.append(
+            warnings.warn(
+                "no-unit",
                 f"Neither {load.file_name} nor load {min(others)} states a unit of {amount}, so the two are taken to "
-                f"share one. If they do not, load each with --replace and --constant {amount}_unit=UNIT."
+                f"share one.",
+                Remedy(
+                    "If they do not, load each again as a replacement, with its unit.",
+                    "constant",
+                    f"{amount}_unit=UNIT",
+                ),
             )
     return warnings
 

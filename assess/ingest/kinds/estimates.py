@@ -7,7 +7,7 @@ from assess.ingest.fields import AMOUNT, NUMBER, SEX, STOCK, TEXT, YEAR, Field
 from assess.ingest.rows import Rows
 from assess.ingest.tidy import Built, tidy_kind, totals_by_year
 from assess.store.loads import Identity
-from assess.vocabulary.quantities import DIMENSIONS, standard_quantity
+from assess.vocabulary.quantities import quantity_named, standard_quantity
 from assess.vocabulary.units import conversion, find_unit, unit_names
 
 FIELDS = (
@@ -34,9 +34,10 @@ def build(rows: Rows) -> Built:
     rows.require_column("year")
     names = [field.name for field in FIELDS if field is not STOCK]
     table = rows.frame(*names, stock_id=rows.stock_ids(), length_unit=rows.stocks().map(lambda s: s.length_unit))
+    table["reported_unit"] = table["unit"]
     table["quantity"] = table["quantity"].map(standard_quantity, na_action="ignore")
     for (quantity, written, length_unit), group in table.groupby(["quantity", "unit", "length_unit"]):
-        unit, dimension = find_unit(str(written)), DIMENSIONS.get(str(quantity))
+        unit, dimension = find_unit(str(written)), quantity_named(str(quantity)).dimension
         if unit is None or dimension not in (None, unit.dimension):
             remedy = f"Use one of {', '.join(unit_names(dimension))}"
             rows.reject(group["unit"].notna(), "unit", f"not a unit for {quantity}", remedy)

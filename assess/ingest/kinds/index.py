@@ -24,7 +24,9 @@ def build(rows: Rows) -> Built:
     if (blank := table["value"].isna()).all():
         rows.require_value("value")
     elif blank.any():
-        rows.notes.append(f"{blank.sum():,} rows have no value, first on line {blank.idxmax()}. They are gaps.")
+        rows.notes.note(
+            "blank-value", f"{blank.sum():,} rows have no value, first on line {blank.idxmax()}. They are gaps."
+        )
     table = table[~blank]
     repeated = table.duplicated(["stock_id", "year", *_WITHIN_YEAR]) & table["year"].notna()
     rows.reject(repeated, "value", "a second value for one series and time", "Keep one, or name another series")

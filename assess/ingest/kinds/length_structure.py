@@ -96,7 +96,9 @@ def build_compositions(rows: Rows) -> Built:
     rows.reject(sums == 0, "proportion", "zero in every class", "Leave out a year that was not sampled")
     if len(lines := rows.lines[(sums - 1).abs() > 0.01]):
         line, total = rows.line_of(lines[0]), sums[lines[0]]
-        rows.notes.append(f"The composition on line {line} sums to {total:g}. Models rescale each one to sum to 1.")
+        rows.notes.note(
+            "composition-sum", f"The composition on line {line} sums to {total:g}. Models rescale each one to sum to 1."
+        )
     sizes = table["sample_size"] * table["proportion"] / sums
     return Built({"length_composition": table}, totals_by_year(table["year"], sample_size=sizes))
 
@@ -192,7 +194,7 @@ def build_growth_tags(rows: Rows) -> Built:
     if rows.has("count"):
         rows.require_value("count")
     else:
-        rows.notes.append("There is no count column, so each row is one animal.")
+        rows.notes.note("no-count", "There is no count column, so each row is one animal.")
     table = rows.frame("sex", "years_at_liberty", "selectivity_year", stock_id=rows.stock_ids()).assign(
         release_length_mm=rows.in_mm(rows["release_length"]),
         length_mm=rows.in_mm(rows["length"]),

@@ -11,7 +11,6 @@ from assess.ingest.length_classes import LENGTH_OR_CLASS, read_classes
 from assess.ingest.length_layouts import LENGTH_LAYOUTS
 from assess.ingest.numbers import is_number
 from assess.ingest.plausibility import warn_of_lengths
-from assess.ingest.problems import WARNING
 from assess.ingest.rows import Rows
 from assess.ingest.table import is_numbering
 from assess.ingest.tidy import Built, tidy_kind, totals_by_year
@@ -19,6 +18,7 @@ from assess.ingest.vocabulary import plain_name, words
 from assess.ingest.when import WHEN, when_of
 from assess.store.loads import Identity
 from assess.support.errors import AssessError
+from assess.vocabulary.finding import Remedy
 from assess.vocabulary.units import find_unit
 
 MOST_MEASURED = 100_000
@@ -90,9 +90,16 @@ def _raising_factors(rows: Rows, origin: pd.DataFrame) -> "pd.Series[float]":
     rows.reject(catch.notna() & sample.isna(), "sample_weight", "missing beside a catch weight", "Give both or neither")
     rows.reject(sample > catch, "sample_weight", "more than the catch weight", "Give both in kg")
     rows.reject((stated == 0) & ~_placeholders(rows), "raising_factor", "zero", "Write 1 if every animal was measured")
-    rows.warn(stated.between(0, 1, "neither"), "the raising factor is below 1", "Check that it is no sampled fraction.")
+    rows.warn(
+        stated.between(0, 1, "neither"),
+        "low-raising",
+        "The raising factor is below 1",
+        Remedy("Check that it is no sampled fraction."),
+    )
     if rows.has("raising_factor"):
-        rows.warn(stated.fillna(catch).isna(), "the raising factor is missing", "It was taken as 1.")
+        rows.warn(
+            stated.fillna(catch).isna(), "no-raising", "The raising factor is missing", Remedy("It was taken as 1.")
+        )
     if (by_weight := catch.notna() & stated.isna()).any():
         occasions = _numbered(origin.drop(columns="sex").assign(name=rows["sample"], gear=rows["gear"]))
         _check_unraised(rows, by_weight, _numbered(rows.frame("sex", occasion=occasions)))
@@ -112,7 +119,12 @@ def _check_unraised(rows: Rows, by_weight: "pd.Series[bool]", samples: "pd.Serie
         remedy,
     )
     if not rows.has("raising_factor"):
-        rows.warn(unraised, "the catch weight is missing", "Those counts stay as measured, beside the raised ones.")
+        rows.warn(
+            unraised,
+            "no-raising",
+            "The catch weight is missing",
+            Remedy("Those counts stay as measured, beside the raised ones."),
+        )
 
 
 def _weights_sampled(rows: Rows, parts: pd.DataFrame) -> "pd.Series[float]":
@@ -132,11 +144,14 @@ def _weights_sampled(rows: Rows, parts: pd.DataFrame) -> "pd.Series[float]":
             "with the other sex's, more than the catch weight that they share",
             "Correct the weights, or give a raising_factor column",
         )
-        rows.notes.append("The sexes have the same catch_weight in every sample, so it was taken as their total.")
+        rows.notes.note(
+            "catch-weight", "The sexes have the same catch_weight in every sample, so it was taken as their total."
+        )
     rows.warn(
         doubtful.reindex(rows.lines, fill_value=False),
-        "one catch weight stands beside several sample weights",
-        "Each was raised to the whole of it. If they are parts of one sample, give their total on every row.",
+        "shared-catch-weight",
+        "One catch weight stands beside several sample weights",
+        Remedy("Each was raised to the whole of it. If they are parts of one sample, give their total on every row."),
     )
     return weights
 
@@ -150,8 +165,11 @@ def _amounts(rows: Rows, length_field: str) -> "pd.Series[float]":
     if name := next((name for name in ("count", "proportion") if rows.has(name)), None):
         rows.require_value(name)
         if len(rows.lines) > 5 and is_numbering(rows[name].map("{:g}".format)):
-            remedy = "If it only numbers the rows, give --map count= to leave it out."
-            rows.notes.append(f"{WARNING}the counts run 1, 2, 3 and so on. {remedy}")
+            rows.notes.warn(
+                "numbered-rows",
+                "The counts run 1, 2, 3 and so on.",
+                Remedy("If the column only numbers the rows, leave it out.", "map", "count="),
+            )
         return rows[name]
     steps = rows[length_field].diff().round(6).dropna()
     evenly_stepped = len(steps) >= 4 and steps.max() > 0 and (steps == steps.max()).mean() > 0.7
@@ -165,7 +183,7 @@ def _amounts(rows: Rows, length_field: str) -> "pd.Series[float]":
                 f'--map "count={header}" if that one does, or --constant count=1 if each row is one animal.'
             )
     if rows.table.places is None:
-        rows.notes.append("There is no count column, so each row is one animal.")
+        rows.notes.note("no-count", "There is no count column, so each row is one animal.")
     return pd.Series(1.0, index=rows.lines)
 
 
@@ -178,19 +196,27 @@ def _are_proportions(rows: Rows, amounts: "pd.Series[float]", groupings: list["p
         sums = amounts.groupby(groups).sum().loc[lambda totals: totals > 0]
         in_hundreds = len(sums) > 0 and np.allclose(sums, 100, rtol=0.02)
         if (amounts % 1 > 0).any() and (in_hundreds or np.allclose(sums, 1, rtol=0.05) or amounts.max() < 1):
-            rows.notes.append(
-                "The numbers add up as proportions do, so they are no sample sizes. If they are counts, give "
-                "--measure count."
+            rows.notes.note(
+                "proportions",
+                "The numbers add up as proportions do, so they are no sample sizes.",
+                Remedy("If they are counts, say so.", "measure", "count"),
             )
             return True
         if in_hundreds and len(sums) > 1:
-            rows.notes.append(
-                f"{WARNING}every sample adds up to 100. If these are per cent, give --measure proportion."
+            rows.notes.warn(
+                "per-cent",
+                "Every sample adds up to 100.",
+                Remedy("If these are per cent, say so.", "measure", "proportion"),
             )
             break
     fractional = (amounts % 1 > 0).groupby(groupings[0]).transform("any")
     like_shares = fractional & np.isclose(amounts.groupby(groupings[0]).transform("sum"), 1, rtol=0.01)
-    rows.warn(like_shares, "a sample's counts add up to 1", "If they are proportions, load them from another file.")
+    rows.warn(
+        like_shares,
+        "proportions",
+        "A sample's counts add up to 1",
+        Remedy("If they are proportions, load them from another file."),
+    )
     return False
 
 
@@ -210,7 +236,11 @@ def _note_unit(rows: Rows) -> None:
                 f"The title of {rows.file_name} says {in_title.pop()}, but the stock's lengths are in {units.pop()}. "
                 "Say which the file's lengths are in with --unit."
             )
-        rows.notes.append(f"Lengths were taken in the stock's unit, {' or '.join(sorted(units))} (--unit).")
+        rows.notes.note(
+            "length-unit",
+            f"Lengths were taken in the stock's unit, {' or '.join(sorted(units))}.",
+            Remedy(option="unit"),
+        )
 
 
 def _numbered(table: pd.DataFrame) -> "pd.Series[int]":
@@ -250,10 +280,11 @@ def build(rows: Rows) -> Built:
     samples["measure"] = "proportion" if proportions else "count"
     if proportions and (amounts.max() > 1 or rows.parsed_as("proportion", _PER_CENT_SIGN).any()):
         counts["count"] /= 100
-        rows.notes.append("The proportions were taken as per cent, and stored as fractions.")
+        rows.notes.note("per-cent", "The proportions were taken as per cent, and stored as fractions.")
     if not real.all():
-        rows.notes.append(
-            f"{(~real).sum():,} rows have a length and a factor of 0. They mark empty hauls, not animals."
+        rows.notes.note(
+            "empty-hauls",
+            f"{(~real).sum():,} rows have a length and a factor of 0. They mark empty hauls, not animals.",
         )
     counts, samples, origin = counts[real], samples[real], origin[real]
     _note_doubts(rows, counts, counted)
@@ -270,17 +301,24 @@ def build(rows: Rows) -> Built:
 
 def _note_doubts(rows: Rows, counts: pd.DataFrame, counted: bool) -> None:
     if counted and (repeats := counts.index[counts.duplicated(["sample_id", "length_mm"])]).size:
-        rows.notes.append(
+        rows.notes.note(
+            "repeated-rows",
             f"{len(repeats):,} rows repeat a length within a sample, first on line {rows.line_of(repeats[0])}. "
-            "They were added up."
+            "They were added up.",
         )
     if (largest := counts.groupby("sample_id")["count"].sum().max()) > max(MOST_MEASURED, len(counts)):
-        rows.notes.append(
+        rows.notes.note(
+            "raised-numbers",
             f"One sample has {largest:,.0f} animals, so these are probably raised numbers. "
-            "Standard errors that take them for a sample size will be too small."
+            "Standard errors that take them for a sample size will be too small.",
         )
     unmeasured = (counts["length_mm"] == 0) & (counts["width_mm"] == 0) & (counts["count"] > 0)
-    rows.warn(unmeasured, "the length is 0", "If 0 marks a missing length, give --recode length:0= --skip-bad-rows.")
+    rows.warn(
+        unmeasured,
+        "zero-length",
+        "The length is 0",
+        Remedy("If 0 marks a missing length, empty it and skip the bad rows.", "recode", "length:0="),
+    )
     warn_of_lengths(rows, counts["length_mm"], counts["count"])
 
 

@@ -3,22 +3,34 @@
 import pandas as pd
 
 from assess.ingest.assessments.meanings import fishing_pressure, stock_size
-from assess.ingest.assessments.series import WORDS, interpreted, of_past_assessments, plainly, totals_by_assessment_year
+from assess.ingest.assessments.series import (
+    WORDS,
+    described_stocks,
+    interpreted,
+    of_past_assessments,
+    plainly,
+    totals_by_assessment_year,
+)
 from assess.ingest.fields import NUMBER, YEAR, Field
 from assess.ingest.rows import Rows
 from assess.ingest.tidy import Built, tidy_kind
-from assess.store.imported import FISHING_POINTS, ICES, SIZE_POINTS
+from assess.store.estimates import ICES
 from assess.support.errors import AssessError
 
 _KEY = ["stock", "assessment_year", "purpose", "quantity", "year"]
 _WITH_BOUNDS = {"ssb": "stocksize", "f": "fishingpressure", "recruitment": "recruits"}
 _REMOVALS = {"catches": "catch", "landings": "landings", "discards": "discards"}
-_POINTS = {name.lower(): name for name in (*FISHING_POINTS, *SIZE_POINTS)}
+_POINTS = {
+    name.lower(): name for name in ("Flim", "Fpa", "FMSY", "Fmanagement", "Blim", "Bpa", "MSYBtrigger", "Bmanagement")
+}
 FIELDS = (
     Field("fishstock", WORDS, "Stock code; a new stock is created", ("stockkeylabel", "stock"), required=True),
     Field("assessment_year", YEAR, "The year of the assessment", ("assessmentyear",), required=True),
     Field("purpose", WORDS, "What it was for, such as Advice or Bench"),
     Field("assessment_key", WORDS, "SAG's number for the assessment", ("assessmentkey",)),
+    Field("stock_description", WORDS, "The stock's full name", ("stockdescription",)),
+    Field("species_name", WORDS, "Its scientific name", ("speciesname",)),
+    Field("ecoregion", WORDS, "Its ecoregions", ("eco_region",)),
     Field("year", YEAR, "The year estimated; absent in a table of reference points"),
     *(
         Field(f"{end}{name}", NUMBER, description, (f"{end}{other}",))
@@ -78,7 +90,9 @@ def _series(rows: Rows) -> pd.DataFrame:
 
 def _note(rows: Rows, where: "pd.Series[bool]", finding: str, outcome: str) -> None:
     if where.any():
-        rows.notes.append(f"{where.sum():,} {finding}, first on line {where.index[where].min()}. {outcome}")
+        rows.notes.note(
+            "source-fault", f"{where.sum():,} {finding}, first on line {where.index[where].min()}. {outcome}"
+        )
 
 
 def _checked(rows: Rows, series: pd.DataFrame) -> pd.DataFrame:
@@ -103,9 +117,10 @@ def _reference_points(rows: Rows) -> pd.DataFrame:
     # With no purpose in the table, only the key tells apart two assessments of one year that disagree.
     disagree = points.groupby(_KEY, dropna=False)["value"].transform("nunique") > 1
     if len(points):
-        rows.notes.append(
+        rows.notes.note(
+            "point-unit",
             "Reference points have no unit in the file. Each is shown in that of its assessment's stock size or "
-            "fishing pressure, if the summary table is loaded too."
+            "fishing pressure, if the summary table is loaded too.",
         )
     return points.assign(year=None, label=("assessment " + points["label"].astype("string")).where(disagree))
 
@@ -136,7 +151,10 @@ def build(rows: Rows) -> Built:
     if estimates.empty:
         rows.finish_checks()
         raise AssessError(f"{rows.file_name} has no values: every estimate in it is missing. Download it again.")
-    return Built({"estimate": estimates}, totals_by_assessment_year(estimates))
+    described = described_stocks(
+        rows, "fishstock", name="stock_description", species="species_name", region="ecoregion"
+    )
+    return Built({"estimate": estimates, **described}, totals_by_assessment_year(estimates))
 
 
 SAG = of_past_assessments(

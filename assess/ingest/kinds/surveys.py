@@ -113,9 +113,11 @@ def build_hauls(rows: Rows) -> Built:
     repeated = table.duplicated(["survey", "year", "code"]) & rows["haul"].notna()
     rows.reject(repeated, "haul", "given twice in one survey and year", "Give each haul its own code")
     if rows["duration"].median() < 5:
-        rows.notes.append("Durations were read as minutes, but look like hours. If so, name the column `hours`.")
+        rows.notes.note(
+            "duration-unit", "Durations were read as minutes, but look like hours. If so, name the column `hours`."
+        )
     if rows["swept_area"].median() > 5 or rows["distance"].median() > 100:
-        rows.notes.append("Swept areas were read as km2 and distances as km, but look too large for that.")
+        rows.notes.note("area-unit", "Swept areas were read as km2 and distances as km, but look too large for that.")
     return Built({"haul": table}, totals_by_year(table["year"], valid=table["valid"].fillna(False).astype(int)))
 
 
@@ -124,10 +126,14 @@ def build_catches(rows: Rows) -> Built:
     table = rows.frame("haul", "year", "sex", "count", survey=_surveys(rows), weight_kg=rows["weight"])
     table["stock_id"] = rows.stock_ids()
     if (blank := rows["weight"].isna() & rows["count"].isna()).any():
-        rows.notes.append(f"{blank.sum():,} rows have neither weight nor count. They are hauls with no catch.")
+        rows.notes.note(
+            "empty-hauls", f"{blank.sum():,} rows have neither weight nor count. They are hauls with no catch."
+        )
         table.loc[blank, ["weight_kg"] * rows.has("weight") + ["count"] * rows.has("count")] = 0.0
     if (repeated := table.duplicated(["stock_id", "survey", "year", "haul", "sex"])).any():
-        rows.notes.append(f"{repeated.sum():,} rows repeat a haul, first on line {repeated.idxmax()}. They add up.")
+        rows.notes.note(
+            "repeated-rows", f"{repeated.sum():,} rows repeat a haul, first on line {repeated.idxmax()}. They add up."
+        )
     return Built({"catch": table}, totals_by_year(table["year"], kg=table["weight_kg"], number=table["count"]))
 
 

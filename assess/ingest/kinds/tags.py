@@ -56,7 +56,7 @@ def _observations(rows: Rows, when: pd.DataFrame) -> pd.DataFrame:
     if rows.has("count"):
         rows.reject(rows["count"].isna() & ~tagged, "count", "missing", "Fill it in, or remove the row")
     elif not tagged.all():
-        rows.notes.append("There is no count column, so each row is one animal.")
+        rows.notes.note("no-count", "There is no count column, so each row is one animal.")
     remedy = "A mark that several animals share is a batch: name its column with --map batch=COLUMN"
     rows.reject(tagged & (rows["count"] > 1), "count", "more than one animal for one tag", remedy)
     numbers = {"count": rows["count"].fillna(1.0), "length_mm": rows.in_mm(rows["length"])}
@@ -77,9 +77,10 @@ def build_releases(rows: Rows) -> Built:
     dated = "correct its tag or date" if rows.has("date") else "name the column of dates with --map date=COLUMN"
     rows.reject(twice, "tag", "released twice at the same time", f"Remove the repeated row, or {dated}")
     if len(again := tags.index[tags.duplicated(["stock_id", "tag"])]):
-        rows.notes.append(
+        rows.notes.note(
+            "tag-reused",
             f"{len(again):,} rows release a tag number again, first on line {again[0]}. Each is a release of its own, "
-            "and a recapture belongs to the last one before it."
+            "and a recapture belongs to the last one before it.",
         )
     return Built({"tag_release": releases}, totals_by_year(releases["year"], released=releases["count"]))
 

@@ -8,8 +8,9 @@ from assess.estimators.core import NotEstimable
 from assess.inputs.effort import AMOUNTS, LOGBOOK, effort_cautions
 from assess.inputs.effort_series import one_unit
 from assess.methods.catch_effort.plots import draw_bars, rows_of, year_axis
-from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
 from assess.support.text import some
+from assess.vocabulary.quantities import RATIO
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

@@ -8,8 +8,9 @@ from pydantic import AfterValidator, Field, model_validator
 from assess.estimators.core import NotEstimable
 from assess.inputs.effort_series import EffortSeries, effort_series
 from assess.inputs.seasons import part_years
-from assess.methods.contract import RATIO, Result, Settings
+from assess.methods.contract import Result, Settings
 from assess.support.text import some
+from assess.vocabulary.quantities import RATIO
 from assess.vocabulary.units import find_unit, unit_names
 
 

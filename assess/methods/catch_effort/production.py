@@ -17,9 +17,10 @@ from assess.methods.catch_effort.fleets import (
     years_with_cpue,
 )
 from assess.methods.catch_effort.plots import draw_band, rows_of, unit_of, with_unit, year_axis
-from assess.methods.contract import PER_YEAR, RATIO, Case, FromRun, Method, Panel, Plot, Result
+from assess.methods.contract import Case, FromRun, Method, Panel, Plot, Result
 from assess.support.errors import choices
 from assess.support.text import some
+from assess.vocabulary.quantities import PER_YEAR, RATIO
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -197,6 +198,7 @@ METHOD = Method(
         "loaded_index": replace(INDEX, selectors=(), split_by=(), optional=True),
     },
     fit=fit,
+    basis="harvest-rate",
     quantities={
         "MSY": "Maximum sustainable yield, a year",
         "r": "Intrinsic rate of increase",

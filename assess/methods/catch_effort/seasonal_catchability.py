@@ -25,9 +25,10 @@ from assess.methods.catch_effort.fleets import (
     standardised,
 )
 from assess.methods.catch_effort.plots import draw_band, draw_bars, rows_of, unit_of, with_unit
-from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result
+from assess.methods.contract import Case, Method, Panel, Plot, Result
 from assess.methods.fields import NaturalM
 from assess.support.text import some
+from assess.vocabulary.quantities import RATIO
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

@@ -8,8 +8,9 @@ from assess.inputs.effort import EFFORT
 from assess.inputs.effort_series import one_unit
 from assess.methods.catch_effort.fleets import CatchUnit, check_whole_years, note_missing_units
 from assess.methods.catch_effort.plots import rows_of, unit_of, with_unit
-from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import NaturalM
+from assess.vocabulary.quantities import PER_YEAR, RATIO
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -73,6 +74,8 @@ METHOD = Method(
     settings=StandingStockSettings,
     inputs={"effort": EFFORT},
     fit=fit,
+    basis="selected",
+    carries_errors_of=("z",),
     quantities={
         "annual_stock": "Catch over U",
         "average_stock": "Catch over F",

@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
@@ -113,8 +113,7 @@ def fit(case: Case, settings: SurveyIndex) -> Result:
             failures.append(NotEstimable(f"{title} has no index. {error}", error.code))
             result.warn(error.code, str(failures[-1]))
             continue
-        for estimate in found.estimates:
-            result.add(estimate.quantity, estimate.value, estimate.unit, label, year=year)
+        result.estimates += [replace(estimate, label=label, year=year) for estimate in found.estimates]
         for diagnostic in dict.fromkeys(found.diagnostics):
             result.warn(diagnostic.code, f"{title}: {diagnostic.message}")
         strata += [table.assign(year=year, label=label) for table in found.tables.values()]

@@ -6,8 +6,9 @@ import pandas as pd
 from pydantic import Field
 
 from assess.estimators.core import NotEstimable
-from assess.methods.contract import RATIO, Case, FromRun, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Case, FromRun, Method, Panel, Plot, Result, Settings
 from assess.support.tables import plain_records
+from assess.vocabulary.quantities import RATIO
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -35,10 +36,10 @@ def fit(case: Case, settings: ThompsonBell) -> Result:
     lower, f, grams = (classes[name].to_numpy(float) for name in ("length_from", "F", "weight_g"))
     cohort = FishedCohort(lower, f, grams / 1000, *(float(classes[name].iloc[0]) for name in ("N", "Linf", "K", "M")))
     chosen = cohort.forecast(np.array([settings.multiplier, 0.0]))
-    result.add("yield", chosen.yield_[0], "kg")
-    result.add("catch", chosen.catch[0], "number")
-    result.add("biomass", chosen.biomass[0], "kg")
-    result.add("B/B0", chosen.biomass[0] / chosen.biomass[1], RATIO)
+    result.add("yield", chosen.yield_[0], "kg", role="scenario")
+    result.add("catch", chosen.catch[0], "number", role="scenario")
+    result.add("biomass", chosen.biomass[0], "kg", role="scenario")
+    result.add("B/B0", chosen.biomass[0] / chosen.biomass[1], RATIO, role="scenario")
     best, tenth = cohort.multiplier_at_maximum(), cohort.multiplier_01()
     if tenth is not None:
         result.add("multiplier_0.1", tenth, RATIO)
@@ -90,5 +91,4 @@ METHOD = Method(
         "multiplier_0.1": "The multiple at which the slope of yield is a tenth of that at the origin",
     },
     plots=(Plot("forecast", draw),),
-    hypothetical=("yield", "catch", "biomass", "B/B0"),
 )

@@ -7,8 +7,9 @@ from assess.estimators.core import NotEstimable
 from assess.inputs.effort import EFFORT
 from assess.methods.catch_effort.fleets import FISHING_POWER, FleetSettings, check_whole_years, per_effort, standardised
 from assess.methods.catch_effort.plots import label_years
-from assess.methods.contract import PER_YEAR, Case, FromRun, Method, Panel, Plot, Result
+from assess.methods.contract import Case, FromRun, Method, Panel, Plot, Result
 from assess.support.text import some
+from assess.vocabulary.quantities import PER_YEAR
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

@@ -8,8 +8,9 @@ from pydantic import Field, model_validator
 
 from assess.estimators.catch_effort.intervals import log_interval
 from assess.estimators.core import Value
-from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import GrowthK, Linf, NaturalM
+from assess.vocabulary.quantities import PER_YEAR, RATIO
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -166,6 +167,8 @@ METHOD = Method(
     settings=YieldPerRecruit,
     parameter_yields_to={"e": "f", "winf": "weight_a"},
     fit=fit,
+    basis="selected",
+    carries_errors_of=tuple(YieldPerRecruit.model_fields),
     quantities={
         "Fmax": "F of greatest yield at this Lc",
         "Emax": "Exploitation rate, F/Z, at Fmax",

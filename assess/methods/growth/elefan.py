@@ -11,11 +11,12 @@ from assess.estimators.growth.curve import GrowthCurve
 from assess.estimators.growth.samples import LengthSamples
 from assess.inputs.length_samples import samples_of
 from assess.inputs.lengths import DATED_LENGTHS
-from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Plot, Result, Settings
+from assess.methods.contract import Case, Method, Plot, Result, Settings
 from assess.methods.fields import Pool
 from assess.methods.growth.elefan_plots import draw_cloud, draw_curves, draw_surface
-from assess.methods.mortality.checks import sample_size
+from assess.methods.shared.length_checks import sample_size
 from assess.support.progress import report_progress
+from assess.vocabulary.quantities import PER_YEAR, RATIO
 from assess.vocabulary.units import conversion
 
 if TYPE_CHECKING:
@@ -125,8 +126,6 @@ def _set_up(case: Case, settings: ElefanSettings, result: Result) -> tuple[Lengt
         f"{len(samples.times)} samples in classes of {samples.width:g} {case.length_unit}, a moving average over "
         f"{window}, linf {_shown(linf)} and k {_shown(k)}.",
     )
-    if exact := sorted(case.standard_errors.keys() & {"linf", "k"}):
-        result.note("partial-error", f"The error of {' and '.join(exact)} is left out unless its source has draws.")
     if len(samples.times) < FEW_SAMPLES:
         result.warn("few-samples", f"With {len(samples.times)} sampling dates, cohorts can hardly be seen to grow.")
     return samples, Bounds(linf, k, settings.seasonal, settings.cohorts == 2), window

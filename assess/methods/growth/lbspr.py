@@ -6,10 +6,11 @@ from pydantic import Field, model_validator
 from assess.estimators.core import Value
 from assess.inputs.length_samples import even_classes
 from assess.inputs.lengths import LENGTHS
-from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import Bin, Linf
-from assess.methods.mortality.checks import SampleSize, sample_size
 from assess.methods.mortality.plots import bar_widths, class_table
+from assess.methods.shared.length_checks import SampleSize, check_enough_measured, sample_size
+from assess.vocabulary.quantities import RATIO
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -52,6 +53,7 @@ def fit(case: Case, settings: Lbspr) -> Result:
 
     result, rows = Result(), case.tables["lengths"]
     classes, edges = even_classes(rows, settings.bin)
+    check_enough_measured(result, rows)
     size = sample_size(result, rows, settings.sample_size)
     life = LifeHistory(
         settings.linf, settings.ratio, settings.lm, settings.lm95, settings.linf_cv, settings.fecundity_exponent
@@ -124,6 +126,7 @@ METHOD = Method(
     inputs={"lengths": LENGTHS},
     parameter_yields_to={"m_over_k": "m"},
     fit=fit,
+    basis="selected",
     quantities={
         "SPR": "Eggs per recruit, as a share of those without fishing",
         "F_over_M": "Fishing mortality over natural mortality",

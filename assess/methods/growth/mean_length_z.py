@@ -5,9 +5,10 @@ from pydantic import Field
 
 from assess.estimators.core import NotEstimable
 from assess.inputs.lengths import LENGTHS
-from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import GrowthK, Linf
-from assess.methods.mortality.checks import ComparedM, are_numbers_measured, check_lengths, check_z, cut_off
+from assess.methods.shared.length_checks import ComparedM, are_numbers_measured, check_lengths, check_z, cut_off
+from assess.vocabulary.quantities import PER_YEAR, RATIO
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

@@ -8,9 +8,10 @@ from assess.estimators.core import Value
 from assess.estimators.growth.powell_wetherall import fit_powell_wetherall
 from assess.inputs.length_samples import even_classes
 from assess.inputs.lengths import LENGTHS
-from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import Bin
-from assess.methods.mortality.checks import SampleSize, sample_size
+from assess.methods.shared.length_checks import SampleSize, sample_size
+from assess.vocabulary.quantities import RATIO
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

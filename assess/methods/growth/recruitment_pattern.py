@@ -5,9 +5,10 @@ from pydantic import Field
 
 from assess.inputs.length_samples import samples_of
 from assess.inputs.lengths import DATED_LENGTHS
-from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result
+from assess.methods.contract import Case, Method, Panel, Plot, Result
 from assess.methods.fields import Bin, Pool
-from assess.methods.growth.seasonal import SeasonalGrowth
+from assess.methods.shared.seasonal import SeasonalGrowth
+from assess.vocabulary.quantities import RATIO
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

@@ -6,7 +6,7 @@ import pandas as pd
 
 from assess.estimators.length_structured.data import StockData
 from assess.inputs import length_structure as inputs
-from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Result
+from assess.methods.contract import Case, Method, Result
 from assess.methods.length_structured import integrated_plots, plots, reporting
 from assess.methods.length_structured.observations import listed, require_one_sex
 from assess.methods.length_structured.settings import (
@@ -14,6 +14,7 @@ from assess.methods.length_structured.settings import (
     Period,
 )
 from assess.methods.length_structured.stock_data import stock_data
+from assess.vocabulary.quantities import PER_YEAR, RATIO
 
 if TYPE_CHECKING:
     from assess.estimators.length_structured.integrated import Assessment
@@ -60,7 +61,6 @@ def fit(case: Case, settings: IntegratedSettings) -> Result:
         controls = replace(controls, start=settings.initial | {"m": settings.m})
     elif settings.m is not None:
         controls = replace(controls, fixed=settings.fixed | {"m": settings.m})
-        result.note_taken_as_exact(case, "m")
     assessment = integrated_assessment(data, _assumptions(settings, int(data.years[-1]), result), controls)
     reporting.add_convergence(result, assessment.fit.convergence, assessment.parameters)
     reporting.add_cautions(result, assessment.cautions)
@@ -144,6 +144,7 @@ METHOD = Method(
         "recaptures": inputs.GROWTH_RECAPTURES,
     },
     fit=fit,
+    basis="last-class",
     quantities={
         "SSB": "Mature biomass at mating, by year",
         "recruitment": "Recruits that enter at the end of each year",

@@ -9,13 +9,14 @@ from pydantic import Field
 from assess.estimators.core import NotEstimable
 from assess.estimators.length_structured.data import LengthClasses, TagDesign
 from assess.inputs import length_structure as inputs
-from assess.methods.contract import PER_YEAR, Case, Method, Panel, Plot, Result
+from assess.methods.contract import Case, Method, Panel, Plot, Result
 from assess.methods.fields import PositiveShare
 from assess.methods.length_structured import plots, reporting
 from assess.methods.length_structured.observations import classes_of, require_one_sex
 from assess.methods.length_structured.settings import ProfileOfM, TagFitSettings
 from assess.methods.length_structured.tag_observations import effort_of, recaptures_of, releases_of
 from assess.methods.tagging.release_timing import check_release_timing
+from assess.vocabulary.quantities import PER_YEAR
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -64,7 +65,6 @@ def fit(case: Case, settings: LengthTagSettings) -> Result:
         # A point on a ridge can pass the tests of convergence by resting against a bound.
         result.converged = False
     reporting.add_m(result, fitted.fit, settings.profile)
-    result.note_taken_as_exact(case, "survival_reporting", "discard_mortality")
 
     def refit(share: float) -> "TagMortality":
         return tag_mortality(releases, recaptures, replace(design, survival_reporting=share), settings.controls())
@@ -162,6 +162,7 @@ METHOD = Method(
         "effort": inputs.SEASON_EFFORT,
     },
     fit=fit,
+    basis="last-class",
     quantities={
         "M": "Natural mortality; labelled values assume another survival_reporting",
         "F": "Fishing mortality of the last class, by year",

@@ -3,9 +3,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from assess.estimators.core import Value
-from assess.methods.contract import PER_YEAR, Case, FromRun, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Case, FromRun, Method, Panel, Plot, Result, Settings
 from assess.methods.length_structured import plots, reporting
 from assess.support.errors import AssessError
+from assess.vocabulary.quantities import PER_YEAR
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

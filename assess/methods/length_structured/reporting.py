@@ -9,8 +9,9 @@ import pandas as pd
 
 from assess.estimators.core import Floats, Value
 from assess.estimators.length_structured.data import Caution, Integers, LengthClasses
-from assess.methods.contract import PER_YEAR, RATIO, Result
+from assess.methods.contract import Result
 from assess.support.progress import report_progress
+from assess.vocabulary.quantities import PER_YEAR, RATIO
 
 if TYPE_CHECKING:
     from assess.estimators.length_structured.curves import Growth

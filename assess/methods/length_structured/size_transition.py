@@ -2,10 +2,11 @@ from pydantic import Field, model_validator
 
 from assess.estimators.core import NotEstimable
 from assess.inputs.length_structure import AT_LENGTH, GROWTH_RECAPTURES, GROWTH_TAGS
-from assess.methods.contract import RATIO, Case, Method, Result
+from assess.methods.contract import Case, Method, Result
 from assess.methods.length_structured import plots, reporting
 from assess.methods.length_structured.observations import check_tag_fates, classes_of, growth_tags_of, require_one_sex
 from assess.methods.length_structured.settings import FitSettings, Positive
+from assess.vocabulary.quantities import RATIO
 
 
 class TransitionSettings(FitSettings):
@@ -36,7 +37,6 @@ def fit(case: Case, settings: TransitionSettings) -> Result:
     if gear is None:
         result.note("no-selectivity", "All sizes were taken as equally catchable. Gear that favours large animals "
                     "exaggerates growth; set sel_l50 and sel_width to allow for it.")  # fmt: skip
-    result.note_taken_as_exact(case, "sel_l50", "sel_width")
     fitted = size_transition(classes, tags, gear, settings.controls())
     reporting.add_curve_parameters(result, fitted.parameters, case.length_unit)
     for length, probability in zip(classes.mids, fitted.moult_probability, strict=True):

@@ -10,7 +10,7 @@ from pydantic import Field
 from assess.estimators.core import CONFIDENCE, NotEstimable, Value
 from assess.estimators.length_structured.data import TagDesign
 from assess.inputs import length_structure as inputs
-from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Panel, Plot, Result
+from assess.methods.contract import Case, Method, Panel, Plot, Result
 from assess.methods.fields import ONE_OR_MORE, PositiveShare
 from assess.methods.length_structured import reporting
 from assess.methods.length_structured.observations import classes_of, require_one_sex
@@ -18,6 +18,7 @@ from assess.methods.length_structured.settings import Positive, Rate, TagFitSett
 from assess.methods.length_structured.tag_observations import releases_of
 from assess.support.errors import AssessError
 from assess.support.progress import report_progress
+from assess.vocabulary.quantities import PER_YEAR, RATIO
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

@@ -6,9 +6,10 @@ from pydantic import Field
 from assess.estimators.core import NotEstimable, Value
 from assess.estimators.mortality.beverton_holt import beverton_holt_z, mean_length
 from assess.inputs.lengths import LENGTHS, classes_of
-from assess.methods.contract import PER_YEAR, Case, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import GrowthK, Linf
-from assess.methods.mortality.checks import (
+from assess.methods.mortality.plots import class_table, draw_groups, draw_survival
+from assess.methods.shared.length_checks import (
     ComparedM,
     SampleSize,
     check_full_selection,
@@ -17,7 +18,7 @@ from assess.methods.mortality.checks import (
     cut_off,
     sample_size,
 )
-from assess.methods.mortality.plots import class_table, draw_groups, draw_survival
+from assess.vocabulary.quantities import PER_YEAR
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

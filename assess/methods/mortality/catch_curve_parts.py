@@ -7,10 +7,11 @@ from pydantic import Field
 
 from assess.estimators.length_classes import LengthClasses
 from assess.estimators.mortality.catch_curves import CatchCurve
-from assess.methods.contract import PER_YEAR, Case, Panel, Result, Settings
+from assess.methods.contract import Case, Panel, Result, Settings
 from assess.methods.fields import Bin, GrowthK, Linf
-from assess.methods.mortality.checks import ComparedM, check_lengths, check_z
 from assess.methods.mortality.plots import class_table
+from assess.methods.shared.length_checks import ComparedM, check_lengths, check_z
+from assess.vocabulary.quantities import PER_YEAR
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

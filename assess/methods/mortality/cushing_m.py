@@ -2,8 +2,9 @@ from pydantic import Field
 
 from assess.estimators.core import NotEstimable
 from assess.estimators.mortality.natural import cushing, longevity
-from assess.methods.contract import PER_YEAR, Case, Method, Plot, Result, Settings
+from assess.methods.contract import Case, Method, Plot, Result, Settings
 from assess.methods.mortality.plots import draw_survival
+from assess.vocabulary.quantities import PER_YEAR
 
 
 class Cushing(Settings):

@@ -4,7 +4,8 @@ from pydantic import Field, field_validator
 
 from assess.estimators.core import NotEstimable
 from assess.estimators.mortality.natural import RELATIONS, empirical_m, needs
-from assess.methods.contract import PER_YEAR, Case, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
+from assess.vocabulary.quantities import PER_YEAR
 from assess.vocabulary.units import conversion
 
 if TYPE_CHECKING:

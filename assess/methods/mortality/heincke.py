@@ -8,9 +8,10 @@ from assess.estimators.length_classes import LengthClasses
 from assess.estimators.mortality.ages import length_at, relative_age
 from assess.estimators.mortality.heincke import heincke
 from assess.inputs.lengths import LENGTHS, classes_of
-from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import Bin
-from assess.methods.mortality.checks import (
+from assess.methods.mortality.plots import class_table, draw_groups, draw_survival
+from assess.methods.shared.length_checks import (
     ComparedM,
     SampleSize,
     check_full_selection,
@@ -18,7 +19,7 @@ from assess.methods.mortality.checks import (
     check_z,
     sample_size,
 )
-from assess.methods.mortality.plots import class_table, draw_groups, draw_survival
+from assess.vocabulary.quantities import PER_YEAR, RATIO
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

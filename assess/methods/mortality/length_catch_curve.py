@@ -11,8 +11,8 @@ from assess.estimators.mortality.catch_curves import length_catch_curve, selecti
 from assess.inputs.length_samples import samples_of
 from assess.inputs.lengths import DATED_LENGTHS, classes_of
 from assess.methods.contract import Case, Method, Panel, Plot, Result
-from assess.methods.growth.seasonal import SeasonalGrowth
 from assess.methods.mortality.catch_curve_parts import CatchCurveSettings, curve_result, draw_curve
+from assess.methods.shared.seasonal import SeasonalGrowth
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

@@ -7,10 +7,11 @@ from assess.estimators.core import NotEstimable
 from assess.estimators.mortality.ages import relative_age
 from assess.estimators.mortality.length_cohort import class_weights, length_cohort
 from assess.inputs.lengths import LENGTHS, classes_of
-from assess.methods.contract import PER_YEAR, Case, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import Bin, GrowthK, Linf, NaturalM
-from assess.methods.mortality.checks import are_numbers_measured, check_lengths
 from assess.methods.mortality.plots import bar_widths, class_table
+from assess.methods.shared.length_checks import are_numbers_measured, check_lengths
+from assess.vocabulary.quantities import PER_YEAR
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -28,6 +29,9 @@ class LengthCohort(Settings):
     weight_a: float | None = Field(None, gt=0, description="For biomass: weight in g = weight_a * length^weight_b")
     weight_b: float | None = Field(None, gt=0, description="Exponent of the length-weight relation")
     bin: Bin = None
+    from_length: float | None = Field(
+        None, ge=0, description="The first fully selected length. The headline F is then that of the classes from it up"
+    )
 
     @model_validator(mode="after")
     def _has_whole_weight_relation(self) -> Self:
@@ -46,7 +50,10 @@ def fit(case: Case, settings: LengthCohort) -> Result:
     )
     classes = cohort.classes
     by_class = {"F": (cohort.f, PER_YEAR), "N": (cohort.survivors, "number"), "mean_N": (cohort.mean_numbers, "number")}
-    result.add("F", cohort.mean_f, PER_YEAR)
+    if settings.from_length is None:
+        result.add("F", cohort.mean_f, PER_YEAR)
+    else:
+        result.add("F", cohort.f_from(settings.from_length), PER_YEAR, basis="selected")
     result.add("N", cohort.survivors[0], "number")
     result.add("mean_N", cohort.mean_numbers[:-1].sum(), "number")
     grams = np.full(len(classes.count), np.nan)
@@ -122,8 +129,10 @@ METHOD = Method(
     settings=LengthCohort,
     inputs={"lengths": LENGTHS},
     fit=fit,
+    basis="class-mean",
+    not_from_parameters=("from_length",),
     quantities={
-        "F": "Fishing mortality by class; the headline is the plain mean without the plus group",
+        "F": "Fishing mortality by class; the headline is the plain mean, or that above from_length",
         "N": "Animals that reach each class in a year; the headline is the first class",
         "mean_N": "Mean number in the sea by class; the headline is the sum without the plus group",
         "biomass": "Mean biomass by class; the headline is the sum without the plus group",

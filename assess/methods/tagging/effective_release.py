@@ -9,7 +9,7 @@ from assess.estimators.tagging.effective_release import Season, effective_releas
 from assess.estimators.tagging.paulik_survival import fit_survival, z_error
 from assess.inputs.seasons import DAY
 from assess.inputs.tag_tables import Tags
-from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result
+from assess.methods.contract import Case, Method, Panel, Plot, Result
 from assess.methods.tagging.parts import PHARES, SURVIVAL_REPORTING, TAG_INPUTS, add_rate
 from assess.methods.tagging.preseason_parts import (
     AREA_SHARE,
@@ -18,6 +18,7 @@ from assess.methods.tagging.preseason_parts import (
     fit_release_days,
     preseason_sample,
 )
+from assess.vocabulary.quantities import RATIO
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -91,6 +92,7 @@ METHOD = Method(
     settings=EffectiveReleaseSettings,
     inputs=TAG_INPUTS,
     fit=fit,
+    basis="in-season",
     quantities={
         "survival_reporting": f"{SURVIVAL_REPORTING}: Phares's gamma",
         "share_caught": "The share of the effective tags caught from start to end",

@@ -12,7 +12,8 @@ from assess.estimators.tagging.grotag import Model, fit_grotag
 from assess.estimators.tagging.gulland_holt import fit_gulland_holt
 from assess.estimators.tagging.increments import Growth, Pairs
 from assess.inputs.tags import GROWTH_PAIRS
-from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
+from assess.vocabulary.quantities import PER_YEAR, RATIO
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

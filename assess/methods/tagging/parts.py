@@ -9,8 +9,9 @@ from scipy.special import chdtrc
 from assess.estimators.core import DAYS_PER_YEAR, Value
 from assess.inputs.tag_tables import Tags
 from assess.inputs.tags import RECAPTURES, RELEASES
-from assess.methods.contract import PER_YEAR, Case, Result, Settings
+from assess.methods.contract import Case, Result, Settings
 from assess.methods.fields import ONE_OR_MORE
+from assess.vocabulary.quantities import PER_YEAR
 
 TAG_INPUTS = {"releases": RELEASES, "recaptures": RECAPTURES}
 PHARES = "Phares (1980), NOAA Technical Memorandum NMFS-SEFC-58"

@@ -13,7 +13,7 @@ from assess.estimators.tagging.paulik_regression import fit_regression
 from assess.estimators.tagging.paulik_survival import fit_survival
 from assess.inputs.seasons import DAY
 from assess.inputs.tag_tables import Tags, days_before
-from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result
+from assess.methods.contract import Case, Method, Panel, Plot, Result
 from assess.methods.fields import PositiveShare
 from assess.methods.tagging.parts import (
     PHARES,
@@ -30,6 +30,7 @@ from assess.methods.tagging.parts import (
     note_release_spans,
     within_area,
 )
+from assess.vocabulary.quantities import RATIO
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -159,6 +160,8 @@ REGRESSION = Method(
     settings=RegressionSettings,
     inputs=TAG_INPUTS,
     fit=fit_line,
+    basis="in-season",
+    carries_errors_of=("survival_reporting",),
     quantities=loss_quantities("Z", "F")
     | {f"{name}_per_week": f"{name}, per week" for name in ("M", "M_plus_emigration", "Z", "F")}
     | {"tags_alive": "Effective tags alive at the start", "R2": "Of the regression"},

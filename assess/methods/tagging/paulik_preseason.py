@@ -1,4 +1,4 @@
-from assess.methods.contract import RATIO, Case, Method, Plot, Result
+from assess.methods.contract import Case, Method, Plot, Result
 from assess.methods.tagging.parts import PHARES, TAG_INPUTS, add_rate, loss_quantities, natural_loss
 from assess.methods.tagging.preseason_parts import (
     AREA_SHARE,
@@ -7,6 +7,7 @@ from assess.methods.tagging.preseason_parts import (
     fit_release_days,
     preseason_sample,
 )
+from assess.vocabulary.quantities import RATIO
 
 
 def fit(case: Case, settings: PreseasonSettings) -> Result:

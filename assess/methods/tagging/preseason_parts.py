@@ -12,7 +12,7 @@ from scipy.special import chdtrc
 from assess.estimators.core import NORMAL_QUANTILE, NotEstimable
 from assess.estimators.tagging.paulik_preseason import Preseason, fit_preseason
 from assess.inputs.tag_tables import Tags, days_before
-from assess.methods.contract import RATIO, Case, Panel, Result
+from assess.methods.contract import Case, Panel, Result
 from assess.methods.tagging.parts import (
     POOR_FIT,
     TagSettings,
@@ -22,6 +22,7 @@ from assess.methods.tagging.parts import (
     within_area,
 )
 from assess.support.text import inert_in_figure
+from assess.vocabulary.quantities import RATIO
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,9 +7,10 @@ import pandas as pd
 from assess.estimators.core import NotEstimable
 from assess.estimators.tagging.ricker import mean_loss_rate, two_release
 from assess.inputs.tag_tables import days_before
-from assess.methods.contract import RATIO, Case, Method, Plot, Result
+from assess.methods.contract import Case, Method, Plot, Result
 from assess.methods.tagging.parts import PHARES, TAG_INPUTS, add_rate, check_recaptures, loss_quantities, natural_loss
 from assess.methods.tagging.preseason_parts import AREA_SHARE, PreseasonSettings, draw_preseason, preseason_sample
+from assess.vocabulary.quantities import RATIO
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from assess.estimators.core import Floats, NotEstimable
 from assess.estimators.tagging.tag_return import fit_tag_return
 from assess.inputs.seasons import DAY, first_days, season_of
 from assess.inputs.tag_tables import Tags
-from assess.methods.contract import PER_YEAR, RATIO, Case, Method, Panel, Plot, Result
+from assess.methods.contract import Case, Method, Panel, Plot, Result
 from assess.methods.fields import PositiveShare
 from assess.methods.tagging.parts import (
     TAG_INPUTS,
@@ -20,6 +20,7 @@ from assess.methods.tagging.parts import (
     within_area,
 )
 from assess.methods.tagging.release_timing import check_release_timing
+from assess.vocabulary.quantities import PER_YEAR, RATIO
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -78,7 +79,6 @@ def fit(case: Case, settings: TagReturnSettings) -> Result:
     )
     _check_timing(result, everywhere, first_month, years)
     check_fates(result, tags)
-    result.note_taken_as_exact(case, "reporting_rate", "tagging_survival", "m")
     if unused := everywhere.released - released.sum():
         result.note("later-releases", f"{unused:,g} tags released after {years[-1]} were left out.")
     if settings.m is None:
@@ -137,6 +137,7 @@ METHOD = Method(
     settings=TagReturnSettings,
     inputs=TAG_INPUTS,
     fit=fit,
+    basis="tagged",
     quantities={
         "M": "Natural mortality, with tag loss",
         "M_plus_emigration": "Natural mortality, with emigration from the chosen areas",

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from assess.estimators.core import DAYS_PER_YEAR, NotEstimable, Value
 from assess.estimators.tagging import two_experiment as siddeek
 from assess.inputs.tag_tables import Tags
-from assess.methods.contract import RATIO, Case, Method, Panel, Plot, Result
+from assess.methods.contract import Case, Method, Panel, Plot, Result
 from assess.methods.tagging.parts import (
     SURVIVAL_REPORTING,
     TAG_INPUTS,
@@ -20,6 +20,7 @@ from assess.methods.tagging.parts import (
     within_area,
 )
 from assess.support.text import inert_in_figure
+from assess.vocabulary.quantities import RATIO
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

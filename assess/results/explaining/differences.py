@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from assess.results.explaining.row_changes import row_changes, shown
-from assess.results.records import Record, by_key
-from assess.runs.draws import SETTING_DRAWS
-from assess.runs.job import Group
+from assess.results.records import Record
+from assess.runs.job import SETTING_DRAWS, Group
+from assess.vocabulary.estimate import by_key
 
 
 class Difference(NamedTuple):
@@ -120,7 +120,7 @@ def _results(old: Record, new: Record) -> Iterator[Difference]:
     units = {key[:4] for key in before.keys() - after.keys()} & {key[:4] for key in after.keys() - before.keys()}
     for key in before | after:
         item = key.title.removeprefix(key.quantity) + (f" in {key.unit}" if key[:4] in units else "")
-        was, now = before.get(key, {}), after.get(key, {})
+        was, now = (side[key].cells() if key in side else {} for side in (before, after))
         # Uncertainty moves with the value, so it is news only where the value stands still.
         fields = ("se", "lower", "upper") if was.get("value") == now.get("value") else ("value",)
         for name in fields:
@@ -131,7 +131,7 @@ def _results(old: Record, new: Record) -> Iterator[Difference]:
 def _diagnostics(record: Record) -> Facts:
     """Their wording holds numbers, so only their coming and going is compared."""
     return {
-        (found["code"], Group(found["year"], found["sex"], {}).title or None, None): found["level"]
+        (found.code, found.group or None, None): found.level
         for found in record.outcome.diagnostics
-        if found["level"] != "note"
+        if found.level != "note"
     }

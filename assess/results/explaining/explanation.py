@@ -7,11 +7,14 @@ from typing import NamedTuple
 
 from assess.methods.registry import method_named
 from assess.results.explaining.bridge import steps_between
-from assess.results.records import Key, Record, values_of
-from assess.runs.job import Job, Outcome, execute
+from assess.results.records import Record, values_of
+from assess.runs.execution import execute
+from assess.runs.job import Job, Outcome
 from assess.runs.software import software
+from assess.runs.staleness import version_change
 from assess.support.errors import AssessError
 from assess.support.progress import report_progress
+from assess.vocabulary.estimate import Key
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,7 @@ def stages_between(old: Record, new: Record) -> list[Stage]:
         outcome = execute(job.without_draws())
         if strict and outcome.status == "unconverged":
             return {}, outcome.error
-        errors = (found["message"] for found in outcome.diagnostics if found["level"] == "error")
+        errors = (found.message for found in outcome.diagnostics if found.level == "error")
         return followed(outcome), next(errors, outcome.error)
 
     stages, end = [Stage("start", None, f"run {old.run.id}", followed(old.outcome))], followed(new.outcome)
@@ -110,7 +113,8 @@ def _code_change(record: Record, *, forward: bool) -> tuple[str, str | None, str
 
     method, version = record.job.method, record.job.method_version
     if version != _installed_version(record):
-        return "method version", method, f"version {move(version, _installed_version(record))}"
+        versions = (version, _installed_version(record))
+        return "method version", method, version_change(method, *(versions if forward else versions[::-1]))
     moves = [
         f"{name} {move(was, software().get(name))}"
         for name, was in record.software.items()

@@ -7,13 +7,16 @@ from typing import Any
 
 from assess.methods.contract import FromRun
 from assess.methods.registry import method_named
-from assess.results.records import Key, Record, values_of
+from assess.results.records import Record, values_of
 from assess.runs.definition import Definition
-from assess.runs.job import Group, Job, Outcome, execute
+from assess.runs.execution import execute
+from assess.runs.job import Group, Job, Outcome
 from assess.runs.prepare import linked_rows
 from assess.runs.settings import Sources, Upstream
 from assess.support.errors import AssessError
 from assess.support.tables import encode_table
+from assess.vocabulary.estimate import Key
+from assess.vocabulary.finding import Findings, Remedy
 
 
 @dataclass(frozen=True)
@@ -36,8 +39,7 @@ def relative_difference(value: float | None, reference: float | None) -> float |
 class Refitter:
     def __init__(self, record: Record) -> None:
         self.record = record
-        self.cautions: list[str] = []
-        self.notes: list[str] = []
+        self.findings = Findings()
         self._outcomes: dict[str, Outcome] = {}
         self._base: dict[Key, float] | None = None
 
@@ -47,24 +49,26 @@ class Refitter:
             base = values_of(self._refit(unchanged))
             stored = values_of(self.record.outcome)
             if not all(math.isclose(base.get(key, math.nan), stored[key], rel_tol=1e-9) for key in stored):
-                self.cautions.append(
+                self.findings.warn(
+                    "refit-differs",
                     f"Refitted unchanged, run {self.record.run.id} does not give its stored estimates. Differences are "
-                    "measured from that refit. `assess replay` tells whether the code has changed."
+                    "measured from that refit.",
+                    Remedy("A replay tells whether the code has changed.", command=("replay", str(self.record.run.id))),
                 )
             self._base = base
         return self._base
 
     def values(self, change: Callable[[Record], Change], subject: str) -> dict[Key, float]:
-        """A refit that does not converge gives no values. `subject` names it in cautions."""
+        """A refit that does not converge gives no values. `subject` names it in findings."""
         outcome = self._refit(change)
         if outcome.status != "succeeded":
-            self.cautions.append(f"{subject} gave no estimate. {outcome.error}")
+            self.findings.warn("refit-failed", f"{subject} gave no estimate. {outcome.error}")
             return {}
+        known = {(found.group, found.code) for found in self.record.outcome.diagnostics}
         for found in outcome.diagnostics:
-            known = {(d["year"], d["sex"], d["code"]) for d in self.record.outcome.diagnostics}
-            if found["level"] != "note" and (found["year"], found["sex"], found["code"]) not in known:
-                group = Group(found["year"], found["sex"], {}).title
-                self.cautions.append(f"{subject}{', ' * bool(group)}{group}: {found['message']}")
+            if found.level != "note" and (found.group, found.code) not in known:
+                where = ", ".join(filter(None, (subject, found.group)))
+                self.findings.warn(found.code, f"{where}: {found.message}", found.remedy)
         return values_of(outcome)
 
     def _refit(self, change: Callable[[Record], Change]) -> Outcome:

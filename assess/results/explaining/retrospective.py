@@ -11,10 +11,12 @@ import pandas as pd
 from assess.inputs.snapshot import Input
 from assess.methods.registry import method_named
 from assess.results.explaining.refitting import Change, Refitter, relative_difference
-from assess.results.records import Key, Record
+from assess.results.records import Record
+from assess.runs.job import years_in
 from assess.support.errors import AssessError
 from assess.support.progress import report_progress
 from assess.support.tables import decode_table, encode_table
+from assess.vocabulary.estimate import Key
 
 
 @dataclass(frozen=True)
@@ -61,9 +63,13 @@ def _report_uncut(refitter: Refitter) -> None:
                 timeless.add(name)
             elif undated := int(_years_in(rows).isna().sum()):
                 where = f"{name} of {source.run.analysis}"
-                refitter.cautions.append(f"Every peel keeps the rows of {where} that have no year ({undated:,}).")
+                refitter.findings.warn(
+                    "undated-rows", f"Every peel keeps the rows of {where} that have no year ({undated:,})."
+                )
     if timeless:
-        refitter.notes.append(f"These inputs have no years, and are not cut: {', '.join(sorted(timeless))}.")
+        refitter.findings.note(
+            "undated-inputs", f"These inputs have no years, and are not cut: {', '.join(sorted(timeless))}."
+        )
 
 
 def _observations(record: Record) -> dict[str, pd.DataFrame]:
@@ -78,7 +84,7 @@ def _years_in(rows: pd.DataFrame) -> "pd.Series[float]":
 
 def _years_of(record: Record) -> list[int]:
     """Those of the run's own observations, else its groups', else those that the runs it draws on have."""
-    own = {int(year) for rows in _observations(record).values() for year in _years_in(rows).dropna().unique()}
+    own = years_in(_observations(record).values())
     groups = {group.year for group in record.job.groups if group.year is not None}
     return sorted(own or groups or {year for source in record.upstream.values() for year in _years_of(source)})
 

@@ -8,10 +8,11 @@ from typing import Any
 from assess.methods.registry import method_named
 from assess.results.explaining.refitting import Change, Refitter, relative_difference
 from assess.results.explaining.row_changes import shown
-from assess.results.records import Key, Record
+from assess.results.records import Record
 from assess.runs.definition import define, is_link
 from assess.support.errors import AssessError, choices
 from assess.support.progress import report_progress
+from assess.vocabulary.estimate import Key
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,8 @@ from dataclasses import dataclass
 from typing import IO, cast
 
 from assess.methods.registry import all_methods
-from assess.runs.job import Job, Outcome, execute
+from assess.runs.execution import execute
+from assess.runs.job import Job, Outcome
 from assess.runs.software import code_hash, software
 
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")

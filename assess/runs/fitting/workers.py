@@ -4,8 +4,9 @@ from collections.abc import Collection
 from concurrent import futures
 from concurrent.futures import Future
 
+from assess.runs.execution import execute
 from assess.runs.fitting.fitting_process import Fitted, FittingProcesses
-from assess.runs.job import Job, execute
+from assess.runs.job import Job
 from assess.runs.software import code_hash, software
 
 _GLANCE_SECONDS = 0.2

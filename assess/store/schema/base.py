@@ -98,3 +98,7 @@ def authorship(event: str) -> list[SchemaItem]:
         required("user_name", sa.Text, "The account that did it"),
         required(f"{event}_at", sa.DateTime, f"When it was {event}, in UTC"),
     ]
+
+
+def remedy() -> Column:
+    return optional("remedy", sa.JSON(none_as_null=True), "Advice, and the option or command that carries it out")

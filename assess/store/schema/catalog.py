@@ -2,7 +2,19 @@
 
 import sqlalchemy as sa
 
-from assess.store.schema.base import authorship, check, link, loaded, one_of, optional, required, serial_id, table
+from assess.store.schema.base import (
+    authorship,
+    check,
+    link,
+    loaded,
+    of_stock,
+    one_of,
+    optional,
+    remedy,
+    required,
+    serial_id,
+    table,
+)
 
 stock = table(
     "stock",
@@ -38,6 +50,18 @@ stock_alias = table(
     "Other codes by which a stock has been known",
     required("alias", sa.Text, "The other code", primary_key=True),
     link("stock", "The stock", index=True),
+)
+
+stock_description = table(
+    "stock_description",
+    "What a file of past assessments says that a stock is",
+    *loaded(),
+    of_stock(),
+    optional("name", sa.Text, "The stock's full name"),
+    optional("species", sa.Text, "Scientific or common name"),
+    optional("region", sa.Text, "The sea or ecosystem"),
+    optional("jurisdiction", sa.Text, "The body that manages it"),
+    optional("management_plan", sa.Text, "The plan that it is managed under"),
 )
 
 content = table(
@@ -89,6 +113,8 @@ load_warning = table(
     link("load", "The load", primary_key=True),
     required("position", sa.Integer, "Order within the load", primary_key=True, autoincrement=False),
     required("message", sa.Text, "The finding, in words"),
+    optional("code", sa.Text, "A stable name for the kind of finding"),
+    remedy(),
 )
 
 rejected_row = table(

@@ -10,6 +10,7 @@ from assess.store.schema.base import (
     of_stock,
     one_of,
     optional,
+    remedy,
     required,
     serial_id,
     sex,
@@ -56,6 +57,9 @@ run = table(
     required("seconds", sa.Double, "Time taken to fit"),
     *authorship("finished"),
     optional("seal", sa.Text, "SHA-256 of all that the run stored. Once it is set, nothing of the run can change"),
+    required(
+        "format", sa.Integer, "The format that it was written in, which says what its seal covers", server_default="1"
+    ),
     sa.UniqueConstraint("analysis_id", "version"),
     one_of("status", "succeeded", "unconverged", "failed", "crashed"),
 )
@@ -107,6 +111,9 @@ estimate = table(
     optional("description", sa.Text, "The earlier assessment's own words for the series"),
     optional("reported_unit", sa.Text, "The unit as the earlier assessment wrote it, before any conversion"),
     optional("purpose", sa.Text, "What the earlier assessment was for, such as advice"),
+    optional("basis", sa.Text, "Which F a computed measure of fishing, or reference point, is"),
+    optional("role", sa.Text, "estimate, projection or scenario; null if imported"),
+    one_of("role", "estimate", "projection", "scenario"),
     check("origin", "(run_id IS NULL) <> (load_id IS NULL)"),
     check("assessment", "(load_id IS NULL) = (assessment IS NULL)"),
     check("uncertainty", "se >= 0 AND lower <= upper"),
@@ -123,6 +130,7 @@ diagnostic = table(
     required("level", sa.Text, "note, warning, or error for a group with no estimate"),
     required("code", sa.Text, "A stable name for the kind of finding"),
     required("message", sa.Text, "The finding, in words"),
+    remedy(),
     one_of("level", "note", "warning", "error"),
 )
 

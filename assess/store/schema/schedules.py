@@ -74,5 +74,8 @@ digest_entry = table(
     optional("new", sa.Double, "The estimate in this run"),
     optional("unit", sa.Text, "The unit of the estimate"),
     required("message", sa.Text, "The finding, in words"),
+    optional("code", sa.Text, "A stable name for the kind of finding"),
+    optional("aspect", sa.Text, "size or fishing, if the entry is about a verdict"),
+    optional("verdict", sa.Text, "The verdict after the firing"),
     one_of("event", "crossed", "failed", "blocked", "vanished", "moved", "warning", "loaded", "rerun"),
 )

@@ -32,7 +32,7 @@ def said(result):
 
 
 def biomass(result):
-    return [estimate.value.value for estimate in result.estimates if estimate.quantity == "SSB"][-1]
+    return [estimate.value for estimate in result.estimates if estimate.quantity == "SSB"][-1]
 
 
 def test_the_settings_that_the_real_stock_leaves_alone_take_effect(model):
@@ -88,7 +88,7 @@ def test_years_beyond_a_cut_model_are_cut_too_and_a_fixed_m_can_be_profiled(mode
     assert "recruitment of 1992 to 1998" in said(result)["reference-points"]
     (m,) = [estimate for estimate in result.estimates if estimate.quantity == "M"]
     assert m.label == "if estimated"
-    assert m.value.lower < simulated.M < m.value.upper
+    assert m.lower < simulated.M < m.upper
     assert set(result.tables["profile"]["m"]) == {0.25, 0.35}
 
 

@@ -49,7 +49,7 @@ def test_the_demo_recovers_its_truth_and_draws_every_figure(cli):
 def test_every_setting_of_the_tag_model_takes_effect(direct):
     def estimates(**change):
         result = direct["length-tag-m"].fit(**KNOWN_CURVES | change)
-        return [estimate.value.value for estimate in result.estimates if estimate.quantity == "M"]
+        return [estimate.value for estimate in result.estimates if estimate.quantity == "M"]
 
     base, at_80_percent = estimates(survival_reporting_range=[0.8])
     assert estimates(survival_reporting=0.8) == [at_80_percent]

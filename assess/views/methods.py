@@ -8,12 +8,12 @@ from pydantic_core import to_jsonable_python
 
 from assess.methods.contract import FromRun
 from assess.methods.registry import all_methods, method_named
-from assess.support.tables import typed_frame
+from assess.views.table import Table
 
 
 def method_table() -> pd.DataFrame:
     rows = [(m.name, m.version, ", ".join(m.quantities), m.summary) for m in all_methods().values()]
-    return typed_frame(rows, {"method": "text", "version": "int", "quantities": "text", "summary": "text"})
+    return Table("", method=str, version=int, quantities=str, summary=str).frame(rows)
 
 
 def _default(info: FieldInfo) -> str | None:
@@ -37,7 +37,7 @@ def setting_table(name: str) -> pd.DataFrame:
         if key not in method.settings.model_fields
     ]
     rows += [(variant.setting, None, f"{variant.value}: {variant.description}") for variant in method.variants]
-    return typed_frame(rows, {"setting": "text", "default": "text", "description": "text"})
+    return Table("", setting=str, default=str, description=str).frame(rows)
 
 
 def introduction(name: str) -> str:
@@ -46,6 +46,7 @@ def introduction(name: str) -> str:
     return "\n".join(
         [
             f"{method.name}, version {method.version}: {method.summary}",
+            *(f"Version {each.version}: {each.reason}" for each in method.amendments),
             f"Source: {method.citation}",
             f"Reads: {', '.join(kinds) or 'no observations'}",
             f"Figures: {', '.join(plot.name for plot in method.plots)}",

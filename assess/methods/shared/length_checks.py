@@ -19,6 +19,7 @@ SampleSize = Annotated[
 
 LEAST_MEAN_AGE_YEARS = 0.125
 LARGEST_BELIEVED_SAMPLE = 100_000
+SMALL_SAMPLE = 100
 MOST_LINF_PER_LONGEST = 5
 
 
@@ -61,6 +62,12 @@ def check_lengths(result: Result, lengths: pd.DataFrame, linf: float) -> None:
         )
     if (longest := lengths["length"].max()) < linf / MOST_LINF_PER_LONGEST:
         result.warn("lengths-far-below-linf", f"The longest animal is {longest:g}, and linf {linf:g}. Check the units.")
+    check_enough_measured(result, lengths)
+
+
+def check_enough_measured(result: Result, lengths: pd.DataFrame) -> None:
+    if are_numbers_measured(lengths) and (measured := lengths["measured"].sum()) < SMALL_SAMPLE:
+        result.warn("small-sample", f"Only {measured:,.0f} animals were measured, too few for a firm estimate.")
 
 
 def cut_off(lengths: pd.DataFrame, lc: float | None, result: Result) -> float:

@@ -1,22 +1,15 @@
-"""Sets imported estimates beside each other: repeats between downloads, and jumps between assessments."""
+"""Finds imported series that jump between assessments, as they do when a unit is wrong."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-ICES = "ICES"
-SIZE_POINTS = ("Blim", "Bpa", "MSYBtrigger", "Bmanagement")
-FISHING_POINTS = ("Flim", "Fpa", "FMSY", "Fmanagement")
-"""The reference points that ICES publishes."""
-SIZE_MEASURES = ("SSB", "biomass", "N", "stock_size", "B/BMSY")
-FISHING_MEASURES = ("F", "E", "fishing_pressure", "F/FMSY")
 LEAST_JUMP = 300
 """Below 1,000, since a real revision or a slip from pounds may partly offset the wrong unit."""
 
 _SERIES = ["stock", "quantity", "unit", "sex", "label"]
 _ASSESSMENT = ["version", "analysis", "method", "purpose"]
-SAME_ESTIMATE = ["stock", *_ASSESSMENT, "quantity", "year", "sex", "label"]
 
 
 @dataclass(frozen=True)
@@ -27,14 +20,6 @@ class Jump:
     """Of the two series' loads, the one that came last."""
     flag: str
     message: str
-
-
-def without_superseded(history: pd.DataFrame) -> pd.DataFrame:
-    """Successive downloads of an archive overlap. Where two loads hold one estimate, the later load's stands."""
-    if history["load"].nunique() < 2:
-        return history
-    latest = history.groupby(SAME_ESTIMATE, dropna=False)["load"].transform("max")
-    return history[~(history["load"] < latest).fillna(False)].reset_index(drop=True)
 
 
 def find_jumps(history: pd.DataFrame) -> list[Jump]:

@@ -1,0 +1,1 @@
+"""Checks and settings that several families of methods share."""

@@ -1,0 +1,290 @@
+"""The one judge of a stock's status. It is a pure function of the evidence."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
+
+from assess.status.evidence import Evidence
+from assess.status.readings import SIDES, Gauge, Reading, Side, reading_of
+from assess.status.references import references_among
+from assess.status.voices import RECENT_YEARS, Voice, voices_of_assessments, voices_of_runs
+from assess.support.tables import grouped
+from assess.vocabulary.estimate import Estimate
+from assess.vocabulary.finding import Finding, Remedy
+from assess.vocabulary.quantities import ASPECTS, Aspect, aspect_of
+
+VERDICTS = (*SIDES, "not-judged")
+CHANGES = ("better", "worse", "same")
+ASPECT_TITLES: dict[Aspect, str] = {"size": "Stock size", "fishing": "Fishing pressure"}
+TOSS_UP = (0.2, 0.8)
+"""A probability in this range leaves the side open."""
+DECIDING_YEARS = RECENT_YEARS + 2
+"""The latest verdict and its change rest on no more than this many years at the end of a series."""
+
+
+_EARLIER = Finding("warning", "earlier-assessment", "There is a later assessment, but it gives no verdict on this.")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    stock: str
+    aspect: Aspect
+    year: int | None = None
+    sex: str | None = None
+    reading: Reading | None = None
+    """The one that it uses, or that it may not."""
+    findings: Sequence[Finding] = ()
+    """Why it is not judged, or what weakens it, the most pressing first."""
+    side: Side | None = None
+    change: Literal["better", "worse", "same"] | None = None
+
+    @property
+    def verdict(self) -> str:
+        return self.side or "not-judged"
+
+    @property
+    def certainty(self) -> str | None:
+        """disputed, toss-up, uncertain, unknown (a published estimate with no interval) or likely."""
+        codes = {found.code for found in self.findings}
+        if self.side is None:
+            return None
+        if open_question := next((code for code in ("disputed", "toss-up") if code in codes), None):
+            return open_question
+        if any(found.level != "note" for found in self.findings):
+            return "uncertain"
+        return "unknown" if "no-interval" in codes else "likely"
+
+
+@dataclass
+class _Series:
+    """One voice's estimates of one aspect and sex, read a year at a time and only when asked for."""
+
+    voice: Voice
+    by_year: dict[int | None, list[Estimate]]
+    evidence: Evidence
+    doubts: Sequence[Finding] = ()
+    _read: dict[int | None, Reading] = field(default_factory=dict)
+
+    def at(self, year: int | None) -> Reading:
+        if year not in self._read:
+            reading = reading_of(self.voice, year, self.by_year[year], self.evidence)
+            self._read[year] = replace(reading, doubts=[*self.doubts, *reading.doubts]) if self.doubts else reading
+        return self._read[year]
+
+    def gauges(self) -> dict[int | None, Gauge]:
+        """By year, against the reference that the last year has."""
+        readings = (self.at(year) for year in sorted(self.by_year, key=lambda year: year or 0))
+        name = self.last.gauge and self.last.gauge.name
+        return {each.year: each.gauge for each in readings if each.judged and each.gauge and each.gauge.name == name}
+
+    @property
+    def last(self) -> Reading:
+        return self.at(max(self.by_year, key=lambda year: year or 0))
+
+
+class Track(NamedTuple):
+    """Stock size and fishing pressure through the years, for a Kobe plot."""
+
+    years: list[int | None]
+    size: list[Gauge]
+    fishing: list[Gauge]
+
+
+@dataclass(frozen=True)
+class Status:
+    verdicts: list[Verdict]
+    """By aspect, sex and year."""
+    series: list[_Series]
+
+    def last_readings(self) -> list[Reading]:
+        """Each voice's last word on each aspect and sex, if it has a reference."""
+        return [each.last for each in self.series if each.last.gauge]
+
+    def tracks(self) -> Iterator[Track]:
+        """From each voice that can be judged on both aspects."""
+        judged = (each for each in self.series if each.last.judged)
+        for both in grouped(judged, lambda each: (each.voice.source, each.last.estimate.sex)).values():
+            if len(both) == len(ASPECTS):
+                size, fishing = (each.gauges() for each in both)
+                if years := [year for year in size if year in fishing and fishing[year].estimate.quantity != "SPR"]:
+                    yield Track(years, [size[year] for year in years], [fishing[year] for year in years])
+
+
+def judge(evidence: Evidence, *, all_years: bool = False) -> Status:
+    """Every aspect gets a verdict for each sex that was assessed: in its latest year, or in every year."""
+    verdicts, standing = [], []
+    runs, assessments = voices_of_runs(evidence), _Assessments(evidence)
+    for aspect in ASPECTS:
+        newest, older = assessments.series(aspect, all_years)
+        every = [each for voice in runs for each in _series_of(voice, aspect, evidence)] + newest
+        # An estimate that nothing could judge, such as a survey's biomass, must not hide one that can be judged.
+        telling = [each for each in every if each.last.judged or each.last.barred] or every
+        standing += telling
+        for sex, own in sorted(grouped(telling, lambda each: each.last.estimate.sex).items(), key=lambda s: s[0] or ""):
+            earlier = [each for each in older if each.last.estimate.sex == sex]
+            found = _across_years(Verdict(evidence.stock, aspect, sex=sex), own, earlier, all_years)
+            verdicts += [*found[:-1], _with_unused_points(_with_last_word(found[-1], earlier), evidence)]
+        if not telling:
+            message = f"Nothing estimates {ASPECT_TITLES[aspect].lower()}."
+            none = Finding(
+                "warning", "no-estimate", message, Remedy("Run a method that does, or import an assessment.")
+            )
+            verdicts.append(_with_unused_points(Verdict(evidence.stock, aspect, findings=[none]), evidence))
+    return Status(verdicts, standing)
+
+
+def _series_of(voice: Voice, aspect: Aspect, evidence: Evidence) -> list[_Series]:
+    """An estimate from pooled years stands for the last of them."""
+
+    def year_of(estimate: Estimate) -> int | None:
+        return estimate.year or evidence.grounds_of(estimate).years.get(estimate.sex, (None, None))[1]
+
+    sexes = grouped((each for each in voice.measures if aspect_of(each.quantity) == aspect), lambda each: each.sex)
+    return [_Series(voice, grouped(own, year_of), evidence) for own in sexes.values()]
+
+
+class _Assessments:
+    """A stock's imported assessments, the latest first, each sorted out only if it is needed."""
+
+    def __init__(self, evidence: Evidence) -> None:
+        self._evidence, self._coming, self._known = evidence, voices_of_assessments(evidence), list[list[Voice]]()
+
+    def _each(self) -> Iterator[list[Voice]]:
+        yield from self._known
+        for voices in self._coming:
+            self._known.append(voices)
+            yield voices
+
+    def series(self, aspect: Aspect, all_years: bool) -> tuple[list[_Series], list[_Series]]:
+        """Those that give the verdict, and those of older assessments that can be judged.
+
+        An assessment supersedes the earlier ones of its name, even if it cannot be judged. It does not hide those of
+        another name: Stock SMART's time series, which never have reference points, may run ahead of its summary.
+        """
+        newest: list[_Series] = []
+        older: list[_Series] = []
+        for age, voices in enumerate(self._each()):
+            found = [each for voice in voices for each in _series_of(voice, aspect, self._evidence)]
+            judged = [each for each in found if each.last.judged]
+            named = {each.voice.source.analysis for each in newest}
+            if any(each.last.judged or each.last.barred for each in newest):
+                older += judged
+            elif judged and judged[0].voice.source.analysis not in named:
+                newest = [replace(each, doubts=[_EARLIER] * bool(age), _read={}) for each in judged]
+            else:
+                newest, older = (
+                    newest + [each for each in found if each.voice.source.analysis not in named],
+                    older + judged,
+                )
+            settled = [(each.last.year or 0) - 1 in each.by_year or bool(older) for each in newest if each.last.judged]
+            if settled and all(settled) and not all_years:
+                break
+        return newest, older
+
+
+def _across_years(blank: Verdict, own: Sequence[_Series], older: Sequence[_Series], all_years: bool) -> list[Verdict]:
+    def in_year(year: int | None) -> Verdict | None:
+        readings = [each.at(year) for each in own if year in each.by_year]
+        if year != latest and not any(reading.judged and not reading.voice.source.run for reading in readings):
+            readings += [each.at(year) for each in older if year in each.by_year][:1]
+        return _verdict(replace(blank, year=year), readings, own if year == latest else ()) if readings else None
+
+    latest = max((each.last.year for each in own), key=lambda year: year or 0)
+    years = {year for each in (*own, *older) for year in each.by_year if year and year < (latest or 0)}
+    earlier = sorted(years if all_years else years & {(latest or 0) - 1})
+    found = {year: verdict for year in (*earlier, latest) if (verdict := in_year(year))}
+    verdicts = []
+    for year, verdict in found.items():
+        before = found.get(year - 1) if year else None
+        if before and before.side and verdict.side:
+            step = SIDES.index(verdict.side) - SIDES.index(before.side)
+            verdict = replace(verdict, change="worse" if step > 0 else "better" if step < 0 else "same")
+        verdicts.append(verdict)
+    return verdicts if all_years else verdicts[-1:]
+
+
+def _verdict(blank: Verdict, readings: Sequence[Reading], rivals: Sequence[_Series]) -> Verdict:
+    """The worst reading stands. `rivals` are voices whose last word may dispute it, though they end earlier."""
+    ranked = sorted(readings, key=_gravity, reverse=True)
+    chosen = next((reading for reading in ranked if reading.judged), None)
+    unheard = [reading for reading in ranked if reading.barred]
+    # Good news from one voice must not stand in for bad news from another that is only waiting to be run again.
+    if chosen is None or (chosen.side == "within" and unheard and unheard[0].side != "within"):
+        unjudged = (unheard or ranked)[0]
+        return replace(blank, reading=unjudged, findings=unjudged.obstacles)
+    findings = []
+    dissent = [each for each in ranked if each.judged and _disagree(each, chosen)]
+    dissent += [each.last for each in rivals if _dissents(each.last, chosen, rivals)]
+    if dissent:
+        said = "; ".join(map(_says, dissent[:3])) + f"; and {len(dissent) - 3} more" * (len(dissent) > 3)
+        findings.append(
+            Finding("warning", "disputed", f"Methods disagree: {said}. This row uses {chosen.voice.source.title}.")
+        )
+    if (gauge := chosen.deciding) and gauge.probability is not None:
+        sure = gauge.probability > TOSS_UP[1] if gauge.beyond else gauge.probability < TOSS_UP[0]
+        if not sure:
+            message = f"It is a toss-up: the probability of being beyond {gauge.name} is {gauge.probability:.0%}."
+            findings.append(Finding("warning", "toss-up", message))
+    silent = [*unheard, *(each.last for each in rivals if each.last.barred and _is_recent(each.last, chosen))]
+    findings += [replace(each.obstacles[0], level="warning") for each in silent[:1]]
+    findings += sorted(chosen.doubts, key=lambda found: found.level == "note")
+    return replace(blank, reading=chosen, findings=list(dict.fromkeys(findings)), side=chosen.side)
+
+
+def _gravity(reading: Reading) -> tuple[int, bool, bool, float]:
+    """Among readings on one side, one with a target of the stock's own says more, and then the nearest to worse."""
+    gauge = reading.deciding
+    specific = bool(gauge and gauge.reference.origin != "convention")
+    return SIDES.index(reading.side), reading.target is not None, specific, (gauge and gauge.probability) or 0
+
+
+def _disagree(first: Reading, second: Reading) -> bool:
+    """Being within a limit says nothing of the target, and being beyond a target nothing of an unknown limit."""
+    better, worse = sorted((first, second), key=lambda reading: SIDES.index(reading.side))
+    if better.side == worse.side:
+        return False
+    return bool(better.limit and worse.side == "beyond-limit") or bool(better.target and better.side == "within")
+
+
+def _is_recent(other: Reading, chosen: Reading) -> bool:
+    return other.year != chosen.year and (other.year is None or (chosen.year or 0) - other.year <= RECENT_YEARS)
+
+
+def _dissents(other: Reading, chosen: Reading, every: Sequence[_Series]) -> bool:
+    """If the chosen voice said the same of that earlier year, the stock has moved since, and nobody disagrees."""
+    then = [each.at(other.year) for each in every if each.voice is chosen.voice and other.year in each.by_year]
+    return other.judged and _is_recent(other, chosen) and all(_disagree(other, each) for each in (chosen, *then))
+
+
+def _says(reading: Reading) -> str:
+    gauge, when = reading.deciding, f" in {reading.year}" if reading.year else ""
+    return f"{reading.voice.source.title} is {gauge and gauge.position} {gauge and gauge.name}{when}"
+
+
+def _with_last_word(verdict: Verdict, older: Sequence[_Series]) -> Verdict:
+    """An old assessment does not judge a newer one's years, but its finding must not be buried."""
+    if verdict.side or not older:
+        return verdict
+    message = f"By an earlier assessment, {_says(older[0].last)}."
+    return replace(verdict, findings=[*verdict.findings, Finding("note", "last-judged", message)])
+
+
+def _with_unused_points(verdict: Verdict, evidence: Evidence) -> Verdict:
+    """Someone who loaded a reference point expects it to be used, and must be told why it is not."""
+    computed = [each for each in evidence.estimates if each.source.run and each.label is None]
+    found = []
+    for each in references_among(evidence.parameters, "parameter"):
+        if aspect_of(each.point.name) == verdict.aspect and not any(map(each.applies_to, computed)):
+            whose = f"{each.level.sex}s" if each.level.sex else "the whole stock"
+            when = f" in {each.level.year}" if each.level.year else ""
+            cause = f"no analysis estimates the {each.level_of} of {whose}{when}"
+            message = f"{each.point.name} of the stock's parameters is not used: {cause}."
+            found.append(Finding("note", "point-unused", message))
+    gauge = verdict.reading and verdict.reading.gauge
+    if verdict.reading and verdict.reading.voice.source.run and (not gauge or gauge.reference.origin == "convention"):
+        imported = references_among((each for each in evidence.estimates if not each.source.run), "own")
+        for each in [each for each in imported if aspect_of(each.point.name) == verdict.aspect][-1:]:
+            message = f"{each.point.name} of {each.source} is not used, since it may be for other ages or sizes."
+            remedy = Remedy("If it holds for your analyses, load it as a parameter.")
+            found.append(Finding("warning", "imported-point", message, remedy))
+    return replace(verdict, findings=[*verdict.findings, *found]) if found else verdict
