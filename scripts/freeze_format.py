@@ -66,6 +66,8 @@ def fill(database, folder):
         if getattr(kind.read, "example", None):
             load(name, f"{name}.csv", starter(name)[0], stock="templates" if "stock" in kind.options else None)
 
+    load("sag", "named.csv", "fishstock,AssessmentYear,StockDescription,Year,SSB\ncod,2020,Made-up cod,2019,51000\n")
+
     database.add_stock("øresund")
     load("lengths", "port.csv", LENGTHS.format(100) + "2001,60,70,many\n", stock="øresund", skip_bad_rows=True)
     load("parameters", "growth.csv", "name,value\nlinf,110\nk,0.15\n", stock="øresund")

@@ -29,9 +29,7 @@ def test_the_tutorial(tmp_path, monkeypatch):
         elif name:
             (tmp_path / name).write_text(text)
     assert "2024: The straight part is not straight" in "".join(said)
-    assert "was above its reference point, Ftarget, but this is uncertain" in (tmp_path / "bream.html").read_text(
-        "utf-8"
-    )
+    assert 'data-aspect="fishing" data-verdict="beyond-target"' in (tmp_path / "bream.html").read_text("utf-8")
     assert {(row["analysis"], row["version"]) for row in cli.rows("history --accepted")} == {("total", 2)}
     assert {row["analysis"]: row["version"] for row in cli.rows("status")} == {"total": 2, "natural": 1, "rate": 2}
 

@@ -1,5 +1,6 @@
 """Thin commands over the Python interface. Heavy modules are imported inside the commands that need them."""
 
+import atexit
 import gc
 import io
 import sys
@@ -24,6 +25,8 @@ __all__ = [
 def main() -> None:
     # At the usual 700, much of a large query or figure would go on collecting garbage.
     gc.set_threshold(100_000)
+    # Python would otherwise end by walking every object of pandas and SQLAlchemy, a tenth of a short command.
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # Windows would write a redirected table in its legacy code page, and fail on other letters.
         if isinstance(stream, io.TextIOWrapper):

@@ -20,8 +20,11 @@ from assess.cli.app import (
 from assess.cli.output import Format
 
 AcceptedOption = Annotated[bool, typer.Option("--accepted", help="Only accepted runs.")]
-_READ_AT_A_GLANCE = "stock aspect year sex quantity value unit reference reference_value ratio probability verdict"
-_READ_AT_A_GLANCE += " certainty change"
+# A published unit can be a whole phrase, so it comes last.
+_READ_AT_A_GLANCE = (
+    "stock aspect year sex verdict certainty change reference ratio probability limit_reference limit_ratio "
+    "quantity value reference_value unit"
+)
 _MOST_EXPLAINED = 6
 
 
@@ -59,10 +62,8 @@ def verdicts(
     )
     if session.format is not Format.table:
         return session.table(rows)
-    shown = _READ_AT_A_GLANCE.split()
-    if (rows["verdict"] == "beyond-limit").any():
-        shown[shown.index("verdict") : shown.index("verdict")] = ["limit_reference", "limit_ratio"]
-    session.table(rows[shown].round({"ratio": 3, "limit_ratio": 3, "probability": 3}))
+    shown = rows[_READ_AT_A_GLANCE.split()].round({"ratio": 3, "limit_ratio": 3, "probability": 3})
+    session.table(shown, hide=() if (rows["verdict"] == "beyond-limit").any() else ("limit_reference", "limit_ratio"))
     # Reasons are sentences, which would bury a long table.
     reasons = rows.drop_duplicates(["stock", "aspect", "sex"], keep="last").dropna(subset="reason")
     if rows["stock"].nunique() > _MOST_EXPLAINED:
@@ -82,7 +83,11 @@ def revisions(
     quantity: Annotated[str | None, typer.Option(help="Default: stock size, fishing pressure, Z and indices.")] = None,
 ) -> None:
     """Rank stocks by how far their estimates were revised from one assessment to the next."""
-    session.table(session.open().revisions(stock, quantity=quantity), hide=("assessments",))
+    rows = session.open().revisions(stock, quantity=quantity)
+    if session.format is Format.table:
+        rows = rows.round({"revision": 3, "mohn_rho": 3, "trend": 3})
+        rows = rows[[*rows.columns.drop(["assessments", "unit", "note"]), "unit", "note"]]
+    session.table(rows)
 
 
 @command("report")

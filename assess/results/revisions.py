@@ -122,8 +122,14 @@ def _trend(series: _Series) -> float | None:
 
 def _note(left_out: int, before: Estimate | None, after: Estimate) -> str | None:
     notes = [f"Earlier assessments that seem to be in another unit are left out: {left_out}."] * bool(left_out)
-    if before and (before.description or "").casefold() != (after.description or "").casefold():
+    if before and not _described_alike(before, after):
         notes.append(f"It was described as {before.description!r}, and is now {after.description!r}.")
     elif before and quantity_named(after.quantity).described and not denominator_of(after.quantity):
         notes.append(f"It is {after.description or 'not described'}, whose scale may change between assessments.")
     return " ".join(notes) or None
+
+
+def _described_alike(before: Estimate, after: Estimate) -> bool:
+    """One download may give the ages of an F where the next leaves them out."""
+    shorter, longer = sorted(((each.description or "").casefold() for each in (before, after)), key=len)
+    return shorter in (longer, longer.partition(", age")[0])

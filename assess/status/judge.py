@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from assess.status.evidence import Evidence
@@ -77,7 +78,7 @@ class _Series:
         name = self.last.gauge and self.last.gauge.name
         return {each.year: each.gauge for each in readings if each.judged and each.gauge and each.gauge.name == name}
 
-    @property
+    @cached_property
     def last(self) -> Reading:
         return self.at(max(self.by_year, key=lambda year: year or 0))
 

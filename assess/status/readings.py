@@ -53,7 +53,7 @@ class Gauge:
         above = probability_above(self.estimate, self.level)
         return above if above is None or not less_is_worse(self.estimate.quantity) else 1 - above
 
-    @property
+    @cached_property
     def beyond(self) -> bool:
         """Skewed draws can put most of the probability on the other side of the estimate. Either side counts."""
         by_value = self.position == ("below" if less_is_worse(self.estimate.quantity) else "above")
@@ -83,13 +83,13 @@ class Reading:
     def deciding(self) -> Gauge | None:
         return self.limit if self.limit and self.limit.beyond else self.gauge
 
-    @property
+    @cached_property
     def side(self) -> Side:
         if not (self.deciding and self.deciding.beyond):
             return "within"
         return "beyond-limit" if self.deciding is self.limit else "beyond-target"
 
-    @property
+    @cached_property
     def judged(self) -> bool:
         return self.gauge is not None and not self.obstacles
 

@@ -6,8 +6,8 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import duckdb
 import pandas as pd
 import pyarrow as pa
 
@@ -15,6 +15,9 @@ from assess.support.errors import AssessError
 from assess.support.progress import report_progress
 from assess.views.catalog import all_views
 from assess.views.view import ROWS_PER_BATCH, Scope, View
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
 
 _Settings = dict[str, str | bool | int | float | list[str]]
 _SEALED: _Settings = {
@@ -34,6 +37,8 @@ _PLAIN_TYPES = ("integer", "floating", "boolean", "string", "date")
 @contextmanager
 def query_result(scope: Scope, query: str) -> Iterator[tuple[pa.Schema, Iterator[pa.Table]]]:
     """The result's columns, and its rows in batches. DuckDB never sees the store, so no statement can change it."""
+    import duckdb
+
     named = set(re.findall(r"\w+", query.lower()))
     with (
         tempfile.TemporaryDirectory(prefix="assess-") as folder,
@@ -59,6 +64,8 @@ def _batches(reader: pa.RecordBatchReader) -> Iterator[pa.Table]:
 
 @contextmanager
 def _explained() -> Iterator[None]:
+    import duckdb
+
     try:
         yield
     except duckdb.PermissionException:
@@ -87,7 +94,9 @@ def run_sql(scope: Scope, query: str) -> pa.Table:
         return pa.concat_tables(held)
 
 
-def _check_is_one_query(database: duckdb.DuckDBPyConnection, query: str) -> None:
+def _check_is_one_query(database: "DuckDBPyConnection", query: str) -> None:
+    import duckdb
+
     types = [statement.type.name for statement in database.extract_statements(query)]
     # Whatever holds a PIVOT is MULTI, but only a query parses as a subquery.
     if types == ["MULTI"]:
@@ -98,7 +107,7 @@ def _check_is_one_query(database: duckdb.DuckDBPyConnection, query: str) -> None
         raise AssessError("`assess sql` only reads. Give one query, such as: SELECT * FROM stocks")
 
 
-def _create(database: duckdb.DuckDBPyConnection, view: View, scope: Scope | None) -> None:
+def _create(database: "DuckDBPyConnection", view: View, scope: Scope | None) -> None:
     """Only views that the query names are copied. The others can be described, but fail rather than look empty."""
     empty = database.from_arrow(view.schema.empty_table())
     if scope is None:

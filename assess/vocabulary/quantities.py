@@ -125,17 +125,20 @@ def point_named(name: str) -> Point | None:
     return _POINTS_BY_BARE_NAME.get(_bare(name))
 
 
+@cache
 def denominator_of(quantity: str) -> Point | None:
     """The reference point in a ratio such as B/BMSY."""
     return point_named(quantity.partition("/")[2])
 
 
+@cache
 def aspect_of(name: str) -> Aspect | None:
     """The aspect that a quantity measures, or that a reference point judges."""
     point = point_named(name)
     return quantity_named(point.level_of if point else name).aspect
 
 
+@cache
 def less_is_worse(name: str) -> bool:
     """SPR measures fishing, but falls as fishing rises."""
     return name == "SPR" or quantity_named(name).aspect == "size"

@@ -81,10 +81,10 @@ def test_bad_rows_are_skipped_only_when_asked_and_kept_with_the_load(any_db, wri
         [5, "count", "-1"],
     ]
     assert rejects["reason"][2].startswith("negative")
-    assert "skipped what was bad on 3 lines" in caplog.text
+    assert "bad on 3 lines was skipped" in caplog.text
 
     any_db.load("lengths", write("b.csv", "year,length\n2021,210\n2021,220\n"), stock="cod")
-    assert "the median length is 210 cm, but those loaded for cod average 20.86 cm" in caplog.text
+    assert "median length is 210 cm, but those loaded for cod average 20.86 cm" in caplog.text
 
 
 def test_rejects_from_the_command_line(cod, cli, write):
@@ -144,10 +144,10 @@ def test_datras_that_has_been_through_a_spreadsheet(read):
             "year,Espèce,length\n2020,cod,20\n2020,Cod,20\n2020,ling,20\n2020,cod,20\n",
             "is not 'cod' but 'ling' on 1 row",
         ),
-        ("year,gear,length\n2020,Trap,20\n2020,trap,20\n", "gear 'Trap' and 'trap' look like one code"),
+        ("year,gear,length\n2020,Trap,20\n2020,trap,20\n", "'Trap' and 'trap' look like one code"),
         ("length,2020,2021\n10,0.4,20\n12,0.6,40\n", "counts add up to 1 on 2 rows"),
-        ("year,length\n2020,0\n2020,20\n", "the length is 0 on 1 row"),
-        ("year,n,length\n" + "".join(f"2020,{n},20\n" for n in range(1, 8)), "the counts run 1, 2, 3"),
+        ("year,length\n2020,0\n2020,20\n", "length is 0 on 1 row"),
+        ("year,n,length\n" + "".join(f"2020,{n},20\n" for n in range(1, 8)), "counts run 1, 2, 3"),
     ],
 )
 def test_the_plausible_but_wrong_is_warned_of(read, text, warning):
@@ -160,4 +160,4 @@ def test_ordinary_lengths_earn_no_warning_until_linf_belies_them(cod, write, cap
     assert not [record for record in caplog.records if record.levelname == "WARNING"]
     cod.load("parameters", write("p.csv", "name,value\nlinf,110\n"), stock="cod")
     cod.load("lengths", path, stock="cod", unit="mm")
-    assert "the median length is 0.8 cm, but cod has a linf of 110 cm" in caplog.text
+    assert "median length is 0.8 cm, but cod has a linf of 110 cm" in caplog.text

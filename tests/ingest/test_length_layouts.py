@@ -91,7 +91,7 @@ def test_bounds_in_two_columns_follow_the_same_rule(read):
 def test_likely_midpoints_are_not_shifted_unasked(read):
     found = read("length,2020\n47.5,1\n52.5,2\n")
     assert found.counts("length_mm") == {475: 1, 525: 2}
-    assert "Warning: lengths such as 47.5 and 52.5 look like midpoints" in found.notes
+    assert "Warning: Lengths such as 47.5 and 52.5 look like midpoints" in found.notes
     assert "but were taken as lower bounds" in read("length,2020\n47.5,1\n52.5,2\n", class_width=5).notes
 
 

@@ -24,7 +24,7 @@ def load(cli, write):
         (("01,M,2,100", "01,F,3,100", "02,M,1,20", "02,F,1,20"), 600, "taken as their total"),
         (("01,M,2,100", "01,F,4,100", "02,M,1,10", "02,F,1,20"), 1050, "beside several sample weights"),
         (("01,F,2,100", "01,F,4,100"), 750, "beside several sample weights"),
-        (("01,F,2,100", "02,F,,"), 510, "the catch weight is missing"),
+        (("01,F,2,100", "02,F,,"), 510, "The catch weight is missing"),
     ],
 )
 def test_raised_numbers(cli, load, parts, raised, message):

@@ -81,11 +81,13 @@ def test_long_tables_are_read_rightly_or_ask(read, records, file_format, date_st
     rows = [["Date", "Haul", "Length", "Count"]]
     rows += [[day.strftime(date_style), haul, number(mm / 10), number(count)] for day, haul, mm, count in records]
     content = FORMATS[file_format]([[row[at] for at in order] for row in rows])
-    try:
-        found = read(content)
-    except AssessError as error:
-        assert "--date-order" in str(error)  # noqa: PT017
-        found = read(content, date_order=DATE_STYLES[date_style])
+    answers, given, found = {"date_order": DATE_STYLES[date_style], "encoding": file_format}, {}, None
+    while found is None:
+        try:
+            found = read(content, **given)
+        except AssessError as error:
+            (asked,) = [name for name in answers.keys() - given if f"--{name.replace('_', '-')}" in str(error)]
+            given[asked] = answers[asked]
     expected = Counter()
     for day, haul, mm, count in records:
         expected[day, haul, mm] += count

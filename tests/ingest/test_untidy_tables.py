@@ -33,7 +33,7 @@ def test_whatever_is_left_out_is_noted(read):
     assert "starting 'Cod survey', taken as a title" in notes
     assert "1 row left out as a total, first on line 4" in notes
     assert "Columns not used: observer" in notes
-    assert '--map "date=hauled"' in read("year,hauled,length\n2020,5/4/2020,20\n").notes
+    assert "--map date=hauled" in read("year,hauled,length\n2020,5/4/2020,20\n").notes
 
 
 def test_a_code_called_total_is_data_unless_it_is_a_sum(read):
@@ -151,4 +151,4 @@ def test_no_word_of_a_unit_is_lost(read):
         assert found.column("effort", "effort_unit") == [unit]
     with pytest.raises(AssessError, match="value 'kg': not t, as the header says"):
         read("year,Catch (t),catch_unit\n2020,1,tonnes\n2021,1,kg\n", "effort")
-    assert "the title says 'in thousands'" in read("Numbers in thousands\nlength,2019,2020\n10,1,2\n").notes
+    assert "The title says 'in thousands'" in read("Numbers in thousands\nlength,2019,2020\n10,1,2\n").notes

@@ -14,7 +14,7 @@ from assess.methods.registry import all_methods
 from assess.support.errors import AssessError
 from assess.support.tables import plain_records
 from assess.vocabulary.parameters import SETTING_UNITS
-from assess.vocabulary.quantities import DIMENSIONS
+from assess.vocabulary.quantities import QUANTITIES
 
 
 def test_every_declaration_is_whole():
@@ -29,7 +29,7 @@ def test_every_declaration_is_whole():
 def test_no_two_quantities_differ_only_in_case():
     """Links and queries ignore case."""
     spellings = defaultdict(set)
-    for name in [*DIMENSIONS, *(name for method in all_methods().values() for name in method.quantities)]:
+    for name in [*QUANTITIES, *(name for method in all_methods().values() for name in method.quantities)]:
         spellings[name.lower()].add(name)
     assert [names for names in spellings.values() if len(names) > 1] == []
 

@@ -1,41 +1,28 @@
 """A database of every released format opens whole. docs/extending.md says how a format is frozen."""
 
 import hashlib
-import sqlite3
-from contextlib import closing
 
 import pytest
+import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from reference import ROOT
+from released_formats import DUMPS, restore, rows_in
 
 import assess
 from assess.store.migrate import known_formats
 from assess.store.schema import metadata
 
-FOLDER = ROOT / "tests" / "promises"
-each_format = pytest.mark.parametrize("released", sorted(FOLDER.glob("format_*.sql")), ids=lambda path: path.stem)
+each_format = pytest.mark.parametrize("released", DUMPS, ids=lambda path: path.stem)
 
 
-def rows_in(path, columns):
-    with closing(sqlite3.connect(path)) as raw:
-        return {
-            table: sorted(raw.execute(f"""SELECT "{'", "'.join(names)}" FROM "{table}" """), key=repr)
-            for table, names in columns.items()
-        }
-
-
-def restore(released, path):
-    """Returns each table's columns."""
-    with closing(sqlite3.connect(path)) as raw:
-        raw.executescript(released.read_text(encoding="utf-8"))
-        tables = {name for (name,) in raw.execute("SELECT name FROM sqlite_master WHERE type = 'table'")}
-        tables -= {"alembic_version", "sqlite_sequence"}
-        return {table: [column[1] for column in raw.execute(f'PRAGMA table_info("{table}")')] for table in tables}
+@pytest.fixture
+def restored(released, engine, location, tmp_path):
+    return restore(released, tmp_path / "old.db", location if engine == "postgresql" else None)
 
 
 def test_every_format_is_frozen():
-    assert sorted(path.stem for path in FOLDER.glob("format_*.sql")) == [f"format_{name}" for name in known_formats()]
+    assert [path.stem for path in DUMPS] == [f"format_{name}" for name in known_formats()]
 
 
 @each_format
@@ -51,14 +38,13 @@ def test_its_migrations_are_unedited(released):
 
 
 @each_format
-def test_its_database_opens_whole_and_goes_on_working(released, tmp_path, write):
-    columns = restore(released, path := tmp_path / "old.db")
-    before = rows_in(path, columns)
-    assert all(before.values())
-    assess.upgrade(path)
-    assert rows_in(path, columns) == before
+def test_its_database_opens_whole_and_goes_on_working(restored, tmp_path, write):
+    before = rows_in(restored)
+    assert all(rows for _, rows in before.values())
+    assess.upgrade(restored, backup=tmp_path / "backup.db")
+    assert rows_in(restored, like=before) == before
 
-    with assess.open(path, create=False) as db:
+    with assess.open(restored, create=False) as db:
         with db._store.read() as connection:
             assert compare_metadata(MigrationContext.configure(connection), metadata) == []
         assert set(db.check()["state"]) == {"ok"}
@@ -73,6 +59,14 @@ def test_its_database_opens_whole_and_goes_on_working(released, tmp_path, write)
         assert db.trace(2).query("role == 'load'")["file"].tolist() == ["port.csv", "growth.csv"]
         assert "revised data" in set(db.explain(1, 3)["cause"])
         assert db.plot(1).axes
+
+        assert db.status()["state"].tolist() == ["current"] * 2
+        assert db.reassess().empty
+        rate = db.verdicts("øresund").query("aspect == 'fishing'").iloc[0]
+        assert (rate["quantity"], rate["year"], rate["verdict"]) == ("E", 2001, "beyond-target")
+        for change in ("UPDATE estimate SET value = 1", "DELETE FROM acceptance", "UPDATE run SET version = 9"):
+            with pytest.raises(sa.exc.IntegrityError, match="cannot be changed"), db._store.write() as connection:
+                connection.exec_driver_sql(change)
 
         db.load("parameters", write("growth.csv", "name,value\nlinf,110\nk,0.3\n"), stock="øresund", replace=True)
         assert db.reassess()[["state", "version"]].values.tolist() == [["updated", 3]] * 2

@@ -28,6 +28,10 @@ def no_figures(monkeypatch):
     monkeypatch.setattr(document, "drawn_as", lambda *_: b"<svg/>")
 
 
+def verdicts_on(page):
+    return dict(zip(page.values("data-aspect"), page.values("data-verdict"), strict=True))
+
+
 def exploited(db, z, m=0.25):
     return int(db.run("exploitation", "cod", settings={"z": z, "m": m})["run"].iloc[0])
 
@@ -53,17 +57,17 @@ def test_a_report_is_whole_and_needs_nothing_else(db, write, tmp_path):
 def test_status_and_kobe_plot_from_the_latest_advice(db, write, report):
     load_past_assessments(db, write)
     page = report("plaice")
-    assert "Stock size in 2020 was below its reference point, MSYBtrigger, but this is uncertain." in page.text
-    assert "45,000 t, against 50,000 t" in page.text
-    assert "Fishing pressure in 2020 was above its reference point, FMSY." in page.text
+    assert verdicts_on(page) == {"size": "beyond-target", "fishing": "beyond-target"}
+    assert "45,000 t" in page.text
+    assert "50,000 t" in page.text
     assert "Stock size relative to MSYBtrigger" in page.figures()["Kobe plot of ICES 2021 (Advice)"]
 
 
 def test_the_kobe_plot_puts_each_year_at_its_ratios(db, write):
     load_past_assessments(db, write)
     with db._store.read() as connection:
-        (track,) = document.Overview(db._store, connection, "plaice").status.tracks
-    (path,) = [line for line in document.kobe_figure(*track).axes[0].lines if len(line.get_xdata()) == 3]
+        (track,) = document.Overview(db._store, connection, "plaice").status.tracks()
+    (path,) = [line for line in document.kobe_figure(track).axes[0].lines if len(line.get_xdata()) == 3]
     assert path.get_xydata().ravel() == pytest.approx([1.6, 1.25, 1.2, 1.5, 0.9, 2])
 
 
@@ -89,10 +93,11 @@ def test_as_of_shows_nothing_that_came_later(db, write, report):
     exploited(db, 1.0)
     db.load("parameters", write("points.csv", "name,value\nfmsy,0.5\n"), stock="cod", replace=True)
     db.accept(exploited(db, 0.9))
-    assert "was 0.650 per year, against 0.500" in report("cod").text
-    then = report("cod", "--as-of", "1").text
-    assert "was 0.750 per year, against 1.00" in then
-    assert "Accepted: 0 of 1" in then
+    now, then = report("cod"), report("cod", "--as-of", "1")
+    assert (verdicts_on(now)["fishing"], verdicts_on(then)["fishing"]) == ("beyond-target", "within")
+    assert "was 0.650 per year" in now.text
+    assert "was 0.750 per year" in then.text
+    assert "Accepted: 0 of 1" in then.text
     exploited(db, 0.3)
     assert "It rests on a run that has not been accepted." in report("cod").text
     assert "was 0.650 per year" in report("cod", "--accepted").text
@@ -118,15 +123,14 @@ def test_stale_failed_and_retired_analyses_are_named(db, write, report):
 
 
 @pytest.mark.usefixtures("no_figures")
-def test_a_verdict_says_when_a_later_version_failed(db, write, report):
+def test_there_is_no_verdict_when_a_later_version_failed(db, write, report):
     db.add_stock("cod")
     db.load("parameters", write("points.csv", "name,value\nfmsy,1\nz,0.5\nm,0.25\n"), stock="cod")
     db.run("exploitation", "cod")
     db.load("parameters", write("points.csv", "name,value\nfmsy,1\nz,0.2\nm,0.25\n"), stock="cod", replace=True)
     db.reassess()
     page = report("cod")
-    assert "verdict unsure" in page.values("class")
-    assert "It rests on an analysis that is out of date." in page.text
+    assert verdicts_on(page)["fishing"] == "not-judged"
     assert "Its version 1 is shown." in page.text
 
 
@@ -137,7 +141,8 @@ def test_what_a_forecast_says_would_be_is_not_the_stocks_status(db, write, repor
     cohort = {"m": 0.2, "terminal_e": 0.5, "weight_a": 0.01, "weight_b": 3}
     db.run("length-cohort", "cod", name="cohort", year=2001, settings=cohort)
     db.run("thompson-bell", "cod", name="closed", settings={"cohort": {"from": "cohort"}, "multiplier": 0})
-    assert [row[-1].split()[0][:6] for row in report("cod").rows if "above BMSY" in row] == ["cohort"]
+    assert verdicts_on(report("cod"))["size"] == "within"
+    assert db.verdicts(aspect="size")[["source", "reference"]].values.tolist() == [["cohort", "BMSY"]]
 
 
 @pytest.mark.usefixtures("no_figures")
@@ -154,11 +159,12 @@ prawn,2020,2,7.5,,2.8
 angler,2020,3,1,0.3,0.5
 """
     db.load("sag", write("series.csv", series), write("points.csv", points))
-    prawn = report("prawn").text
-    assert "Stock size (UW TV index) was 2,000, against 2,800" in prawn
-    assert "rival values of MSYBtrigger" in prawn
-    assert "was 0.0900, against 0.0750" in prawn
-    assert "Stock size in 2019 was below its limit, Blim." in report("angler").text
+    size, fishing = db.verdicts("prawn").to_dict("records")
+    assert (size["ratio"], size["verdict"]) == (pytest.approx(2 / 2.8), "beyond-target")
+    assert "rival-points" in size["codes"]
+    assert (fishing["ratio"], fishing["verdict"]) == (pytest.approx(9 / 7.5), "beyond-target")
+    assert "Stock size (UW TV index)" in report("prawn").text
+    assert verdicts_on(report("angler")) == {"size": "beyond-limit", "fishing": "within"}
 
 
 def test_markup_stays_text(db, write, report):

@@ -13,6 +13,7 @@ from toy_stock import AVERAGE
 from assess import AssessError
 from assess.results.bundles import read_bundle
 from assess.results.crate import METADATA
+from assess.runs.software import software
 
 
 @pytest.fixture
@@ -66,7 +67,9 @@ def test_the_crate_describes_every_file_and_run(bundle, db):
 
 def test_a_changed_upstream_method_shows_as_a_difference(bundle, toy, elsewhere):
     toy.install(AVERAGE, version=2, fit=lambda case, given: AVERAGE.fit(case, given.model_copy(update={"scale": 2})))
-    assert "the replay used version 2" in elsewhere.refused("replay", bundle)
+    said = elsewhere.refused("replay", bundle)
+    assert "Mend 2" in said
+    assert f"release {software()['fishery-assess']}" in said
     assert [row["identical"] for row in elsewhere.rows("replay", bundle, status=1)] == [False, True, True]
 
 

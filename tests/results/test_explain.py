@@ -99,9 +99,9 @@ def test_a_corrected_method_is_the_first_step(toy, cli):
     toy.install(SERIES, version=3)
     rows = cli.rows("explain --year 2001", old, new)
     assert [(row["detail"], row["change"]) for row in rows[1:]] == [
-        ("version 1 -> 3", 0),
+        ("version 1 -> 3: Mend 2. Mend 3.", 0),
         ("scale 1 -> 3", 20),
-        ("version 3 -> 2", 5),
+        ("version 3 -> 2: Mend 3.", 5),
     ]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from assess import AssessError
+from assess.methods.contract import Amendment
 from assess.methods.registry import all_methods
 from assess.runs.prepare import Preparer
 
@@ -86,7 +87,7 @@ def test_history_marks_what_is_out_of_date(any_db, write, caplog):
     caplog.clear()
     db.history("cod", table="method")
     db.accept(2)
-    for warning in ("settings: late of cod.", "up to date: trial of cod.", "Run 2 does not match"):
+    for warning in ("settings: late of cod (", "up to date: trial of cod.", "Run 2 does not match"):
         assert warning in caplog.text
 
 
@@ -219,15 +220,23 @@ def test_a_bad_plan_is_refused_whole(cod, write, change, message):
     assert cod.status().empty
 
 
-def test_a_corrected_method_is_stale_and_its_old_runs_do_not_replay(cod, monkeypatch):
+def test_a_corrected_method_is_stale_and_its_old_runs_do_not_replay(cod, monkeypatch, caplog):
     z_run(cod)
     method = all_methods()["beverton-holt-z"]
+    amendment = Amendment(method.version + 1, "K is now always 1.")
     corrected = dataclasses.replace(
-        method, version=99, fit=lambda case, s: method.fit(case, s.model_copy(update={"k": 1}))
+        method,
+        version=amendment.version,
+        amendments=(*method.amendments, amendment),
+        fit=lambda case, s: method.fit(case, s.model_copy(update={"k": 1})),
     )
     monkeypatch.setitem(all_methods(), method.name, corrected)
-    assert cod.status()["reason"].tolist() == [f"method version changed from {method.version} to 99"]
+    ((state, reason),) = cod.status()[["state", "reason"]].to_numpy()
+    assert state == "stale"
+    assert "K is now always 1" in reason
     assert not cod.replay(1)["identical"].all()
+    assert "K is now always 1" in caplog.text
+    assert "assess bundle 1" in caplog.text
 
 
 def test_a_replay_with_no_estimates_can_still_differ(cod, monkeypatch):

@@ -63,7 +63,7 @@ def test_a_run_on_a_stale_analysis_warns(cli, load):
     cli(Z)
     assert "Warning" not in cli(RATE).stderr
     load("lengths", *lengths("F", extra=9), options="--replace")
-    assert "total is stale" in cli(RATE).stderr
+    assert "total, which is stale" in cli(RATE).stderr
 
 
 def test_a_year_with_no_data_is_named(cli, load):

@@ -86,20 +86,15 @@ def test_the_threshold_decides_what_has_moved(lab, clock, fire, threshold, years
     assert list(fire(lab.db).query("event == 'moved'")["year"]) == years
 
 
-def test_crossings_of_parameters_and_of_the_latest_imported_reference_points(any_lab, clock, fire):
+def test_a_crossing_is_a_change_of_verdict(any_lab, clock, fire):
     any_lab.add_stock("cod", {2020: 49}, base="", broken='fault = "raise"', after=drawing_on("broken"))
     any_lab.load_text("parameters", "cod", "name,value\nfmsy,0.5\n")
-    imported = "old,2010,Flim,,0.495,1/year\nnew,2020,Flim,,0.505,1/year\nnew,2020,Fpa,,0.9,1/year\n"
-    any_lab.load_text("estimates", "cod", "assessment,assessment_year,quantity,year,value,unit\n" + imported)
     any_lab.db.add_schedule("nightly", "0 2 * * *")
     fire(any_lab.db)
     any_lab.load("cod", {2020: 51})
     digest = fire(any_lab.db)
-    assert list(digest["event"]) == ["crossed", "crossed", "failed", "blocked", "rerun"]
-    assert messages(digest, "crossed") == [
-        "F 2020 is above FMSY of the stock's parameters (0.5): 0.51, from 0.49",
-        "F 2020 is above Flim of new 2020 (0.505): 0.51, from 0.49",
-    ]
+    assert list(digest["event"]) == ["crossed", "failed", "blocked", "rerun"]
+    assert digest.loc[0, ["aspect", "year", "verdict"]].tolist() == ["fishing", 2020, "beyond-target"]
     assert digest.loc[0, ["stock", "analysis", "old", "new", "unit"]].tolist() == ["cod", "base", 0.49, 0.51, "1/year"]
 
 
@@ -120,13 +115,14 @@ def test_a_reassessment_that_breaks_off_still_reports_its_runs_and_the_next_sche
 
 
 def test_per_recruit_limits_of_another_analysis_apply(lab, clock, fire):
-    lab.add_stock("cod", {2020: 1})
-    growth = {"winf": 1000, "linf": 50, "k": 0.3, "m": 0.3, "lc": 15}
+    lab.add_stock("cod", {2020: 1}, base="m = 0.3")
+    growth = {"winf": 1000, "linf": 50, "k": 0.3, "m": 0.3, "lc": 30}
     lab.db.run("yield-per-recruit", "cod", name="yield", settings=growth)
     lab.db.add_schedule("nightly", "0 2 * * *")
     fire(lab.db)
     lab.load("cod", {2020: 500})
-    assert any("above F0.1 of analysis yield" in message for message in messages(fire(lab.db), "crossed"))
+    assert fire(lab.db).query("event == 'crossed'")["verdict"].tolist() == ["beyond-target"]
+    assert lab.db.verdicts(aspect="fishing")[["reference", "reference_source"]].values.tolist() == [["F0.1", "yield"]]
 
 
 def estimate(quantity, value, year=None, unit="1/year", sex=None, label=None):

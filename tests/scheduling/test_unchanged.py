@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from tally import TALLY, Lab, drawing_on, states
 
 import assess
+from assess.methods.contract import Amendment
 from assess.methods.registry import all_methods
 from assess.runs import fingerprints
 from assess.runs.prepare import Preparer
@@ -98,7 +99,8 @@ def _change(lab, kind, code, number):
     elif kind == "plan":
         lab.plan(code, **CHAIN | {"base": f"m = {number}"})
     elif kind == "version":
-        all_methods()["tally"] = replace(TALLY, version=number + 1)
+        amendments = tuple(Amendment(version, "Mended.") for version in range(2, number + 2))
+        all_methods()["tally"] = replace(TALLY, version=number + 1, amendments=amendments)
     elif "failed" not in set(lab.db.status(code)["state"]):
         lab.db.run("tally", code, name="base", by="year", settings={"m": number})
 

@@ -85,7 +85,8 @@ def test_a_slow_reassessment_does_not_bury_a_newer_result(lab, change):
             return super().submit(job)
 
     lab.add_stock("cod")
-    assert [standing.state for standing in bring_up_to_date(lab.db._store, None, Overtaken())] == ["stale"]
+    (standing,) = bring_up_to_date(lab.db._store, None, Overtaken(), lambda: None)
+    assert standing.state == "stale"
     assert lab.results() == [["cod", "base", 1, 2020, 0.9]]
 
 

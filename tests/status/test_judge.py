@@ -131,7 +131,7 @@ def test_what_length_methods_give_is_judged_by_named_conventions(quantity, value
     row = fishing(computed(quantity, value, "1", se=0.001))
     assert (row["reference"], row["reference_value"], row["verdict"]) == (reference, level, verdict)
     assert (row["reference_source"], row["codes"]) == ("convention", {"convention"})
-    assert row["probability"] == pytest.approx(verdict != "within")
+    assert row["probability"] == pytest.approx(float(verdict != "within"))
 
 
 @pytest.mark.parametrize(

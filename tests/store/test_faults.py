@@ -6,13 +6,15 @@ from contextlib import closing
 
 import pytest
 import sqlalchemy as sa
-from later_format import later_migrations
+from released_formats import DUMPS, restore, rows_in
 from small_stock import GROWTH, contents, lengths, loaded
 from victim import FINISHED, KILLED, REFUSED, Victim, is_write
 
 import assess
 from assess.store import loads
 from assess.store.connection import Store
+from assess.store.migrate import format_in
+from assess.store.protection import trigger_states
 
 
 @pytest.fixture(scope="module")
@@ -77,46 +79,32 @@ def test_a_first_migration_killed_at_many_points(location, victim):
         assert_sound_and_tidy(db)
 
 
-def test_an_upgrade_of_sqlite_killed_at_every_write(clone, victim, tmp_path):
-    db = clone("sqlite", loaded)
-    assert kill_upgrades(db, victim, tmp_path, itertools.count()) > 6
-
-
-def test_an_upgrade_of_postgresql_killed_in_its_backup_and_after_it(clone, victim, tmp_path):
-    db, writes = clone("postgresql", loaded), []
+def test_an_upgrade_killed_at_points_from_its_backup_to_its_commit(engine, location, request, victim, tmp_path):
+    old = restore(DUMPS[0], tmp_path / "old.db", location if engine == "postgresql" else None)
+    spare = request.getfixturevalue("postgresql").new_database() if engine == "postgresql" else None
+    rehearsal, writes = restore(DUMPS[0], tmp_path / "rehearsal.db", spare), []
 
     def note(_connection, _cursor, statement, *_rest):
         writes.append(is_write(statement))
 
     sa.event.listen(sa.Engine, "before_cursor_execute", note)
-    db.backup(output=tmp_path / "counted.db")
+    assess.upgrade(rehearsal, backup=tmp_path / "counted.db")
     sa.event.remove(sa.Engine, "before_cursor_execute", note)
-    after_backup = sum(writes) + 2
-    assert kill_upgrades(db, victim, tmp_path, [20, after_backup + 3, after_backup + 6]) == 2
+    before, last = state_of(old), sum(writes)
+    for point in (1, *range(last // 8, last, last // 8), last):
+        backup = tmp_path / f"backup-{point}.db"
+        assert victim("upgrade", old, backup=backup, kill_at=point) == KILLED
+        assert state_of(old) == before
+    assert rows_in(backup).keys() == before[1].keys()
+    assert victim("upgrade", old, backup=tmp_path / "last.db") == FINISHED
+    assert rows_in(old, like=before[1]) == before[1]
+    with assess.open(old, create=False) as db:
+        assert_sound_and_tidy(db)
 
 
-def kill_upgrades(db, victim, folder, points):
-    """Returns how many kills left the old state before one left the new."""
-    before, later = contents(db), later_migrations(folder)
-    for kills, point in enumerate(points):
-        backup = folder / f"backup-{point}.db"
-        assert victim("upgrade", db.location, migrations=later, backup=backup, kill_at=point) == KILLED
-        with db._store.read() as connection:
-            found = sa.inspect(connection)
-            signs = {
-                connection.scalar(sa.text("SELECT version_num FROM alembic_version")) == "9999",
-                found.has_table("vessel"),
-                "region" in [column["name"] for column in found.get_columns("stock")],
-            }
-        assert len(signs) == 1
-        assert contents(db) == before
-        assert backup.exists() or signs == {False}
-        if backup.exists():
-            with assess.open(backup, create=False) as saved:
-                assert contents(saved) == before
-        if signs == {True}:
-            return kills
-    return None
+def state_of(location):
+    with closing(Store(location)) as store, store.read() as connection:
+        return format_in(connection), rows_in(location), trigger_states(connection)
 
 
 def test_a_load_in_progress_is_not_taken_for_abandoned(any_loaded, victim, write, monkeypatch):

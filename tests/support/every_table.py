@@ -6,7 +6,7 @@ from assess.store import loads
 from assess.store.schema import metadata
 from assess.store.stocks import get_stock
 
-NOT_OBSERVATIONS = {"estimate", "rejected_row"}
+NOT_OBSERVATIONS = {"estimate", "rejected_row", "stock_description"}
 _GIVEN = {
     "year": 2020,
     "survey": "S",

@@ -1,4 +1,4 @@
-"""Stands in for a future release, whose format rebuilds a table that others refer to and adds a new one."""
+"""Stands in for a future release, whose format rebuilds tables, protected ones too, and adds a new one."""
 
 import shutil
 from pathlib import Path
@@ -17,6 +17,9 @@ def upgrade():
         stock.add_column(sa.Column("region", sa.Text))
         stock.create_check_constraint("ck_stock_region", "region <> ''")
     op.execute("UPDATE stock SET region = 'north'")
+    for table in ("run", "load", "estimate", "fish", "acceptance"):
+        with op.batch_alter_table(table) as altered:
+            altered.create_check_constraint(f"ck_{{table}}_numbered", "id <> 0")
 """
 
 

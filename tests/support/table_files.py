@@ -114,10 +114,14 @@ class Read:
         return [f"{day:%Y-%m-%d}" if day else None for day in self.column("length_sample", "start_date")]
 
 
+def as_shown(finding):
+    return f"Warning: {finding}" if finding.level == "warning" else str(finding)
+
+
 def read_file(database, kind, path, **options):
     with database._store.read() as connection:
         stocks = {stock.code: stock for stock in all_stocks(connection)}
     stock = {"stock": "cod"} if kind not in ("hauls", "strata", "datras") else {}
     request = Request(path, ReadOptions(**stock | options), stocks, database._store)
     with kind_named(kind).read(request) as reading:
-        return Read({name: rows.to_pylist() for name, rows in reading.chunks}, "\n".join(reading.notes))
+        return Read({name: rows.to_pylist() for name, rows in reading.chunks}, "\n".join(map(as_shown, reading.notes)))

@@ -62,14 +62,11 @@ def _arm(kill_at):
     sa.Connection.commit = around_commit
 
 
-def _work(work, location, kill_at=None, room=None, files=(), migrations=None, backup=None):
+def _work(work, location, kill_at=None, room=None, files=(), backup=None):
     import resource
 
     import assess
-    from assess.store import migrate
 
-    if migrations:
-        migrate.resource_folder = lambda _name: Path(migrations)
     if room:
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
     _arm(kill_at)

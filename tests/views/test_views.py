@@ -22,7 +22,12 @@ def test_coverage_export_and_sql_reach_every_table_of_observations(any_db, tmp_p
         assert {kind.replace("-", "_") for kind in any_db.data("coverage", stock)["kind"]} == names
         assert set(any_db.sql(counting, stock=stock)["n"]) == {1}
     any_db.export(output=tmp_path / "all.xlsx")
-    assert set(openpyxl.load_workbook(tmp_path / "all.xlsx").sheetnames) == names | {"stocks", "loads", "views"}
+    assert set(openpyxl.load_workbook(tmp_path / "all.xlsx").sheetnames) == names | {
+        "stocks",
+        "loads",
+        "verdicts",
+        "views",
+    }
 
     assert any_db.data("coverage", "other").empty
     any_db.retract(load)

@@ -63,7 +63,7 @@ def test_from_the_list_of_stocks_to_the_file_behind_a_number(site, reader):
     reader.sees("Below MSYBtrigger in 2020")
     reader.follows(MARKUP, MARKUP)
     reader.follows("Stocks", "plaice")
-    page.get_by_label("Code or species").fill("cod")
+    page.get_by_label("Code, name, species or region").fill("cod")
     reader.presses("Search", "3 current")
     assert page.locator("tbody tr").count() == 1
     reader.follows("cod", "Latest estimates")

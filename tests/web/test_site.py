@@ -16,6 +16,7 @@ from reference import ROOT
 from assess.store.bulk import Batch
 from assess.store.schema.catalog import stock
 from assess.support.tables import plain_records
+from assess.views import stocks as stock_views
 from assess.web import json_api
 from assess.web.site import address
 
@@ -40,10 +41,10 @@ def test_every_link_leads_somewhere_and_nothing_is_written(site, filled):
     before, queue, marked = small_stock.contents(filled), ["/"], set()
     for path in queue:
         found = page(site, path)
-        assert found.values("onerror") == []
+        assert found.values("onerror") == [], path
         marked |= {path.split("/")[1]} if MARKUP in found.text else set()
         assert all(link.startswith(("/", "#", "data:")) for link in found.values("href") + found.values("src"))
-        links = [link for link in found.values("href", "a") if not re.match(r"#|/report|/history\.|/runs/\d+/", link)]
+        links = [link for link in found.values("href", "a") if not re.match(r"#|/report|/\w+\.|/runs/\d+/", link)]
         queue += [link for link in dict.fromkeys(links) if link not in queue and not link.startswith("/api/")]
     assert {"/compare?old=3&new=5", "/firings/1", "/loads/9", "/runs/1", "/api"} <= set(queue)
     assert {"", "stocks", "runs", "loads", "schedules"} <= marked
@@ -91,10 +92,10 @@ def test_the_list_has_status_and_follows_staleness(db, write, serve):
     small_stock.loaded(db, write)
     assert cod() == ("stale", 3, None, None)
     db.reassess()
-    assert cod() == ("current", 0, 3, None)
+    assert cod() == ("current", 0, 3, "Above Etarget in 2002, uncertain")
     db.load("parameters", write("points.csv", "name,value\nfmsy,0.01\n"), stock="cod")
     db.load("lengths", write("lengths.csv", small_stock.lengths(50)), stock="cod", replace=True)
-    assert cod() == ("stale", 2, 3, "Above FMSY in 2002, out of date")
+    assert cod() == ("stale", 2, 3, None)
     db.retire("rate", "cod")
     assert cod() == ("stale", 1, 3, None)
 
@@ -103,8 +104,8 @@ def test_a_thousand_stocks_cost_only_a_page(db, serve, monkeypatch):
     stocks = [{"code": f"s{number:03}", "species": None if number % 400 else "Gadus morhua"} for number in range(1000)]
     with db._store.write() as connection:
         connection.execute(stock.insert().values(length_unit="cm", season_start=1), stocks)
-    worked_out, row = [], stocks._summary
-    monkeypatch.setattr(stocks, "_summary", lambda *given: worked_out.append(1) or row(*given))
+    worked_out, row = [], stock_views._summary
+    monkeypatch.setattr(stock_views, "_summary", lambda *given: worked_out.append(1) or row(*given))
     client = serve(db)
     for _ in range(2):
         assert "Page 40 of 40; 1,000 stocks" in page(client, "/?page=40").text

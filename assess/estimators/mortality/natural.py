@@ -45,7 +45,7 @@ RELATIONS: dict[str, Callable[..., Value]] = {
     "jensen-maturity": lambda tm: Value(1.65 / tm),
     "hoenig-fish": lambda tmax: Value(math.exp(1.46) * tmax**-1.01),
     "hoenig-all": lambda tmax: Value(4.22 * tmax**-0.982),
-    "pauly-length": pauly,
+    "pauly-length": lambda linf, k, temperature: pauly(linf, k, temperature),
     "pauly-weight": lambda winf, k, temperature: Value(10**-0.2107 * winf**-0.0824 * k**0.6757 * temperature**0.4627),
     "alverson-carney": lambda k, tmax: Value(3 * k / math.expm1(min(0.38 * k * tmax, 700))),
     "rikhter-efanov": lambda tm: Value(1.521 / tm**0.72 - 0.155),

@@ -96,12 +96,13 @@ def audit_with_former_codes(connection: sa.Connection, load: Load) -> list[Findi
     return found
 
 
-def described_stocks(rows: Rows, code: str, **fields: str) -> dict[str, pd.DataFrame]:
-    """The table of descriptions, if the file has any: for each stock, the last that it gives of each field."""
+def described_stocks(rows: Rows, estimates: pd.DataFrame, code: str, **fields: str) -> dict[str, pd.DataFrame]:
+    """The table of descriptions, if the file has any: for each estimated stock, the last that it gives of each field."""
     given = rows.frame(stock=rows[code], **{name: rows[field] for name, field in fields.items()})
     latest = (
         given.loc[rows["assessment_year"].sort_values(kind="stable").index].groupby("stock").last().dropna(how="all")
     )
+    latest = latest[latest.index.isin(estimates["stock"])]
     return {"stock_description": latest.reset_index()} if len(latest) else {}
 
 

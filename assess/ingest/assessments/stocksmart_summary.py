@@ -119,6 +119,6 @@ def build(rows: Rows) -> Built:
     if len(empty := rows.lines.difference(estimates.index)):
         rows.notes.note("no-estimate", f"{len(empty):,} assessments give no estimate, first on line {empty[0]}.")
     described = described_stocks(
-        rows, "stock_name", region="regional_ecosystem", jurisdiction="jurisdiction", management_plan="fmp"
+        rows, estimates, "stock_name", region="regional_ecosystem", jurisdiction="jurisdiction", management_plan="fmp"
     )
     return Built({"estimate": estimates, **described}, totals_by_assessment_year(estimates))

@@ -152,7 +152,7 @@ def build(rows: Rows) -> Built:
         rows.finish_checks()
         raise AssessError(f"{rows.file_name} has no values: every estimate in it is missing. Download it again.")
     described = described_stocks(
-        rows, "fishstock", name="stock_description", species="species_name", region="ecoregion"
+        rows, estimates, "fishstock", name="stock_description", species="species_name", region="ecoregion"
     )
     return Built({"estimate": estimates, **described}, totals_by_assessment_year(estimates))
 
