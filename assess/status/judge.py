@@ -177,10 +177,17 @@ class _Assessments:
                     newest + [each for each in found if each.voice.source.analysis not in named],
                     older + judged,
                 )
-            settled = [(each.last.year or 0) - 1 in each.by_year or bool(older) for each in newest if each.last.judged]
+            made = voices[0].source.version or 0
+            settled = [_has_year_before(each, older, made) for each in newest if each.last.judged]
             if settled and all(settled) and not all_years:
                 break
         return newest, older
+
+
+def _has_year_before(series: _Series, older: Sequence[_Series], made: int) -> bool:
+    """Whether `change` needs no assessment from before the year `made`, which could reach that year at most."""
+    before, sex = (series.last.year or 0) - 1, series.last.estimate.sex
+    return made < before or any(before in each.by_year for each in (series, *older) if each.last.estimate.sex == sex)
 
 
 def _across_years(blank: Verdict, own: Sequence[_Series], older: Sequence[_Series], all_years: bool) -> list[Verdict]:

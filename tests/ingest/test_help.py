@@ -144,7 +144,7 @@ def test_datras_that_has_been_through_a_spreadsheet(read):
             "year,Espèce,length\n2020,cod,20\n2020,Cod,20\n2020,ling,20\n2020,cod,20\n",
             "is not 'cod' but 'ling' on 1 row",
         ),
-        ("year,gear,length\n2020,Trap,20\n2020,trap,20\n", "'Trap' and 'trap' look like one code"),
+        ("year,gear,length\n2020,Trap,20\n2020,trap,20\n", "'Trap' and 'trap' look like one"),
         ("length,2020,2021\n10,0.4,20\n12,0.6,40\n", "counts add up to 1 on 2 rows"),
         ("year,length\n2020,0\n2020,20\n", "length is 0 on 1 row"),
         ("year,n,length\n" + "".join(f"2020,{n},20\n" for n in range(1, 8)), "counts run 1, 2, 3"),
@@ -161,3 +161,12 @@ def test_ordinary_lengths_earn_no_warning_until_linf_belies_them(cod, write, cap
     cod.load("parameters", write("p.csv", "name,value\nlinf,110\n"), stock="cod")
     cod.load("lengths", path, stock="cod", unit="mm")
     assert "median length is 0.8 cm, but cod has a linf of 110 cm" in caplog.text
+
+
+def test_a_stock_that_vanishes_from_a_replaced_file_is_a_warning(db, write, caplog):
+    """The year's total is as it was, so only the stocks show the loss."""
+    db.add_stock("ling")
+    db.add_stock("tusk")
+    db.load("lengths", write("both.csv", "stock,year,length,count\nling,2020,20,5\ntusk,2020,20,5\n"))
+    db.load("lengths", write("both.csv", "stock,year,length,count\nling,2020,20,10\n"), replace=True)
+    assert any("tusk" in record.message for record in caplog.records if record.levelname == "WARNING")

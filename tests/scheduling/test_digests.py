@@ -1,6 +1,7 @@
 """What a firing loads, and what its digest says."""
 
 import pytest
+from small_stock import contents
 from tally import drawing_on, lengths_csv
 
 from assess import AssessError
@@ -49,6 +50,40 @@ def test_an_inbox_is_loaded_when_it_changes(lab, inbox, fire):
     assert messages(digest, "vanished")[1] == "F 2020 was 0.5, and has no estimate"
     assert "60 -> 90" in messages(digest, "loaded")[0]
     assert lab.db.schedule_log()["summary"].iloc[0] == "2 vanished, 1 moved, 1 loaded, 1 rerun"
+
+
+def test_a_files_skipped_rows_reach_the_digest(lab, inbox, write, fire):
+    write("inbox/manifest.toml", MANIFEST + "skip_bad_rows = true\n")
+    inbox(lengths_csv({2020: 50, 2021: "many", 2022: 60, 2023: -1}))
+    assert fire(lab.db).query("event == 'warning'")["code"].tolist() == ["rows-skipped"]
+
+
+def test_an_imported_point_judges_a_run_in_neither_the_digest_nor_the_report(lab, clock, fire, tmp_path):
+    lab.add_stock("cod", {2020: 20})
+    lab.load_text("estimates", "cod", "assessment,assessment_year,quantity,year,value,unit\nWG,2020,FMSY,,0.3,1/year\n")
+    lab.db.add_schedule("nightly", "0 2 * * *")
+    fire(lab.db)
+    lab.load("cod", {2020: 50})
+    assert fire(lab.db)["event"].tolist() == ["moved", "rerun"]
+    (row,) = lab.db.verdicts(aspect="fishing").to_dict("records")
+    assert (row["verdict"], row["codes"]) == ("not-judged", "no-reference imported-point")
+    lab.db.report("cod", tmp_path / "cod.html")
+    assert "FMSY of WG 2020 is not used" in (tmp_path / "cod.html").read_text(encoding="utf-8")
+
+
+def test_a_verdict_that_is_lost_is_a_warning(lab, clock, fire):
+    lab.add_stock("cod", {2020: 20})
+    lab.load_text("parameters", "cod", "name,value\nfmsy,0.5\n")
+    lab.db.add_schedule("nightly", "0 2 * * *")
+    fire(lab.db)
+    lab.plan("cod", base='fault = "raise"')
+    assert fire(lab.db).dropna(subset="verdict")[["event", "verdict"]].values.tolist() == [["warning", "not-judged"]]
+
+
+def test_a_schedules_work_is_in_its_own_name(lab, inbox, fire):
+    fire(lab.db)
+    authors = [row.user_name for table in ("load", "run") for row in contents(lab.db)[table]]
+    assert authors == ["schedule nightly"] * 2
 
 
 def test_a_refused_inbox_fails_the_firing_but_not_the_reassessment(lab, cli, inbox):

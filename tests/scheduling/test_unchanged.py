@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pydantic import Field
 from tally import TALLY, Lab, drawing_on, states
 
 import assess
@@ -147,3 +148,17 @@ def test_a_new_upstream_run_is_noticed(lab):
     lab.db.reassess()
     lab.db.run("tally", "cod", name="base", by="year", settings={"m": 0.25})
     assert lab.db.reassess()["reason"].tolist() == ["m changed from 0.5 to 0.75, in base"]
+
+
+def test_a_later_setting_at_its_default_leaves_runs_current(lab, monkeypatch):
+    class LaterSettings(TALLY.settings):
+        weight: float | None = Field(None, description="Was added after the run.")
+
+    lab.add_stock("cod")
+    lab.db.reassess()
+    monkeypatch.setitem(all_methods(), TALLY.name, replace(TALLY, settings=LaterSettings))
+    monkeypatch.setattr("assess.runs.fingerprints.code_hash", lambda: "of a later release")
+    assert lab.db.status()["state"].tolist() == ["current"]
+    assert lab.db.reassess().empty
+    lab.plan("cod", base="weight = 2")
+    assert lab.db.status()["state"].tolist() == ["stale"]

@@ -97,7 +97,7 @@ def audit_with_former_codes(connection: sa.Connection, load: Load) -> list[Findi
 
 
 def described_stocks(rows: Rows, estimates: pd.DataFrame, code: str, **fields: str) -> dict[str, pd.DataFrame]:
-    """The table of descriptions, if the file has any: for each estimated stock, the last that it gives of each field."""
+    """The table of descriptions, if the file has any: of each estimated stock, the last value of each field."""
     given = rows.frame(stock=rows[code], **{name: rows[field] for name, field in fields.items()})
     latest = (
         given.loc[rows["assessment_year"].sort_values(kind="stable").index].groupby("stock").last().dropna(how="all")
