@@ -20,6 +20,7 @@ import assess
 
 STOCKS, GROWTH, TURNS, MOST_SECONDS = 786, 10, 5, 3
 ASSESSMENTS, YEARS = (2022, 2023, 2024), 30
+ASSESS = (sys.executable, "-c", "from assess.cli import main; main()")
 ARCHIVES = Path(os.environ.get("ASSESS_REFERENCE_DATA", Path(__file__).parents[2] / "shared")) / "archives"
 SERIES = "fishstock,AssessmentYear,Purpose,Year,SSB,low_SSB,high_SSB,stockSizeDescription,stockSizeUnits,F\n"
 POINTS = "fishstock,AssessmentYear,FMSY,Flim,Blim,MSYBtrigger\n"
@@ -56,7 +57,7 @@ def databases(folder):
 
 def cpu_seconds(location):
     before = os.times()
-    subprocess.run([sys.executable, "-m", "assess", "--db", location, "verdicts"], check=True, capture_output=True)
+    subprocess.run([*ASSESS, "verdicts", "--db", location], check=True, capture_output=True)
     after = os.times()
     return after.children_user + after.children_system - before.children_user - before.children_system
 

@@ -17,6 +17,7 @@ _DOUBTS = {
     "disputed": ", but the methods disagree",
     "uncertain": ", but this is uncertain",
 }
+_WHOSE = {"parameter": ", from {}", "lent": ", from the analysis {}"}
 
 
 def sentence_on(verdict: Verdict) -> str:
@@ -47,8 +48,9 @@ def as_shown(gauge: Gauge) -> tuple[Estimate, Estimate]:
     return estimate, gauge.level.in_unit(estimate.unit) or gauge.level
 
 
-def detail_on(reading: Reading) -> str:
-    sentences = []
+def detail_on(reading: Reading) -> list[str]:
+    """A paragraph on the estimate, and one on each reference."""
+    paragraphs = []
     for gauge in (each for each in (reading.target, reading.limit) if each):
         estimate, level = as_shown(gauge)
         value, reference = told_apart(estimate.value, level.value)
@@ -56,19 +58,18 @@ def detail_on(reading: Reading) -> str:
         if gauge is reading.gauge:
             measure = f" ({words})" if (words := measure_of(estimate)) else ""
             ends = f" (interval {interval(estimate)})" if has_interval(estimate) else ""
-            sentences.append(
-                f"{quantity_title(estimate.quantity)}{measure} was {value}{unit}{ends}, by {estimate.source.title}."
-            )
-        meaning = f"{gauge.name} is {gauge.reference.point.meaning}"
+            source = "the analysis " * bool(estimate.source.run) + estimate.source.title
+            paragraphs.append(f"{quantity_title(estimate.quantity)}{measure} was {value}{unit}{ends}, in {source}.")
         if gauge.is_ratio:
-            sentences.append(f"{meaning}; the estimate is {value} times that.")
+            text = f"{gauge.name} is {gauge.reference.point.meaning}. The estimate is {value} times that."
         else:
-            whose = f", from {gauge.reference.source}" if gauge.reference.origin in ("parameter", "lent") else ""
-            sentences.append(f"{meaning}: {reference}{unit}{whose}.")
+            whose = _WHOSE.get(gauge.reference.origin, "").format(gauge.reference.source)
+            text = f"{gauge.name} is {reference}{unit}{whose}: {gauge.reference.point.meaning}."
         if gauge.probability is not None:
             side = "below" if less_is_worse(estimate.quantity) else "above"
-            sentences.append(f"The probability of being {side} it is {chance(gauge.probability)}.")
-    return " ".join(sentences)
+            text += f" The probability of being {side} it is {chance(gauge.probability)}."
+        paragraphs.append(text)
+    return paragraphs
 
 
 def chance(probability: float) -> str:

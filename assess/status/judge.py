@@ -124,7 +124,8 @@ def judge(evidence: Evidence, *, all_years: bool = False) -> Status:
         for sex, own in sorted(grouped(telling, lambda each: each.last.estimate.sex).items(), key=lambda s: s[0] or ""):
             earlier = [each for each in older if each.last.estimate.sex == sex]
             found = _across_years(Verdict(evidence.stock, aspect, sex=sex), own, earlier, all_years)
-            verdicts += [*found[:-1], _with_unused_points(_with_last_word(found[-1], earlier), evidence)]
+            last = _with_refusals(_with_last_word(found[-1], earlier), [each.last for each in every])
+            verdicts += [*found[:-1], _with_unused_points(last, evidence)]
         if not telling:
             message = f"Nothing estimates {ASPECT_TITLES[aspect].lower()}."
             none = Finding(
@@ -275,6 +276,16 @@ def _with_last_word(verdict: Verdict, older: Sequence[_Series]) -> Verdict:
         return verdict
     message = f"By an earlier assessment, {_says(older[0].last)}."
     return replace(verdict, findings=[*verdict.findings, Finding("note", "last-judged", message)])
+
+
+def _with_refusals(verdict: Verdict, readings: Sequence[Reading]) -> Verdict:
+    """An all-clear must name a recent estimate that could not be compared, since that one might say otherwise."""
+    if verdict.side != "within":
+        return verdict
+    alike = (each for each in readings if each.estimate.sex in (None, verdict.sex) or verdict.sex is None)
+    recent = (each for each in alike if not each.year or each.year + RECENT_YEARS >= (verdict.year or 0))
+    refusals = [found for each in recent for found in each.obstacles if found.code.startswith("unlike-")]
+    return replace(verdict, findings=list(dict.fromkeys([*verdict.findings, *refusals[:1]])))
 
 
 def _with_unused_points(verdict: Verdict, evidence: Evidence) -> Verdict:

@@ -74,7 +74,7 @@ _QUANTITIES = (
 
 # In order of preference.
 _POINTS = (
-    Point("MSYBtrigger", "SSB", "the stock size below which fishing should be cut; it is lower than BMSY"),
+    Point("MSYBtrigger", "SSB", "the stock size below which fishing should be cut, which is less than BMSY"),
     Point("BMSY", "biomass", "the stock size that gives the greatest long-term yield"),
     Point("B35", "SSB", "the mature biomass expected at F35, a stand-in for BMSY"),
     Point("Bmanagement", "SSB", "the stock size at which a management plan calls for action"),

@@ -172,7 +172,7 @@ def test_markup_stays_text(db, write, report):
     db.run("cushing-m", MARKUP, name="longevity", settings={"tmax": 10})
     db.accept(1, note=MARKUP)
     page = report(MARKUP)
-    assert page.text.count(MARKUP) == 4
+    assert page.text.count(MARKUP) == 3
     assert page.values("onerror") == []
     assert MARKUP in page.figures()["Figure of longevity"]
 

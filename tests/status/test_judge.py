@@ -234,6 +234,12 @@ def test_a_point_that_may_not_be_used_does_not_give_way_to_a_kinder_convention(g
     assert (row["verdict"], row["codes"], row.get("ratio")) == ("not-judged", {code}, None)
 
 
+def test_an_all_clear_names_an_f_that_could_not_be_compared():
+    mean = computed("F", 0.4, run=3, basis="class-mean")
+    row = fishing(computed("F", 0.1, se=0.01), computed("F0.1", 0.251, run=2), mean)
+    assert (row["verdict"], row["certainty"], row["codes"]) == ("within", "uncertain", {"unlike-basis"})
+
+
 def test_good_news_does_not_stand_in_for_bad_news_that_is_stale():
     good, bad = computed("F/FMSY", 0.5, "1", se=0.01), computed("F/FMSY", 2, "1", run=2)
     assert fishing(good, bad, grounds={2: STALE})["verdict"] == "not-judged"
