@@ -95,7 +95,7 @@ def clone(template, request, tmp_path):
         yield cloned
 
 
-@pytest.fixture(params=["sqlite", "postgresql"])
+@pytest.fixture(params=["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)])
 def engine(request):
     return request.param
 

@@ -17,6 +17,7 @@ def blocks(page):
     return re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.M | re.S)
 
 
+@pytest.mark.slow
 def test_the_tutorial(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     cli, said = Cli("assess.db"), []
@@ -34,6 +35,7 @@ def test_the_tutorial(tmp_path, monkeypatch):
     assert {row["analysis"]: row["version"] for row in cli.rows("status")} == {"total": 2, "natural": 1, "rate": 2}
 
 
+@pytest.mark.slow
 def test_the_python_example(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec(next(text for language, _, text in blocks("docs/runs.md") if language == "python"), {})

@@ -188,6 +188,7 @@ def test_a_manifest_gives_constants_filters_and_codes(db, write):
     assert list(db.load("archive", path)["state"]) == ["unchanged"]
 
 
+@pytest.mark.slow
 def test_the_documented_manifest_gives_the_published_bering_slope_biomass(cli, tmp_path):
     page = (ROOT / "docs" / "archives.md").read_text(encoding="utf-8")
     folder = tmp_path / "slope"

@@ -62,6 +62,7 @@ def test_bounds_the_wrong_way_round_are_swapped_with_a_note(cli, db, write):
     assert db.history(quantity="SSB", unit="t")[["lower", "upper"]].to_numpy().tolist() == [[80, 120]]
 
 
+@pytest.mark.slow
 def test_stocks_do_not_outlive_a_refused_load_or_a_dry_run(any_db, write):
     any_db.load("sag", summary(write, "a", row()))
     with pytest.raises(AssessError, match="already loaded"):
@@ -187,6 +188,7 @@ def test_a_change_of_unit_is_no_jump(db, write):
     assert found["flag"].isna().all()
 
 
+@pytest.mark.slow
 def test_north_sea_cod_in_2013_through_its_change_of_code(db):
     folder = reference_path("archives/history_ices_sag")
     db.load("sag", *sorted(folder.glob("*/*.csv")))

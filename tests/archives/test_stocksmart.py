@@ -142,6 +142,7 @@ def test_a_series_words_name_its_quantity(meaning, description, unit, quantity):
     assert meaning(description, unit)[0] == quantity
 
 
+@pytest.mark.slow
 def test_the_published_workbooks_load_to_their_check_figures(db):
     folder = reference_path("archives/history_stocksmart")
     loaded = db.load("stocksmart", *(folder / f"Assessment_TimeSeries_Data_Part_{part}.xlsx" for part in (4, 10, 14)))

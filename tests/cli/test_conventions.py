@@ -23,6 +23,7 @@ def test_help_imports_nothing_heavy():
     assert [name for name in ("pandas", "scipy", "numba", "matplotlib", "numpy") if f"'{name}'" in output] == []
 
 
+@pytest.mark.slow
 def test_finding_the_methods_imports_no_compiler_or_plotting():
     script = "import sys, assess.methods.registry as r; r.all_methods(); print(sorted(sys.modules))"
     output = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True, check=True).stdout

@@ -51,6 +51,7 @@ def test_the_same_counts_load_under_another_label(db, load):
     assert db.data("lengths", "cod")["count"].sum() == 3 * 39
 
 
+@pytest.mark.slow
 def test_small_samples_that_agree_by_chance_load_with_a_warning(any_db, write, caplog):
     any_db.add_stock("cod")
     generator, days = np.random.default_rng(1), np.datetime64("2020-01-01") + np.arange(300).repeat(2)

@@ -28,6 +28,7 @@ def table(db, sql):
         return connection.exec_driver_sql(sql).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "archive",
     ["datras_bits/BITS_2009", "datras_ieigfs/Exchange", "datras_nsibts/Exchange1", "datras_nsibts/NS-IBTS_2005"],

@@ -2,6 +2,7 @@
 
 from unittest.mock import patch
 
+import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
@@ -19,6 +20,7 @@ def section_of(lines, ending="\n"):
     return Section(6, HEADERS, 7, len(lines), "".join(line + ending for line in lines).encode())
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @example(["HL,1,3,F,3", 'HL,1,"3,F",3'], "\n", 1000)
 @given(

@@ -45,6 +45,7 @@ def test_options_from_the_command_line_are_applied_stored_and_recognised_again(c
     assert "--decimal must be one of point, comma" in cli.refused("load lengths --stock cod --decimal dot", path)
 
 
+@pytest.mark.slow
 def test_every_template_loads_as_it_is(cod, cli, tmp_path):
     with_example = [
         name for name, kind in all_kinds().items() if isinstance(kind.read, TidyReader) and kind.read.example

@@ -49,6 +49,7 @@ def test_the_teaching_file_loads_with_a_warning_for_its_errors(published):
     assert not found.tables["fish"]
 
 
+@pytest.mark.slow
 def test_known_faults_are_warned_of(published):
     assert "contradicts the date on 21 rows" in published("lf_brazil_snapper/Total_lengths_L_synagris_n_2568.csv").notes
     assert "19 columns repeat their values in order, as 1999 does every 433" in published("lf_iberian/faneca.csv").notes

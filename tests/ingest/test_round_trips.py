@@ -66,6 +66,7 @@ def test_cells(rows, delimiter, encoding, quoting):
     assert list(text_grid("f", delimited(rows, delimiter, encoding, quoting=quoting)).rows.values()) == rows
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(
     st.lists(st.tuples(DAYS, CODES, st.integers(1, 9999), st.integers(1, 10**6)), min_size=1, max_size=6),
@@ -95,6 +96,7 @@ def test_long_tables_are_read_rightly_or_ask(read, records, file_format, date_st
     assert {(day.date(), *rest): count for (day, *rest), count in counts.items()} == expected
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(
     st.lists(st.lists(st.integers(0, 2500), min_size=3, max_size=3).filter(any), min_size=2, max_size=5),

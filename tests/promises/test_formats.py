@@ -37,6 +37,7 @@ def test_its_migrations_are_unedited(released):
     assert edited == [], "Users' databases were made by these files. Put the change in a new revision."
 
 
+@pytest.mark.slow
 @each_format
 def test_its_database_opens_whole_and_goes_on_working(restored, tmp_path, write):
     before = rows_in(restored)

@@ -36,6 +36,7 @@ def exploited(db, z, m=0.25):
     return int(db.run("exploitation", "cod", settings={"z": z, "m": m})["run"].iloc[0])
 
 
+@pytest.mark.slow
 def test_a_report_is_whole_and_needs_nothing_else(db, write, tmp_path):
     small_stock.assessed(db, write)
     db.report("cod", tmp_path / "cod.html")
@@ -103,6 +104,7 @@ def test_as_of_shows_nothing_that_came_later(db, write, report):
     assert "was 0.650 per year" in report("cod", "--accepted").text
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_figures")
 def test_stale_failed_and_retired_analyses_are_named(db, write, report):
     small_stock.assessed(db, write)

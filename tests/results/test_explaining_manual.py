@@ -8,6 +8,7 @@ import pytest
 DOCS = Path(__file__).parents[2] / "docs"
 
 
+@pytest.mark.slow
 def test_the_manual_on_the_kuwait_seasons(db, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     db.demo("kuwait-seasons")

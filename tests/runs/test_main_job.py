@@ -53,6 +53,7 @@ def corrected_copy(archive, target):
     return target
 
 
+@pytest.mark.slow
 def test_load_assess_correct_and_reassess(location, write, tmp_path):
     cli, archive = Cli(location), reference_path("archives/datras_bits/BITS_2009.zip")
     cli("load datras", archive)

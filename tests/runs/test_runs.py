@@ -67,6 +67,7 @@ def test_versions_history_and_acceptance(any_db, write):
     assert wide["v2"].tolist() == pytest.approx((2 * wide["v1"]).tolist())
 
 
+@pytest.mark.slow
 def test_history_marks_what_is_out_of_date(any_db, write, caplog):
     db = stocked(any_db, write)
     for name, year, settings in (

@@ -94,6 +94,7 @@ def test_a_refused_inbox_fails_the_firing_but_not_the_reassessment(lab, cli, inb
     assert "landed.csv" in own["reason"]
 
 
+@pytest.mark.slow
 def test_an_inbox_does_not_bring_back_a_retracted_load(lab, inbox, fire, tmp_path):
     fire(lab.db)
     inbox(lengths_csv({2020: 5000, 2021: 60}))

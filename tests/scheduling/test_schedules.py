@@ -108,6 +108,7 @@ def test_schedulers_that_start_together_fire_once(any_lab, fitting_here):
     assert any_lab.db.schedule_log()[["status", "takeovers"]].to_numpy().tolist() == [["succeeded", 0]]
 
 
+@pytest.mark.slow
 def test_a_live_schedulers_firing_is_left_alone_and_a_dead_ones_is_taken_over(
     any_lab, gate, python, write, fitting_here
 ):
@@ -135,6 +136,7 @@ def test_a_live_schedulers_firing_is_left_alone_and_a_dead_ones_is_taken_over(
     assert [row[:3] for row in any_lab.results()] == [["cod", "base", 1], ["sole", "base", 1]]
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_loses_its_connection_gives_up_the_firing(postgresql, tmp_path, monkeypatch):
     class Disconnecting(Workers):
         def submit(self, job):
@@ -163,6 +165,7 @@ def test_a_firing_that_keeps_killing_schedulers_is_failed(db):
     assert db.run_due().empty
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="Windows cannot send one process a signal that it can catch")
 def test_serve_stops_cleanly_in_mid_fit_and_the_firing_is_resumed(lab, gate, python, fitting_here):
     lab.add_stock("cod", base=gate.setting)

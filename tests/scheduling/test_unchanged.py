@@ -117,6 +117,7 @@ def test_each_kind_of_change_is_noticed(lab, kind):
     assert "current" not in set(lab.db.status()["state"])
 
 
+@pytest.mark.slow
 @settings(max_examples=4)
 @given(
     st.lists(

@@ -38,6 +38,7 @@ def add_stocks(lab, gate):
         lab.add_stock(f"stock-{number}", {2020: 40 + number, 2021: 70}, **PLAN | {"next": held})
 
 
+@pytest.mark.slow
 def test_two_processes_fit_at_once_and_give_the_serial_results(lab, cli, gate, serial_results):
     add_stocks(lab, gate.setting)
     with ThreadPoolExecutor(1) as thread:
@@ -48,6 +49,7 @@ def test_two_processes_fit_at_once_and_give_the_serial_results(lab, cli, gate, s
     assert lab.results() == serial_results
 
 
+@pytest.mark.slow
 def test_a_hang_a_death_and_a_bug_stop_no_other_stock(lab, cli):
     for fault in ("die", "hang", "raise", "unstorable"):
         lab.add_stock(fault, base=f'fault = "{fault}"', next=drawing_on("base"))
@@ -69,6 +71,7 @@ def test_a_bug_in_preparing_one_stock_stops_no_other(lab, monkeypatch):
     assert states(lab.db.reassess()) == {("cod", "base"): "blocked", ("sole", "base"): "updated"}
 
 
+@pytest.mark.slow
 def test_a_worker_with_other_code_refuses_the_work(lab, monkeypatch):
     lab.add_stock("cod")
     monkeypatch.setattr(workers, "code_hash", lambda: "another release")
@@ -121,6 +124,7 @@ def dask_scheduler():
         yield scheduler
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_serial_results(
     postgresql, tmp_path, gate, serial_results, dask_scheduler, python
 ):

@@ -3,6 +3,7 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
 from small_stock import lengths
 
 import assess
@@ -12,6 +13,7 @@ VERSIONS = 3
 OVERTAKEN = {"its plan or its last run changed during this reassessment", "it draws on total, which is stale"}
 
 
+@pytest.mark.slow
 def test_everything_at_once(any_loaded, write, tmp_path):
     """Each replacement changes two files together, so a mixed state shows as unequal counts across the years."""
     any_loaded.load("lengths", write("more.csv", lengths(100, [2003])), stock="cod")

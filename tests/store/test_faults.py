@@ -36,6 +36,7 @@ def assert_sound_and_tidy(db):
     assert not db._store.path or not list(db._store.path.parent.glob("*.load-*"))
 
 
+@pytest.mark.slow
 def test_a_load_and_a_replacement_killed_at_many_points(any_loaded, victim, write):
     """One command replaces 2001 and 2002 and brings 2003, from two files. Both must arrive, or neither."""
     files = [write("lengths.csv", lengths(150)), write("more.csv", lengths(150, [2003]))]
@@ -57,6 +58,7 @@ def test_a_load_and_a_replacement_killed_at_many_points(any_loaded, victim, writ
     assert_sound_and_tidy(any_loaded)
 
 
+@pytest.mark.slow
 def test_a_run_killed_at_every_write(any_loaded, victim):
     before = contents(any_loaded)
     for point in itertools.count():
@@ -79,6 +81,7 @@ def test_a_first_migration_killed_at_many_points(location, victim):
         assert_sound_and_tidy(db)
 
 
+@pytest.mark.slow
 def test_an_upgrade_killed_at_points_from_its_backup_to_its_commit(engine, location, request, victim, tmp_path):
     old = restore(DUMPS[0], tmp_path / "old.db", location if engine == "postgresql" else None)
     spare = request.getfixturevalue("postgresql").new_database() if engine == "postgresql" else None
@@ -119,6 +122,7 @@ def test_a_load_in_progress_is_not_taken_for_abandoned(any_loaded, victim, write
     assert smallest_counts(any_loaded) == [150, 150, 70]
 
 
+@pytest.mark.slow
 def test_files_that_cannot_grow(clone, victim, write, tmp_path):
     """The operating system refuses the write, at a later point each time."""
     db = clone("sqlite", loaded)
@@ -168,6 +172,7 @@ def fill_disk(db, table):
     return free
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_explained_and_loses_nothing(any_loaded, write):
     # SQLite is full only once a write needs a new page.
     years = range(1903 if any_loaded._store.path else 2000, 2003)

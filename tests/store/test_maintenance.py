@@ -45,6 +45,7 @@ def test_a_copy_to_postgresql_is_whole_and_goes_on_working(clone, postgresql, wr
     assert "already holds tables" in cli.refused("db copy", url)
 
 
+@pytest.mark.slow
 def test_a_copy_that_fails_leaves_the_target_empty(db, cli, postgresql):
     db.add_stock("cod", species="a NUL, \0, which PostgreSQL cannot hold")
     url = postgresql.new_database()
@@ -63,6 +64,7 @@ DAMAGE = {
 }
 
 
+@pytest.mark.slow
 def test_check_names_each_kind_of_damage(any_assessed):
     cli = Cli(any_assessed.location)
     assert {row["state"] for row in cli.rows("db check")} == {"ok"}

@@ -24,6 +24,7 @@ def text(url):
     return url.render_as_string(hide_password=False)
 
 
+@pytest.mark.slow
 def test_ordinary_work_never_shows_it(url, write, tmp_path, caplog):
     caplog.set_level(logging.DEBUG)
     with assess.open(text(url)) as db:

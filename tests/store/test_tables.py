@@ -1,5 +1,6 @@
 import datetime
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -17,6 +18,7 @@ cells = (
 rows = st.lists(st.tuples(*(st.none() | cell for cell in cells)), max_size=8)
 
 
+@pytest.mark.slow
 @given(rows)
 def test_a_table_survives_encoding_exactly(values):
     frame = typed_frame(values, TYPES)

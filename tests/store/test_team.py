@@ -2,11 +2,13 @@
 
 import re
 
+import pytest
 from reference import ROOT
 
 import assess
 
 
+@pytest.mark.slow
 def test_one_member_can_work_in_the_database_that_another_made(postgresql, write):
     manual = (ROOT / "docs" / "team.md").read_text(encoding="utf-8")
     with postgresql.engine.connect() as connection:

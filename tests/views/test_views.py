@@ -1,4 +1,5 @@
 import openpyxl
+import pytest
 from every_table import fill_every_table, loaded_tables, store_rows
 from reference import ROOT
 
@@ -50,6 +51,7 @@ def test_every_view_is_documented_and_every_column_described(db):
     assert db.sql("FROM views WHERE coalesce(description, '') = ''").empty
 
 
+@pytest.mark.slow
 def test_coverage_counts_rows_and_animals_by_year(cli, db, write):
     db.add_stock("hake")
     db.load("lengths", write("port.csv", LENGTHS), write("sea.csv", "year,length\n2020,50\n"), stock="hake")
@@ -77,6 +79,7 @@ def test_the_lengths_view_keeps_raw_and_raised_counts_apart(db, write):
     assert found.to_numpy().tolist() == [[300, 4, 5, 20], [310, 6, 1, 6]]
 
 
+@pytest.mark.slow
 def test_the_results_views_follow_the_history(db, write):
     db.add_stock("hake")
     for age in (10, 12):
@@ -89,6 +92,7 @@ def test_the_results_views_follow_the_history(db, write):
     assert list(db.sql("FROM stocks")["stock"]) == ["hake"]
 
 
+@pytest.mark.slow
 def test_views_give_each_stock_the_rows_of_an_archive_that_its_methods_read(any_db):
     places = [("A", "north", True), ("A", "south", True), ("B", "north", True), ("B", "north", False)]
     tables = {"haul": [], "catch": [], "length_sample": [], "length_count": []}

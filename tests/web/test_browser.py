@@ -7,6 +7,8 @@ from html_pages import MARKUP
 from playwright.sync_api import sync_playwright
 from programs import installed
 
+pytestmark = pytest.mark.slow
+
 WIDTHS = {"desktop": 1280, "phone": 375}
 NOTHING_IS_CUT_OFF = "[...document.querySelectorAll('html, .scroll')].every(box => box.scrollWidth <= box.clientWidth)"
 IMAGES_LOAD = """() => Promise.all([...document.images].map(image => {

@@ -16,6 +16,7 @@ from assess.support.tables import plain_records
 MANIFEST = 'name = "ices"\n[[file]]\npath = "*.csv"\nkind = "sag"\n'
 
 
+@pytest.mark.slow
 def test_the_command_sql_routes_pages_report_and_digest_agree(any_db, write, serve, tmp_path, monkeypatch):
     db, cli, client = any_db, Cli(any_db.location), serve(any_db)
     small_stock.loaded(db, write)

@@ -37,6 +37,7 @@ def for_the_odd_stock(client, path):
     return address(path, stock=items(client, "/api/stocks?search=img")[0]["stock"])
 
 
+@pytest.mark.slow
 def test_every_link_leads_somewhere_and_nothing_is_written(site, filled):
     before, queue, marked = small_stock.contents(filled), ["/"], set()
     for path in queue:
@@ -51,6 +52,7 @@ def test_every_link_leads_somewhere_and_nothing_is_written(site, filled):
     assert small_stock.contents(filled) == before
 
 
+@pytest.mark.slow
 def test_every_described_route_answers_on_either_database(any_site):
     paths = any_site.get("/api/openapi.json").json()["paths"]
     assert len(paths) > 15
@@ -62,6 +64,7 @@ def test_every_described_route_answers_on_either_database(any_site):
     assert "accepted version 1" in page(any_site, "/stocks/cod").text
 
 
+@pytest.mark.slow
 def test_fields_are_the_command_lines_columns(filled):
     tables = {
         "status": filled.status("cod"),
@@ -113,6 +116,7 @@ def test_a_thousand_stocks_cost_only_a_page(db, serve, monkeypatch):
     assert [row["stock"] for row in items(client, "/api/stocks?search=morhua+gad")] == ["s000", "s400", "s800"]
 
 
+@pytest.mark.slow
 def test_pages_of_the_api_add_up_to_the_history(site, filled):
     rows, path = [], "/api/history?stock=cod&versions=all&per_page=4"
     while path:
@@ -203,6 +207,7 @@ def test_empty_pages_say_what_to_do(db, serve):
         assert "assess run" in page(client, path).text
 
 
+@pytest.mark.slow
 def test_it_answers_in_the_midst_of_a_load_and_shows_none_of_it(db, write, serve, monkeypatch):
     db.add_stock("cod")
     client, seen, insert = serve(db), [], Batch.write
@@ -220,11 +225,13 @@ def test_it_answers_in_the_midst_of_a_load_and_shows_none_of_it(db, write, serve
     assert len(items(client, "/api/loads")) == 1
 
 
+@pytest.mark.slow
 def test_many_readers_at_once(site):
     with ThreadPoolExecutor(20) as readers:
         assert set(readers.map(lambda _: site.get("/api/stock-status?stock=cod").status_code, range(20))) == {200}
 
 
+@pytest.mark.slow
 def test_the_manuals_r_example(site):
     if not shutil.which("Rscript") or subprocess.run(["Rscript", "-e", "library(jsonlite)"], check=False).returncode:
         pytest.skip("R with jsonlite is not installed.")

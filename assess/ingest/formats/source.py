@@ -80,14 +80,6 @@ def read_grids(path: Path, sheet: str | None = None, encoding: str | None = None
     raise AssessError(f"{path.name} has no sheet {sheet!r} with anything in it. {others}")
 
 
-def read_grid(path: Path, sheet: str | None = None, encoding: str | None = None) -> Grid:
-    """The one table of a file."""
-    grids = read_grids(path, sheet, encoding)
-    if len(grids) > 1:
-        raise several_sheets(grids)
-    return grids[0]
-
-
 def several_sheets(grids: list[Grid]) -> AssessError:
     names = ", ".join(repr(grid.sheet) for grid in grids[:20])
     return AssessError(f"{grids[0].file_name} holds {len(grids)} tables: {names}. Choose one with --sheet NAME.")

@@ -64,6 +64,7 @@ def test_recovers_the_truth_in_any_unit_and_with_gaps_in_the_index(model, b_msy,
     assert [b.value for b in fit.relative_biomass[:-1]] == pytest.approx(relative_biomass)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth():
     catch, index = simulate("schaefer")
     noise = np.random.default_rng(3).lognormal(0, 0.15, (40, len(index)))

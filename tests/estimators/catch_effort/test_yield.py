@@ -40,6 +40,7 @@ def test_yield_has_no_maximum_when_capture_starts_late():
         MALES.f_max(180)
 
 
+@pytest.mark.slow
 @given(st.floats(0.1, 2), st.floats(0.7, 3), st.floats(0.2, 3))
 def test_thompson_bell_with_fine_classes_agrees_with_beverton_and_holt(k, m_over_k, f_over_m):
     m, lower = k * m_over_k, np.arange(30, 99.9, 0.05)

@@ -23,6 +23,7 @@ def values(estimates):
     return [estimate.value for estimate in estimates]
 
 
+@pytest.mark.slow
 def test_the_fit_converges_on_the_published_likelihood(assessment):
     convergence = assessment.fit.convergence
     assert (convergence.parameter_count, convergence.on_bounds, convergence.positive_definite) == (162, (), True)
@@ -58,6 +59,7 @@ def test_the_published_reference_points(assessment):
     assert (reference.f.value, reference.f.se) == pytest.approx((0.5152317, 0.025403), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_profile_of_m_by_component(assessment):
     expected = crab.table("expected/refit_M_profile_by_component").iloc[[4, 8, 12]]
     profiler = Profiler(assessment.fit, "m")
@@ -69,12 +71,14 @@ def test_the_profile_of_m_by_component(assessment):
         assert rise == pytest.approx(expected[name.replace("index", "cpue").replace(" ", "_")].to_numpy(), abs=0.01)
 
 
+@pytest.mark.slow
 def test_m_free_with_data_to_2020():
     fitted = integrated_assessment(crab.stock(2020), replace(crab.ASSUMPTIONS, bycatch_years=None))
     m = fitted.parameters["m"]
     assert (m.value, m.se, fitted.fit.convergence.objective) == pytest.approx((0.2579, 0.0338, 20120.9229), abs=0.001)
 
 
+@pytest.mark.slow
 def test_the_general_form_of_the_specification():
     data = crab.stock()
     catches = tuple(replace(series, weight=1.0) for series in data.catches)

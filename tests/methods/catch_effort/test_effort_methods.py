@@ -81,6 +81,7 @@ def test_equilibrium_production_warns_of_its_assumption(prawn):
     assert prawn.run("equilibrium-production", model="fox")["effort_MSY"] > 600
 
 
+@pytest.mark.slow
 def test_production_takes_the_fisherys_cpue_or_a_loaded_index(prawn):
     biomass = schaefer_biomass(0.5)
     prawn.load("effort", year=YEARS, catch=HARVEST * biomass, effort=HARVEST * 1000)

@@ -22,6 +22,7 @@ def kuwait(db, tmp_path):
     return fishery
 
 
+@pytest.mark.slow
 def test_the_demo_flags_the_misprint_and_ends_with_two_versions(empty_database, tmp_path, caplog):
     caplog.set_level("INFO", "assess")
     with assess.open(shutil.copy(empty_database, tmp_path)) as db:
@@ -37,6 +38,7 @@ def test_the_demo_flags_the_misprint_and_ends_with_two_versions(empty_database, 
     assert "ending 1995-11-04" in caplog.text
 
 
+@pytest.mark.slow
 def test_both_seasons_run_from_the_command_line_without_by(kuwait, cli, tmp_path):
     rows = cli.rows("run seasonal-catchability --stock prawn --set m=2.9 --set closure_cpue=900")
     assert headline(rows, "q", label="1996-02")["value"] == pytest.approx(8.359e-5, rel=1e-4)
@@ -47,6 +49,7 @@ def test_both_seasons_run_from_the_command_line_without_by(kuwait, cli, tmp_path
     cli("replay", kuwait.run_id)
 
 
+@pytest.mark.slow
 def test_each_setting_has_its_effect(kuwait):
     def september(**settings):
         return kuwait.run("seasonal-catchability", year=1994, **{"m": 2.9, "resamples": 0} | settings)[

@@ -30,6 +30,7 @@ def test_a_stratified_index_counts_empty_hauls(any_db, tmp_path):
     assert "year" in any_db.data("strata", "prawn")
 
 
+@pytest.mark.slow
 def test_each_setting_has_its_effect(prawn):
     small_survey(prawn)
     for settings, key, expected in [
@@ -61,6 +62,7 @@ def test_lengths_are_filtered_by_size_and_sex_and_a_year_without_them_is_not_a_z
         prawn.run("survey-index")
 
 
+@pytest.mark.slow
 def test_datras_mean_cpue_by_quarter(db, cli):
     db.load("datras", reference_path("archives/datras_bits/BITS_2009.zip"))
     checks = reference_rows("archives/datras_bits/checks/summary.csv")
@@ -74,6 +76,7 @@ def test_datras_mean_cpue_by_quarter(db, cli):
         assert {row["label"]: row["value"] for row in rows} == pytest.approx(expected, abs=5e-5)
 
 
+@pytest.mark.slow
 def test_published_king_crab_biomass_and_se(prawn, cli):
     prawn.db.load("hauls", reference_path(f"{SLOPE}/nmfs_slope_haul_2002_2016.csv"))
     prawn.db.load("strata", reference_path(f"{SLOPE}/nmfs_slope_strata.csv"))

@@ -28,6 +28,7 @@ def test_alba_reaches_the_best_known_score(cli, write):
     assert phi_prime == pytest.approx(np.log10(k) + 2 * np.log10(linf / 10))
 
 
+@pytest.mark.slow
 def test_growth_carries_its_draws_to_exploitation(cli, db, write, tmp_path):
     load_stock(cli, write, lengths_csv(simulated(0.8)))
     growth = cli.rows(f"{ELEFAN} --set seasonal=true --set resamples=12 --set estimate=median")
@@ -46,6 +47,7 @@ def test_growth_carries_its_draws_to_exploitation(cli, db, write, tmp_path):
         assert db.plot(growth[0]["run"], figure=figure).subfigs[0].axes[0].has_data()
 
 
+@pytest.mark.slow
 def test_two_cohorts_a_year_are_suggested_and_fitted(cli, write):
     load_stock(
         cli, write, lengths_csv(simulated(spawning=(Spawning(APRIL, 0.02, 0.6), Spawning(0.8, 0.02, 0.4)), size=2000))
@@ -72,6 +74,7 @@ def test_a_stocks_growth_parameters_do_not_fix_the_search(cli, write, stock):
     assert headline(cli.rows(ELEFAN), "Linf")["value"] < 60
 
 
+@pytest.mark.slow
 def test_raised_counts_need_a_sample_size_which_sets_the_interval(cli, write):
     raised = "\n".join(f"{line}000" for line in lengths_csv(simulated()).splitlines()).replace("count000", "count")
     load_stock(cli, write, raised)

@@ -76,6 +76,7 @@ def test_powell_wetherall(cli, db, write):
     assert headline(few, "Linf")["se"] == pytest.approx(2 * headline(many, "Linf")["se"])
 
 
+@pytest.mark.slow
 def test_lbspr_by_year_and_its_settings(cli, db, write):
     edges = np.arange(0, 131.0, 5)
     truth = {year: equilibrium(LifeHistory(100, 1.5, 66, 70), edges, 50, 60, year - 2019) for year in (2020, 2021)}
@@ -95,6 +96,7 @@ def test_lbspr_by_year_and_its_settings(cli, db, write):
     assert "needs m_over_k" in cli.refused(LBSPR)
 
 
+@pytest.mark.slow
 def test_mean_length_z_finds_when_fishing_rose(cli, db, write):
     edges = np.arange(20, 50.5, 0.5)
     ages = -np.log(np.maximum(50 - edges, 1e-9) / 30) / 0.8

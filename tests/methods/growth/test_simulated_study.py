@@ -1,6 +1,7 @@
 import pytest
 
 
+@pytest.mark.slow
 def test_the_simulated_stock_goes_from_lengths_to_status_with_intervals(db):
     compared = db.demo("simulated-sardine").set_index(["quantity", "label"])
     timing = compared["unit"] == "year"

@@ -18,6 +18,7 @@ def archive(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("archive")
 def test_the_manuals_commands_give_the_official_assessment(cli, write):
     plan, commands = (re.search(f"```{kind}\n(.*?)```", MANUAL, re.S)[1] for kind in ("toml eag.toml", "console"))
@@ -41,6 +42,7 @@ def test_the_manuals_commands_give_the_official_assessment(cli, write):
     assert (m["value"], m["se"]) == pytest.approx((0.2553, 0.0329), abs=0.001)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("archive")
 def test_the_supplied_simulated_tags_give_the_specified_m(cli):
     cli("stock add tags --length-unit mm --season-start 7")

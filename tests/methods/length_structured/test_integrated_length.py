@@ -35,6 +35,7 @@ def biomass(result):
     return [estimate.value for estimate in result.estimates if estimate.quantity == "SSB"][-1]
 
 
+@pytest.mark.slow
 def test_the_settings_that_the_real_stock_leaves_alone_take_effect(model):
     changes = [{}, {"recruit_sd": 0.2}, {"fixed": simulated.CURVES | {"sel_l50": 75}}, {"bounds": {"r0": (100, 3000)}}]
     results = [model.fit(**QUICK | change) for change in changes]
@@ -92,6 +93,7 @@ def test_years_beyond_a_cut_model_are_cut_too_and_a_fixed_m_can_be_profiled(mode
     assert set(result.tables["profile"]["m"]) == {0.25, 0.35}
 
 
+@pytest.mark.slow
 def test_a_fit_that_did_not_converge_is_stored_but_is_not_the_history(crab):
     settings = ("m=0.3", "fishery_time=0.25", "mating_time=0.6")
     crab.run("integrated-length", *settings)

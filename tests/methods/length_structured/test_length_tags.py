@@ -22,6 +22,7 @@ def m_of(rows, **wanted):
     return headline(rows, "M", **wanted)["value"]
 
 
+@pytest.mark.slow
 def test_the_demo_recovers_its_truth_and_draws_every_figure(cli):
     compared = cli.rows("demo simulated-crab")
     history = cli.rows("history")
@@ -58,6 +59,7 @@ def test_every_setting_of_the_tag_model_takes_effect(direct):
         assert estimates(**{name: value}) != pytest.approx([base], abs=1e-6), name
 
 
+@pytest.mark.slow
 def test_dated_individual_tags_in_a_july_season_give_what_their_batches_give(crab, write):
     batches = m_of(crab.run(*QUICK))
     releases, recaptures = (
@@ -151,6 +153,7 @@ def test_a_planned_programme_responds_to_its_size_and_to_shedding(direct):
         outcome(f=[0.4, 0.5])
 
 
+@pytest.mark.slow
 def test_worker_processes_give_what_one_process_gives(crab, monkeypatch):
     crab.run("tag-simulation", *(f"{name}={value}" for name, value in PLANNED.items()))
     monkeypatch.setattr(tag_study, "FITS_PER_TASK", 1)

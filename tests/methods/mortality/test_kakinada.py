@@ -59,6 +59,7 @@ def test_the_demo_can_be_run_again(kakinada, demo):
     assert (len(kakinada.runs()), len(kakinada.loads())) == before
 
 
+@pytest.mark.slow
 def test_every_method_draws_its_figure(kakinada, tmp_path):
     kakinada.run("heincke", "kakinada-shrimp", year=1974, sex="male")
     for run in kakinada.runs().drop_duplicates("method", keep="last")["run"]:

@@ -137,6 +137,7 @@ def test_every_setting_has_an_effect(tagged, method, stock, quantity, base, chan
     assert len({(round(row["value"], 6), row["upper"]) for row in rows}) == len(variants)
 
 
+@pytest.mark.slow
 def test_tag_return_gives_f_by_season_and_takes_m_only_when_asked(tagged, write):
     tagged.load("parameters", write("known.csv", "name,value,se\nm,0.9,\ntagging_survival,1,0.1"), stock="coast")
     rows = run(tagged, "tag-return", "coast", reporting_rate=0.45)

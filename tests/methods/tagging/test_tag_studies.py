@@ -127,6 +127,7 @@ def test_what_the_records_cannot_answer_is_refused(studies, command, message):
     assert message in " ".join(studies.refused(f"run {command}").split())
 
 
+@pytest.mark.slow
 def test_the_manuals_commands(cli):
     page = (ROOT / "docs/methods/tagging.md").read_text(encoding="utf-8")
     *_, last = (cli(line.removeprefix("assess ")) for line in page.splitlines() if line.startswith("assess "))
