@@ -127,7 +127,7 @@ def entries_of_verdicts(
         return
     until = runs.get_run(connection, runs_before).finished_at if runs_before else BEFORE_ANY_LOAD
     stocks = [get_stock(connection, stock)] if stock else all_stocks(connection)
-    then = gather(store, connection, stocks, Viewpoint(data_before, until, past=True))
+    then = gather(store, connection, stocks, Viewpoint(data_before, until, past=True, with_stale=True))
     for old, new in zip(then, gather(store, connection, stocks, now, standings), strict=True):
         before = {(each.aspect, each.sex): each for each in judge(old).verdicts}
         for verdict in judge(new).verdicts:

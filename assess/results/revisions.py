@@ -6,7 +6,6 @@ from statistics import fmean, linear_regression
 from typing import NamedTuple
 
 from assess.results.explaining.refitting import relative_difference
-from assess.store.jumps import LEAST_JUMP
 from assess.support.tables import grouped
 from assess.vocabulary.estimate import Estimate
 from assess.vocabulary.quantities import denominator_of, quantity_named
@@ -14,6 +13,8 @@ from assess.vocabulary.reported_units import as_published
 
 PEELS = 5
 TREND_YEARS = 5
+_LEAST_CHANGE_OF_UNIT = 30
+"""A share that was once given in per cent differs a hundredfold, and no revision comes near that."""
 _ALSO_FOLLOWED = ("Z", "CPUE", "index")
 _Series = dict[int | None, Estimate]
 
@@ -108,7 +109,7 @@ def _is_comparable(series: _Series, latest: _Series) -> bool:
     pairs = [(series[year], latest[year]) for year in series.keys() & latest.keys()]
     steps = sorted(abs(math.log(new.value / old.value)) for old, new in pairs if old.value > 0 and new.value > 0)
     same_unit = all(old.unit == new.unit for old, new in pairs)
-    return same_unit and (not steps or steps[len(steps) // 2] < math.log(LEAST_JUMP))
+    return same_unit and (not steps or steps[len(steps) // 2] < math.log(_LEAST_CHANGE_OF_UNIT))
 
 
 def _trend(series: _Series) -> float | None:

@@ -1,13 +1,15 @@
 """Decides whether a stored run answers a job, and says in words why not."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import sqlalchemy as sa
 
+from assess.inputs.snapshot import Snapshot
 from assess.methods.registry import all_methods, method_named
+from assess.runs.definition import Definition
 from assess.runs.job import Job, Setting
-from assess.runs.prepare import Prepared
+from assess.runs.prepare import Prepared, Preparer
 from assess.runs.stored import job_of
 from assess.store import runs
 from assess.store.runs import Run
@@ -57,6 +59,17 @@ def _as_in(old: Job, job: Job) -> Job:
         if amendment.version > old.method_version
     )
     return replace(job, groups=groups, method_version=old.method_version if untouched else job.method_version)
+
+
+def was_stale(connection: sa.Connection, past: Snapshot, successes: Mapping[str, Run], name: str) -> bool:
+    """Whether an analysis's last success of a past time did not match the data and the other successes of that time."""
+    run = successes[name]
+    definition = Definition.from_json(runs.details_of(connection, run.id)["definition"])
+    upstream = {other: successes[other] for other in definition.upstream}
+    if past.as_of <= run.finished_at and all(other.id < run.id for other in upstream.values()):
+        return False
+    job = replace(Preparer(past).prepare(definition, upstream).job, method_version=run.method_version)
+    return fingerprint_among(connection, [run], job) != run.fingerprint
 
 
 def version_change(method: str, old: int, new: int) -> str:

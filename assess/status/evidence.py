@@ -9,6 +9,8 @@ from assess.vocabulary.finding import Finding
 
 GroupKey = tuple[int | None, str | None]
 """A year and a sex."""
+FULLY_SELECTED = "fully selected"
+"""Among a run's assumptions, the length from which its F or Z holds."""
 
 
 class Assumption(NamedTuple):

@@ -14,9 +14,10 @@ from assess.results.history import results_until
 from assess.runs.job import SETTING_DRAWS, Group, errors_left_out, years_in
 from assess.runs.linked_draws import draws_of
 from assess.runs.review import Standing, reassessing, review
+from assess.runs.staleness import was_stale
 from assess.runs.stored import job_of
-from assess.status.evidence import Assumption, Evidence, Grounds, keys_for
-from assess.store import loads, runs
+from assess.status.evidence import FULLY_SELECTED, Assumption, Evidence, Grounds, keys_for
+from assess.store import runs
 from assess.store.analyses import analyses_of
 from assess.store.connection import Store
 from assess.store.estimates import EstimateFilter, estimates_in, read_estimates
@@ -24,7 +25,7 @@ from assess.store.moments import AsOf, moment_of
 from assess.store.runs import Run
 from assess.store.stocks import Stock, stocks_with_parameters
 from assess.support.tables import decode_table, grouped
-from assess.vocabulary.estimate import Estimate
+from assess.vocabulary.estimate import Estimate, Key, by_key
 from assess.vocabulary.finding import Finding, Remedy
 from assess.vocabulary.quantities import aspect_of, quantity_named, standard_quantity
 
@@ -43,9 +44,10 @@ class Viewpoint:
     until: datetime
     """The last moment whose runs and acceptances count."""
     past: bool = False
-    """Staleness can be known only of today, so a view of the past goes by what was replaced or had failed."""
     accepted: bool = False
     with_retired: bool = False
+    with_stale: bool = False
+    """Whether a run of the past counts though its data had changed. A digest starts from the last verdict given."""
 
 
 def viewpoint_of(connection: sa.Connection, as_of: AsOf = None, accepted: bool = False) -> Viewpoint:
@@ -80,7 +82,7 @@ def gather(
     for stock in stocks:
         estimates, grounds = by_stock.get(stock.code, []), dict[int, Grounds]()
         if stock.code in assessed:
-            estimates, grounds = _Runs(connection, stock, view, states.get(stock.code, ())).grounded(estimates)
+            estimates, grounds = _Runs(store, connection, stock, view, states.get(stock.code, ())).grounded(estimates)
         parameters = parameters_of(Snapshot(store, stock, view.moment)) if stock.id in with_parameters else []
         yield Evidence(stock.code, estimates, parameters, grounds)
 
@@ -88,12 +90,17 @@ def gather(
 class _Runs:
     """What one stock's runs rest on."""
 
-    def __init__(self, connection: sa.Connection, stock: Stock, view: Viewpoint, standings: Sequence[Standing]) -> None:
-        self._connection, self._view = connection, view
+    def __init__(
+        self, store: Store, connection: sa.Connection, stock: Stock, view: Viewpoint, standings: Sequence[Standing]
+    ) -> None:
+        self._connection, self._view, self._snapshot = connection, view, Snapshot(store, stock, view.moment)
         self._standings = {standing.analysis: standing for standing in standings}
         self._retired = {name for name, known in analyses_of(connection, stock.id).items() if not known.active}
         self._runs = {run.id: run for run in runs.runs_of_stock(connection, stock.id, view.until)}
         self._last = {run.analysis: run for run in self._runs.values()}
+        self._successes = {run.analysis: run for run in self._runs.values() if run.succeeded}
+        self._was_stale = cache(lambda name: was_stale(connection, self._snapshot, self._successes, name))
+        self._estimates = cache(lambda run_id: by_key(runs.estimates_of(connection, run_id)))
         self._job = cache(lambda run_id: job_of(connection, run_id))
         self._upstream = cache(lambda run_id: runs.upstream_ids_of(connection, run_id))
         self._diagnostics = cache(lambda run_id: runs.diagnostics_of(connection, run_id))
@@ -134,8 +141,7 @@ class _Runs:
     def _obstacle(self, run: Run, chain: Sequence[int]) -> Finding | None:
         looking = Remedy("See why, and mend it.", command=("status", "--stock", run.stock))
         if self._view.past:
-            failed = [name for run_id in chain if not self._last[name := self._runs[run_id].analysis].succeeded]
-            return Finding("error", "failed", f"The last run of {failed[0]} had failed.") if failed else None
+            return self._past_obstacle(run, [self._runs[run_id].analysis for run_id in chain])
         standing = self._standings.get(run.analysis)
         if standing is None or standing.state in ("current", "updated"):
             if standing is None or standing.run == run:
@@ -147,13 +153,14 @@ class _Runs:
         words = "failed" if standing.state == "failed" else "cannot be run"
         return Finding("error", standing.state, f"{run.analysis} {words}, so its last result is out of date.", looking)
 
+    def _past_obstacle(self, run: Run, analyses: Sequence[str]) -> Finding | None:
+        if failed := [name for name in analyses if not self._last[name].succeeded]:
+            return Finding("error", "failed", f"The last run of {failed[0]} had failed.")
+        if not self._view.with_stale and (run != self._successes[run.analysis] or any(map(self._was_stale, analyses))):
+            return Finding("error", "stale", f"{run.analysis} did not match the data and runs of that time.")
+        return None
+
     def _doubts(self, run: Run, chain: Sequence[int]) -> Iterator[Finding]:
-        if self._view.past:
-            used = {load for run_id in chain for load in runs.load_ids_of(self._connection, run_id)}
-            if gone := used - loads.current_load_ids(self._connection, self._view.moment):
-                yield Finding(
-                    "warning", "replaced-data", f"It rests on load {min(gone)}, which was no longer in force."
-                )
         if run.analysis in self._retired:
             yield Finding("note", "retired", f"{run.analysis} is retired today, and may have been then.")
         for run_id in chain:
@@ -179,6 +186,8 @@ class _Runs:
         found: dict[str, Assumption] = {}
         for other in self._dating(group):
             found |= self._assumed(other, self._group_in(other, group.year, group.sex), _GROWTH)
+        if length := self._fully_selected(run_id, group):
+            found[FULLY_SELECTED] = Assumption(length, "", carried=True)
         method = all_methods().get(self._job(run_id).method)
         lost = errors_left_out(method, group, drawn=self._drawn(run_id)) if method else group.settings
         for name, setting in group.settings.items():
@@ -186,6 +195,11 @@ class _Runs:
                 source = setting.detail if setting.source == "analysis" else setting.source
                 found[name] = Assumption(setting.value, source or "", bool(setting.se) and name not in lost)
         return found
+
+    def _fully_selected(self, run_id: int, group: Group) -> float | None:
+        keys = (Key(name, group.year, group.sex, None, self._snapshot.stock.length_unit) for name in ("Lc", "L95"))
+        found = [self._estimates(run_id)[key].value for key in keys if key in self._estimates(run_id)]
+        return max(filter(None, [*found, group.values.get("from_length")]), default=None)
 
     def _years(self, run_id: int, sex: str | None) -> set[int]:
         inputs = runs.tables_of(self._connection, run_id, "input")

@@ -1,5 +1,6 @@
 """The one judge of a stock's status. It is a pure function of the evidence."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,7 +13,7 @@ from assess.status.voices import RECENT_YEARS, Voice, voices_of_assessments, voi
 from assess.support.tables import grouped
 from assess.vocabulary.estimate import Estimate
 from assess.vocabulary.finding import Finding, Remedy
-from assess.vocabulary.quantities import ASPECTS, Aspect, aspect_of
+from assess.vocabulary.quantities import ASPECTS, Aspect, aspect_of, quantity_named
 
 VERDICTS = (*SIDES, "not-judged")
 CHANGES = ("better", "worse", "same")
@@ -21,8 +22,10 @@ TOSS_UP = (0.2, 0.8)
 """A probability in this range leaves the side open."""
 DECIDING_YEARS = RECENT_YEARS + 2
 """The latest verdict and its change rest on no more than this many years at the end of a series."""
-
-
+_ESTIMATING = {
+    "size": Remedy("Run a method that does, such as production on catches and an index, or import an assessment."),
+    "fishing": Remedy("Run exploitation on a Z and an M, or lbspr on lengths, or import an assessment."),
+}
 _EARLIER = Finding("warning", "earlier-assessment", "There is a later assessment, but it gives no verdict on this.")
 
 
@@ -56,7 +59,7 @@ class Verdict:
         return "unknown" if "no-interval" in codes else "likely"
 
 
-@dataclass
+@dataclass(eq=False)
 class _Series:
     """One voice's estimates of one aspect and sex, read a year at a time and only when asked for."""
 
@@ -128,9 +131,7 @@ def judge(evidence: Evidence, *, all_years: bool = False) -> Status:
             verdicts += [*found[:-1], _with_unused_points(last, evidence)]
         if not telling:
             message = f"Nothing estimates {ASPECT_TITLES[aspect].lower()}."
-            none = Finding(
-                "warning", "no-estimate", message, Remedy("Run a method that does, or import an assessment.")
-            )
+            none = Finding("warning", "no-estimate", message, _ESTIMATING[aspect])
             verdicts.append(_with_unused_points(Verdict(evidence.stock, aspect, findings=[none]), evidence))
     return Status(verdicts, standing)
 
@@ -150,6 +151,8 @@ class _Assessments:
 
     def __init__(self, evidence: Evidence) -> None:
         self._evidence, self._coming, self._known = evidence, voices_of_assessments(evidence), list[list[Voice]]()
+        names = {each.source.analysis for each in evidence.estimates if not each.source.run}
+        self._one_name = len(set(map(_family, names))) < 2
 
     def _each(self) -> Iterator[list[Voice]]:
         yield from self._known
@@ -170,7 +173,8 @@ class _Assessments:
             judged = [each for each in found if each.last.judged]
             named = {each.voice.source.analysis for each in newest}
             if any(each.last.judged or each.last.barred for each in newest):
-                older += judged
+                rivals = [each for each in judged if _is_rival(each, newest)]
+                newest, older = newest + rivals, older + [each for each in judged if each not in rivals]
             elif judged and judged[0].voice.source.analysis not in named:
                 newest = [replace(each, doubts=[_EARLIER] * bool(age), _read={}) for each in judged]
             else:
@@ -180,9 +184,22 @@ class _Assessments:
                 )
             made = voices[0].source.version or 0
             settled = [_has_year_before(each, older, made) for each in newest if each.last.judged]
-            if settled and all(settled) and not all_years:
+            alone = self._one_name or made < min((each.last.year or 0 for each in newest), default=0)
+            if settled and all(settled) and alone and not all_years:
                 break
         return newest, older
+
+
+def _family(name: str) -> str:
+    """WG 2022 and WG 2024 are one series of assessments, and so are Stock SMART's two kinds of file."""
+    return re.sub(r"[\W\d]+|summary", "", name.casefold())
+
+
+def _is_rival(series: _Series, newest: Sequence[_Series]) -> bool:
+    """Whether an older assessment is of another name, and reaches as far as the newer ones."""
+    families = {_family(each.voice.source.analysis) for each in newest}
+    reach = max(each.last.year or 0 for each in newest)
+    return _family(series.voice.source.analysis) not in families and (series.last.year or 0) >= reach
 
 
 def _has_year_before(series: _Series, older: Sequence[_Series], made: int) -> bool:
@@ -208,8 +225,25 @@ def _across_years(blank: Verdict, own: Sequence[_Series], older: Sequence[_Serie
         if before and before.side and verdict.side:
             step = SIDES.index(verdict.side) - SIDES.index(before.side)
             verdict = replace(verdict, change="worse" if step > 0 else "better" if step < 0 else "same")
+            verdict = _with_other_grounds(verdict, before) if step else verdict
         verdicts.append(verdict)
     return verdicts if all_years else verdicts[-1:]
+
+
+def _with_other_grounds(verdict: Verdict, before: Verdict) -> Verdict:
+    """A change from one method or target to another may be no change in the stock."""
+    if not (verdict.reading and before.reading):
+        return verdict
+    now, then = (
+        (each.voice.source.analysis, each.gauge and each.gauge.name) for each in (verdict.reading, before.reading)
+    )
+    if now == then:
+        return verdict
+    message = (
+        f"The change may come from the method: the year before is {before.verdict} because {_says(before.reading)}."
+    )
+    found = Finding("warning" if verdict.change == "better" else "note", "other-method", message)
+    return replace(verdict, findings=[*verdict.findings, found])
 
 
 def _verdict(blank: Verdict, readings: Sequence[Reading], rivals: Sequence[_Series]) -> Verdict:
@@ -234,6 +268,9 @@ def _verdict(blank: Verdict, readings: Sequence[Reading], rivals: Sequence[_Seri
         if not sure:
             message = f"It is a toss-up: the probability of being beyond {gauge.name} is {gauge.probability:.0%}."
             findings.append(Finding("warning", "toss-up", message))
+    if chosen.side == "beyond-target" and chosen.limit and (chosen.limit.probability or 0) >= TOSS_UP[0]:
+        message = f"It may be beyond {chosen.limit.name} too, with a probability of {chosen.limit.probability:.0%}."
+        findings.append(Finding("note", "near-limit", message))
     silent = [*unheard, *(each.last for each in rivals if each.last.barred and _is_recent(each.last, chosen))]
     findings += [replace(each.obstacles[0], level="warning") for each in silent[:1]]
     findings += sorted(chosen.doubts, key=lambda found: found.level == "note")
@@ -290,13 +327,17 @@ def _with_refusals(verdict: Verdict, readings: Sequence[Reading]) -> Verdict:
 
 def _with_unused_points(verdict: Verdict, evidence: Evidence) -> Verdict:
     """Someone who loaded a reference point expects it to be used, and must be told why it is not."""
-    computed = [each for each in evidence.estimates if each.source.run and each.label is None]
-    found = []
+    own = [
+        each
+        for each in evidence.estimates
+        if each.label is None and quantity_named(each.quantity).aspect == verdict.aspect
+    ]
+    computed, found = [each for each in own if each.source.run] or own, []
     for each in references_among(evidence.parameters, "parameter"):
         if aspect_of(each.point.name) == verdict.aspect and not any(map(each.applies_to, computed)):
             whose = f"{each.level.sex}s" if each.level.sex else "the whole stock"
             when = f" in {each.level.year}" if each.level.year else ""
-            cause = f"no analysis estimates the {each.level_of} of {whose}{when}"
+            cause = f"nothing that it may judge estimates the {each.level_of} of {whose}{when}"
             message = f"{each.point.name} of the stock's parameters is not used: {cause}."
             found.append(Finding("note", "point-unused", message))
     gauge = verdict.reading and verdict.reading.gauge

@@ -7,7 +7,7 @@ from typing import Literal
 
 from assess.status.evidence import Assumption, Evidence
 from assess.status.probability import has_error, probability_above
-from assess.status.references import ORIGINS, Reference, comparable
+from assess.status.references import BASES_OF_A_PARAMETER, ESTIMATING_F, ORIGINS, Reference, comparable
 from assess.status.voices import Voice
 from assess.vocabulary.estimate import Estimate
 from assess.vocabulary.finding import Finding, Remedy
@@ -109,7 +109,8 @@ def reading_of(voice: Voice, year: int | None, estimates: Sequence[Estimate], ev
     estimate = shown.estimate if shown else estimates[0]
     grounds, aspect = evidence.grounds_of(estimate), aspect_of(estimate.quantity) or "size"
     rank = ORIGINS.index(shown.reference.origin) if shown else len(ORIGINS)
-    passed_over = [found for origin, found in refusals if origin < rank]
+    passed_over = [found for each, found in refusals if ORIGINS.index(each.origin) < rank]
+    passed_over += [found for each, found in refusals if each.point.limit and not limit]
     obstacles = [found for found in passed_over if found.level == "error" or not shown]
     obstacles += [] if shown or obstacles else [_no_reference(voice, estimate, aspect)]
     if shown or any(found.level == "error" for found in obstacles):
@@ -130,8 +131,8 @@ def reading_of(voice: Voice, year: int | None, estimates: Sequence[Estimate], ev
 
 def _gauges(
     voice: Voice, estimates: Sequence[Estimate], evidence: Evidence
-) -> tuple[list[Gauge], list[tuple[int, Finding]]]:
-    """The sound comparisons, the best first, and why others were refused, each with the rank of its origin."""
+) -> tuple[list[Gauge], list[tuple[Reference, Finding]]]:
+    """The sound comparisons, the best first, and the references that were refused, each with the reason."""
     gauges, refusals = [], []
     for estimate in estimates:
         offers = [each for each in voice.references if each.applies_to(estimate)]
@@ -141,7 +142,7 @@ def _gauges(
         for reference in offers:
             level = comparable(estimate, reference, evidence)
             if isinstance(level, Finding):
-                refusals.append((ORIGINS.index(reference.origin), level))
+                refusals.append((reference, level))
             else:
                 gauges.append(Gauge(estimate, reference, level))
     return sorted(gauges, key=_preference), refusals
@@ -164,7 +165,9 @@ def _no_reference(voice: Voice, estimate: Estimate, aspect: Aspect) -> Finding:
         message = f"BMSY of {voice.source.title} may be of spawning or of total biomass."
         return Finding("warning", "ambiguous-point", message, Remedy("Load B/BMSY instead."))
     remedy = Remedy("Load that assessment's reference points.")
-    if voice.source.run:
+    if estimate.quantity == "F" and estimate.basis not in BASES_OF_A_PARAMETER:
+        remedy = ESTIMATING_F
+    elif voice.source.run:
         example = next((name for name, point in POINTS.items() if point.level_of == estimate.quantity), None)
         remedy = Remedy("Run a method that estimates one" + f", or load {example} as a parameter" * bool(example) + ".")
     return Finding(
@@ -176,6 +179,8 @@ def _impossible(estimate: Estimate) -> Finding | None:
     what = f"{estimate.quantity} of {estimate.source.title}"
     if estimate.value < 0:
         return Finding("error", "impossible-estimate", f"{what} is negative.")
+    if estimate.value > 1 and estimate.quantity in ("SPR", "E") and not estimate.source.run:
+        return Finding("error", "impossible-estimate", f"{what} is over 1. If it is in per cent, give its unit as %.")
     if estimate.value == _MISSING_RATIO and denominator_of(estimate.quantity):
         return Finding("error", "impossible-estimate", f"{what} is {_MISSING_RATIO}, which marks a missing value.")
     if estimate.value == 0 and aspect_of(estimate.quantity) == "size" and not estimate.source.run:
@@ -222,9 +227,9 @@ def _of_gauges(
         yield Finding(
             "note", "limit-only", "No target is known, and a stock can be within its limit yet miss its target."
         )
-    # Of each other measure that the voice gives, such as F/M beside SPR, the best gauge.
-    others = {g.estimate.quantity: g for g in reversed(every) if g.estimate.source.run and not g.reference.point.limit}
+    # The best gauge of each other target, such as F_over_M_target beside SPRtarget, or Ftarget beside FMSY.
+    others = {gauge.name: gauge for gauge in reversed(every) if not gauge.reference.point.limit}
     for other in others.values():
-        if shown and other.beyond and not shown.beyond and other.estimate.quantity != shown.estimate.quantity:
-            says = f"{other.estimate.quantity} is {other.position} {other.name} ({other.level.value:.3g})"
-            yield Finding("note", "other-measure", f"{says}, but the verdict uses {shown.name}.")
+        if shown and other.beyond and not shown.beyond:
+            says = f"{other.estimate.quantity} is {other.position} {other.name} (a ratio of {other.ratio:.3g})"
+            yield Finding("note", "other-target", f"{says}, but the verdict uses {shown.name}.")

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from assess.status.evidence import Evidence
+from assess.status.evidence import FULLY_SELECTED, Evidence
 from assess.vocabulary.estimate import BASES, Estimate
 from assess.vocabulary.finding import Finding, Remedy
 from assess.vocabulary.quantities import PER_YEAR, POINTS, RATIO, Point, aspect_of, point_named
@@ -17,8 +17,9 @@ ORIGINS: tuple[Origin, ...] = ("own", "parameter", "lent", "convention")
 LIFE_HISTORY = {"linf": "Linf", "k": "K", "m": "M"}
 _ROUNDING = 0.05
 """Values of growth or M that differ by less are one value, typed with fewer digits."""
-_BASES_OF_A_PARAMETER = ("selected", "last-class", "tagged", None)
+BASES_OF_A_PARAMETER = ("selected", "last-class", "tagged", None)
 """A loaded point is taken to be of a yearly F on fully selected animals."""
+ESTIMATING_F = Remedy("Estimate F from Z and M, with the method exploitation.")
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def comparable(estimate: Estimate, reference: Reference, evidence: Evidence) -> 
     level, name = reference.level, f"{reference.point.name} of {reference.source}"
     unlike = f"{estimate.quantity} of {estimate.source.title} is not compared with {name}"
     if reference.origin in ("parameter", "lent") and estimate.quantity == "F":
-        allowed = _BASES_OF_A_PARAMETER if reference.origin == "parameter" else (level.basis,)
+        allowed = BASES_OF_A_PARAMETER if reference.origin == "parameter" else (level.basis,)
         if estimate.basis not in allowed:
             return _of_another_basis(estimate, reference, evidence, unlike)
     if reference.origin == "lent" and (obstacle := _unlike_grounds(estimate, level, evidence, unlike)):
@@ -77,15 +78,16 @@ def comparable(estimate: Estimate, reference: Reference, evidence: Evidence) -> 
             "warning", "unlike-units", f"{unlike}: {units}.", Remedy("Load the point in the estimate's unit.")
         )
     if converted.value <= 0 or (estimate.quantity in ("SPR", "E") and converted.value > 1):
-        remedy = Remedy("Load it again with the right value and unit.")
-        return Finding("warning", "impossible-reference", f"{unlike}, which cannot be {converted.value:g}.", remedy)
+        message = f"{unlike}: a ratio to {converted.value:g} has no meaning."
+        remedy = Remedy("Load it again with the right value and unit.") if reference.origin == "parameter" else None
+        return Finding("warning", "impossible-reference", message, remedy)
     return converted
 
 
 def _of_another_basis(estimate: Estimate, reference: Reference, evidence: Evidence, unlike: str) -> Finding:
     own = BASES[estimate.basis] if estimate.basis else "of no stated basis"
     message = f"{unlike}: it is {own}, and the point is for {BASES[reference.level.basis or 'selected']}."
-    remedy = Remedy("Estimate F from Z and M, with the method exploitation.")
+    remedy = ESTIMATING_F
     if estimate.basis == "class-mean":
         lc = evidence.grounds_of(reference.level).assumed_for(reference.level).get("lc")
         advice = f"Run {estimate.source.analysis} again, with the first fully selected length."
@@ -108,4 +110,8 @@ def _unlike_grounds(estimate: Estimate, level: Estimate, evidence: Evidence, unl
             if not math.isclose(first, second, rel_tol=_ROUNDING):
                 message = f"{unlike}: the one takes {symbol} as {first:.3g}, and the other as {second:.3g}."
                 return Finding("error", "unlike-inputs", message, Remedy("Give both analyses the same growth and M."))
+    if FULLY_SELECTED in used and "lc" in wanted and wanted["lc"].value > used[FULLY_SELECTED].value * (1 + _ROUNDING):
+        lengths = f"the F is of animals from {used[FULLY_SELECTED].value:.3g}, but the point is for first capture at"
+        remedy = Remedy("Give both analyses the length at which this fishery starts to catch them.")
+        return Finding("warning", "unlike-selection", f"{unlike}: {lengths} {wanted['lc'].value:.3g}.", remedy)
     return None

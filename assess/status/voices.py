@@ -53,10 +53,14 @@ def voices_of_runs(evidence: Evidence) -> list[Voice]:
 
 
 def voices_of_assessments(evidence: Evidence) -> Iterator[list[Voice]]:
-    """Those of each year of assessment, the latest first. An assessment is judged by its own points."""
+    """Those of each year of assessment, the latest first. An assessment's own points come first."""
     years = grouped((each for each in evidence.estimates if not each.source.run), lambda each: each.source.version or 0)
     settable = [*references_among(evidence.parameters, "parameter"), *CONVENTIONS]
-    settable = [each for each in settable if each.level_of in _CONVENTIONAL]
+    # A point among the parameters is on the scale of the stock's own analyses, if it has any of that aspect.
+    computed = {aspect_of(each.quantity) for each in _measures(evidence.estimates) if each.source.run}
+    settable = [
+        each for each in settable if each.level_of in _CONVENTIONAL or aspect_of(each.point.name) not in computed
+    ]
     for year in sorted(years, reverse=True):
         series = grouped(_measures(years[year]), lambda estimate: estimate.source)
         voices = [_assessment(source, own, years[year], settable) for source, own in _once_each(series).items()]

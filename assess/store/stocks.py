@@ -126,6 +126,8 @@ def find_stock(connection: sa.Connection, code: str) -> Stock | None:
 
 
 def get_stock(connection: sa.Connection, code: str) -> Stock:
+    if not isinstance(code, str | int):
+        raise AssessError(f"A stock is named by one code, and {code!r} is not one. Ask for one stock at a time.")
     if found := find_stock(connection, code):
         return found
     if (named := sorted(codes_matching(connection, search=code))) and code.strip():

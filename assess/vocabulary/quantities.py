@@ -141,7 +141,7 @@ def aspect_of(name: str) -> Aspect | None:
 @cache
 def less_is_worse(name: str) -> bool:
     """SPR measures fishing, but falls as fishing rises."""
-    return name == "SPR" or quantity_named(name).aspect == "size"
+    return name.partition("/")[0] == "SPR" or quantity_named(name).aspect == "size"
 
 
 def standard_quantity(name: str) -> str:

@@ -34,8 +34,9 @@ def test_stocks_are_ranked_by_their_last_revision(any_db, write):
     assert (second["stock"], second["revision"]) == ("steady", pytest.approx(0.01))
 
 
-def test_a_change_of_unit_is_no_revision(cli, db, write):
-    load(db, write, cod={2019: [100_000, 110_000], 2020: [100, 110, 121]})
+@pytest.mark.parametrize("factor", [100, 1000])
+def test_a_change_of_unit_is_no_revision(cli, db, write, factor):
+    load(db, write, cod={2019: [100 * factor, 110 * factor], 2020: [100, 110, 121]})
     (row,) = cli.rows("revisions --stock cod")
     assert (row["revision"], row["mohn_rho"]) == (None, None)
     assert row["note"]

@@ -175,7 +175,7 @@ def test_one_source_has_one_voice_however_many_points_it_has():
     assert [fishing(*ratios)[name] for name in ("reference", "verdict", "certainty")] == ["FMSY", "within", "unknown"]
     row = fishing(computed("SPR", 0.5, "1"), computed("F_over_M", 1.5, "1"))
     assert (row["quantity"], row["verdict"]) == ("SPR", "within")
-    assert "other-measure" in row["codes"]
+    assert "other-target" in row["codes"]
 
 
 def test_the_sexes_are_judged_apart():
@@ -362,3 +362,49 @@ def test_no_order_of_runs_gives_an_all_clear_that_one_of_them_contradicts(runs, 
     assert (verdict == "within") == (all(value <= 1 for value, _ in runs) and len(grounds) < len(runs))
     random.shuffle(estimates)
     assert fishing(*estimates, grounds=grounds)["verdict"] == verdict
+
+
+def test_a_later_assessment_of_another_name_does_not_hide_a_later_year():
+    old = imported("SSB", 100, "kg", 2024, "WG", year=2023), imported("Blim", 200, "kg", 2024, "WG")
+    row = size(*old, imported("B/BMSY", 1.2, "1", 2025, "University", year=2019))
+    assert (row["year"], row["verdict"]) == (2023, "beyond-limit")
+    both = size(*old, *(imported(*each, "kg", 2025, "University", year=2023) for each in (("SSB", 300), ("Blim", 200))))
+    assert (both["verdict"], both["certainty"]) == ("beyond-limit", "disputed")
+    assert size(*old, imported("B/BMSY", 1.2, "1", 2025, "WG 2025", year=2023))["verdict"] == "within"
+
+
+def test_a_change_of_method_is_named_beside_the_change():
+    row = fishing(imported("F", 0.6, year=2019), imported("FMSY", 0.3), imported("E", 0.3, "1", year=2020))
+    assert (row["change"], row["certainty"]) == ("better", "uncertain")
+    assert "other-method" in row["codes"]
+
+
+def test_a_target_that_is_passed_but_not_used_is_named():
+    row = fishing(computed("F", 0.29, se=0.01), points=[parameter("fmsy", 0.4), parameter("ftarget", 0.2)])
+    assert (row["verdict"], row["reference"], row["codes"]) == ("within", "FMSY", {"other-target"})
+
+
+def test_a_limit_that_may_be_passed_is_named():
+    row = fishing(computed("F", 0.58, se=0.1), points=[parameter("fmsy", 0.3), parameter("flim", 0.6)])
+    assert (row["verdict"], row["codes"]) == ("beyond-target", {"near-limit"})
+
+
+def test_a_limit_that_cannot_be_used_is_named():
+    row = size(imported("SSB", 100, "kg", year=2020), imported("Bpa", 50, "kg"), imported("Blim", 200, "1/year"))
+    assert (row["verdict"], row["certainty"]) == ("within", "uncertain")
+    assert "unlike-units" in row["codes"]
+
+
+@pytest.mark.parametrize(
+    ("quantity", "value", "verdict"),
+    [("SPR/SPRtarget", 0.5, "beyond-target"), ("SPR/SPRtarget", 1.5, "within"), ("SPR", 15, "not-judged")],
+)
+def test_an_imported_spr(quantity, value, verdict):
+    assert fishing(imported(quantity, value, "1", year=2020))["verdict"] == verdict
+
+
+def test_a_parameter_judges_an_import_only_if_no_analysis_could_be_meant():
+    series, points = imported("F", 0.5, year=2020), [parameter("fmsy", 0.3)]
+    assert fishing(series, points=points)["verdict"] == "beyond-target"
+    row = fishing(series, computed("F", 0.1, year=2018), points=points)
+    assert (row["year"], row["verdict"]) == (2018, "within")

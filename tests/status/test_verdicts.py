@@ -8,6 +8,7 @@ import small_stock
 from past_assessments import load_past_assessments
 from tally import TALLY, Lab
 
+from assess import AssessError
 from assess.methods.registry import all_methods
 
 FIXED_COLUMNS = (
@@ -57,6 +58,8 @@ def test_the_filters(cli, db, write):
     assert found("--verdict not-judged") == [("bare", "size"), ("bare", "fishing")]
     assert found("--verdict beyond-limit --verdict beyond-target --aspect fishing") == [("plaice", "fishing")]
     assert found("--verdict beyond-limit") == []
+    with pytest.raises(AssessError):
+        db.verdicts(["plaice", "bare"])
     assert "beyond-limit" in cli.refused("verdicts --verdict overfished")
     db.retract(2)
     assert found("--verdict beyond-target") == []
@@ -74,11 +77,33 @@ def test_a_class_mean_f_is_not_judged_and_the_remedy_finds_the_overfishing(cli, 
     assert (row["verdict"], row["codes"]) == ("not-judged", {"unlike-basis"})
     assert "--set from_length=55" in row["reason"]
 
+    for too_low in (10, 45, 50):
+        cli(f"run length-cohort --stock a --by year --set from_length={too_low}")
+        assert fishing(db)["verdict"] == "not-judged"
+
     cli("run length-cohort --stock a --by year --set from_length=55")
     row = fishing(db)
     assert (row["verdict"], row["reference"]) == ("beyond-target", "F0.1")
     assert row["value"] == pytest.approx(0.36, rel=0.15)
     assert row["reference_value"] == pytest.approx(0.251, abs=0.001)
+
+
+def test_the_f01_of_another_mesh_does_not_judge_this_fishery(cod):
+    cod.run("yield-per-recruit", "cod", name="yield", settings={"m": {"from": "natural"}, "lc": 60})
+    row = fishing(cod)
+    assert (row["reference"], row["verdict"]) == ("Etarget", "beyond-target")
+    assert "unlike-selection" in row["codes"]
+
+
+def test_a_run_that_was_stale_at_the_time_gives_no_verdict_on_the_past(cod, write):
+    cod.load("parameters", write("more.csv", "name,value\nlm,40\n"), stock="cod")
+    cod.load("lengths", write("lengths.csv", small_stock.lengths(10)), stock="cod", replace=True)
+    assert fishing(cod, as_of=3)["verdict"] == "beyond-target"
+    assert fishing(cod, as_of=4)["codes"] == {"stale"}
+    cod.reassess()
+    assert fishing(cod, as_of=4)["ratio"] == fishing(cod)["ratio"]
+    cod.run("pauly-m", "cod", name="natural", settings={"temperature": 20})
+    assert fishing(cod, as_of=4)["codes"] == {"stale"}
 
 
 def test_an_old_f_is_not_set_against_a_new_reference_point(cod, write):

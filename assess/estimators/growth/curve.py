@@ -33,6 +33,11 @@ class GrowthCurve:
             )
 
     @property
+    def phi_prime(self) -> float:
+        """Pauly and Munro's (1984) growth performance, log10 K + 2 log10 Linf, in the unit of Linf."""
+        return float(np.log10(self.k) + 2 * np.log10(self.linf))
+
+    @property
     def anchors(self) -> tuple[float, ...]:
         return (self.t_anchor,) if self.second_anchor is None else (self.t_anchor, self.second_anchor)
 

@@ -32,6 +32,12 @@ class Cohort:
             raise NotEstimable(f"Only the plus group is as long as {length:g}. Lower from_length.", "too-few-classes")
         return float(self.classes.count[:-1][chosen].sum() / self.mean_numbers[:-1][chosen].sum())
 
+    def first_selected(self, length: float) -> float:
+        """The start of the first class, from a length up, whose F is half of the median from there on, or more."""
+        chosen = self.classes.lower[:-1] >= length
+        lower, f = self.classes.lower[:-1][chosen], self.f[:-1][chosen]
+        return float(next(lower[place] for place in range(len(f)) if f[place] >= np.median(f[place:]) / 2))
+
 
 def with_plus_group(classes: LengthClasses, linf: float) -> LengthClasses:
     """The last class is the plus group. It takes in any class that reaches Linf, which no animal grows through."""

@@ -5,12 +5,13 @@ from pydantic import Field, model_validator
 
 from assess.estimators.core import NotEstimable
 from assess.estimators.mortality.ages import relative_age
-from assess.estimators.mortality.length_cohort import class_weights, length_cohort
+from assess.estimators.mortality.length_cohort import Cohort, class_weights, length_cohort
 from assess.inputs.lengths import LENGTHS, classes_of
 from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import Bin, GrowthK, Linf, NaturalM
 from assess.methods.mortality.plots import bar_widths, class_table
 from assess.methods.shared.length_checks import are_numbers_measured, check_lengths
+from assess.vocabulary.finding import Remedy
 from assess.vocabulary.quantities import PER_YEAR
 
 if TYPE_CHECKING:
@@ -40,6 +41,18 @@ class LengthCohort(Settings):
         return self
 
 
+def _add_selected_f(result: Result, cohort: Cohort, from_length: float) -> None:
+    f, lower = cohort.f_from(from_length), cohort.classes.lower
+    if (selected := cohort.first_selected(from_length)) > lower[lower >= from_length][0]:
+        message = f"Animals under {selected:g} are hardly caught, so this F is too low to judge."
+        result.warn(
+            "partly-selected", message, Remedy("Start from a longer class.", "set", f"from_length={selected:g}")
+        )
+        result.add("F", f, PER_YEAR)
+    else:
+        result.add("F", f, PER_YEAR, basis="selected")
+
+
 def fit(case: Case, settings: LengthCohort) -> Result:
     lengths, result = case.tables["lengths"], Result()
     if (lengths["measure"] != "count").any():
@@ -53,7 +66,7 @@ def fit(case: Case, settings: LengthCohort) -> Result:
     if settings.from_length is None:
         result.add("F", cohort.mean_f, PER_YEAR)
     else:
-        result.add("F", cohort.f_from(settings.from_length), PER_YEAR, basis="selected")
+        _add_selected_f(result, cohort, settings.from_length)
     result.add("N", cohort.survivors[0], "number")
     result.add("mean_N", cohort.mean_numbers[:-1].sum(), "number")
     grams = np.full(len(classes.count), np.nan)
