@@ -18,9 +18,9 @@ import golden_king_crab as crab  # noqa: E402
 import simulated_crab as simulated  # noqa: E402
 from reference import REFERENCE_DATA  # noqa: E402
 
+from assess.estimators.inference.parameters import Controls  # noqa: E402
 from assess.estimators.length_structured.data import LengthClasses  # noqa: E402
 from assess.estimators.length_structured.integrated import integrated_assessment  # noqa: E402
-from assess.estimators.length_structured.parameters import Controls  # noqa: E402
 from assess.estimators.length_structured.profiling import Profiler  # noqa: E402
 
 

@@ -1,11 +1,12 @@
 """The straight line that many classical estimators reduce to."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
-from assess.estimators.core import CONFIDENCE, Floats, NotEstimable, Value
+from assess.estimators.core import Floats, NotEstimable, Value
+from assess.estimators.inference.intervals import t_interval
 
 
 @dataclass(frozen=True)
@@ -20,10 +21,12 @@ class Line:
     def at(self, x: Floats) -> Floats:
         return self.intercept.value + self.slope.value * x
 
-
-def t_interval(value: float, se: float, degrees_of_freedom: float) -> Value:
-    margin = float(stdtrit(degrees_of_freedom, (1 + CONFIDENCE) / 2)) * se
-    return Value(value, se, value - margin, value + margin)
+    def error_of(self, by_intercept: float, by_slope: float) -> float | None:
+        """The standard error of a function of the coefficients, given its two derivatives."""
+        if self.covariance is None or self.intercept.se is None or self.slope.se is None:
+            return None
+        squares = (by_intercept * self.intercept.se) ** 2 + (by_slope * self.slope.se) ** 2
+        return math.sqrt(max(squares + 2 * by_intercept * by_slope * self.covariance, 0.0))
 
 
 def fit_line(x: Floats, y: Floats) -> Line:

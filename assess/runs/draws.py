@@ -12,7 +12,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from assess.estimators.core import Floats
-from assess.estimators.draws import value_at, with_percentiles
+from assess.estimators.inference.draws import value_at, with_percentiles
 from assess.methods.contract import Case, Result
 from assess.support.errors import AssessError
 from assess.support.progress import report_progress

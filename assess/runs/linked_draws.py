@@ -7,7 +7,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from assess.estimators.core import Floats
-from assess.estimators.draws import value_at
+from assess.estimators.inference.draws import value_at
 from assess.runs.draws import DRAWS, stream_for
 from assess.runs.job import GROUP_COLUMNS, Group
 from assess.runs.settings import Sources

@@ -6,7 +6,7 @@ from statistics import NormalDist, fmean
 import numpy as np
 
 from assess.estimators.core import NORMAL_QUANTILE, Floats
-from assess.estimators.draws import value_at
+from assess.estimators.inference.draws import value_at
 from assess.vocabulary.estimate import Estimate
 
 _NORMAL = NormalDist()

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pydantic import Field
 
 from assess.estimators.core import NotEstimable, Value
-from assess.estimators.draws import value_at, with_percentiles
+from assess.estimators.inference.draws import value_at, with_percentiles
 from assess.methods.contract import FromRun, Method, Result, Settings
 from assess.methods.registry import all_methods
 

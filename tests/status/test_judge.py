@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from assess.estimators.draws import value_at
+from assess.estimators.inference.draws import value_at
 from assess.status.evidence import Assumption, Evidence, Grounds
 from assess.status.judge import judge
 from assess.status.probability import probability_above

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, sparse
 
-from assess.estimators.catch_effort.intervals import log_interval
 from assess.estimators.core import Floats, NotEstimable, Value
+from assess.estimators.inference.intervals import log_interval
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,7 @@ def _relative_index(
     log_se = np.sqrt(np.maximum(np.sum((gradient @ covariance[:count, :count]) * gradient, axis=1), 0.0))
     # A year's one record is fitted exactly, and so would seem to have no error.
     return tuple(
-        log_interval(float(value), float(se), min(degrees_of_freedom, int(n) - 1))
+        log_interval(float(value), float(value * se), min(degrees_of_freedom, int(n) - 1))
         if n > 1 and degrees_of_freedom > 0
         else Value(float(value))
         for value, se, n in zip(index, log_se, records, strict=True)

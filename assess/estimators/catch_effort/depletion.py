@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from assess.estimators.catch_effort.intervals import delta_se
 from assess.estimators.core import Floats, NotEstimable, Value
-from assess.estimators.regression import Line, fit_line, t_interval
+from assess.estimators.inference.intervals import t_interval
+from assess.estimators.regression import Line, fit_line
 
 FEWEST_PERIODS = 3
 
@@ -33,7 +33,7 @@ def leslie(catch: Floats, effort: Floats, *, ricker: bool = False) -> Depletion:
     line = _falling_line(taken[used], cpue[used])
     q = -line.slope.value
     abundance = line.intercept.value / q
-    se = delta_se(line, 1 / q, abundance / q)
+    se = line.error_of(1 / q, abundance / q)
     return Depletion(_with_error(abundance, se, line), line.slope.scaled(-1), line, taken, cpue, line.at(taken))
 
 
@@ -45,7 +45,7 @@ def delury(catch: Floats, effort: Floats, *, ricker: bool = False) -> Depletion:
     line = _falling_line(spent[used], np.log(cpue[used]))
     q = -line.slope.value
     abundance = math.exp(line.intercept.value) / q
-    se = delta_se(line, abundance, abundance / q)
+    se = line.error_of(abundance, abundance / q)
     fitted = np.exp(line.at(spent))
     return Depletion(_with_error(abundance, se, line), line.slope.scaled(-1), line, spent, cpue, fitted)
 

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from assess.estimators.catch_effort.intervals import delta_se, log_interval
 from assess.estimators.core import Floats, NotEstimable, Value
+from assess.estimators.inference.intervals import log_interval
 from assess.estimators.regression import Line, fit_line
 
 FEWEST_YEARS = 3
@@ -53,8 +53,8 @@ def from_line(line: Line, model: Literal["schaefer", "fox"]) -> EquilibriumProdu
 
     def estimate(value: float, log_by_intercept: float) -> Value:
         # All four results are proportional to 1/b, so their logs share one derivative by the slope.
-        log_se = delta_se(line, log_by_intercept, 1 / b)
-        return Value(value) if log_se is None else log_interval(value, log_se, line.points - 2)
+        log_se = line.error_of(log_by_intercept, 1 / b)
+        return Value(value) if log_se is None else log_interval(value, value * log_se, line.points - 2)
 
     if model == "fox":
         return EquilibriumProduction(model, estimate(float(np.exp(a - 1)) / b, 1), estimate(1 / b, 0), line)

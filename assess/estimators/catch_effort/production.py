@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
-from assess.estimators.catch_effort.intervals import log_interval
 from assess.estimators.core import Floats, NotEstimable, Value
+from assess.estimators.inference.intervals import log_interval
 
 Model = Literal["schaefer", "fox"]
 Numbers = NDArray[Any]
@@ -104,7 +104,7 @@ def fit_production(catch: Floats, index: Floats, model: Model, initial_depletion
         log_se = np.sqrt(np.maximum(np.sum((gradient @ covariance) * gradient, axis=1), 0) + log_q_variance)
         values = np.exp(log_of(best[None])[0])
         return tuple(
-            log_interval(float(v), float(se), degrees_of_freedom) for v, se in zip(values, log_se, strict=True)
+            log_interval(float(v), float(v * se), degrees_of_freedom) for v, se in zip(values, log_se, strict=True)
         )
 
     b_share, f_share = (1 / math.e, 1.0) if model == "fox" else (0.5, 0.5)

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtrit
 
-from assess.estimators.catch_effort.intervals import bias_corrected
-from assess.estimators.core import DAYS_PER_YEAR, Floats, NotEstimable, Value
+from assess.estimators.core import DAYS_PER_YEAR, Flags, Floats, NotEstimable, Value
+from assess.estimators.inference.intervals import bias_corrected
 
 OPENING_INTERVALS = 3
 # A season's total F lies between these in any fishery that depletion can measure.
@@ -19,8 +19,6 @@ _SEASON_F_LIMITS = (1e-3, 20.0)
 _MOST_STEPS = 100
 _STEP_TOLERANCE = 1e-7
 _OUTLIER_LEVEL = 0.01
-
-Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)

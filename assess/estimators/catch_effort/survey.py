@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from assess.estimators.catch_effort.intervals import log_interval
 from assess.estimators.core import Floats, NotEstimable, Value
+from assess.estimators.inference.intervals import log_interval
 
 
 @dataclass(frozen=True)
@@ -55,4 +55,4 @@ def _with_error(mean: float, variance_parts: Floats, hauls: NDArray[np.intp]) ->
         return Value(mean, 0.0, mean, mean)
     # Satterthwaite's degrees of freedom. Catches are skewed, so the interval is set on the log scale.
     degrees_of_freedom = 1 / float(np.sum((variance_parts / variance) ** 2 / (hauls - 1)))
-    return log_interval(mean, math.sqrt(variance) / mean, degrees_of_freedom)
+    return log_interval(mean, math.sqrt(variance), degrees_of_freedom)

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from assess.estimators.core import Floats, NotEstimable, Value
-from assess.estimators.draws import with_percentiles
 from assess.estimators.growth.curve import GrowthCurve
 from assess.estimators.growth.samples import LengthSamples
 from assess.estimators.growth.search import QUICK_SEARCH, Bounds, Scorer
+from assess.estimators.inference.draws import with_percentiles
 
 TIMES_OF_YEAR = ("t_anchor", "ts", "second_anchor")
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit, xlogy
-from statsmodels.tools.numdiff import approx_fprime, approx_hess
 
 from assess.estimators.core import NORMAL_QUANTILE, Floats, NotEstimable, Value
+from assess.estimators.inference.likelihood import hessian, jacobian
 
 _GROUP_DEVIATES = np.linspace(-2, 2, 13)
 _GROUP_SHARES = np.exp(-(_GROUP_DEVIATES**2) / 2) / np.exp(-(_GROUP_DEVIATES**2) / 2).sum()
@@ -117,10 +117,10 @@ def fit_lbspr(life: LifeHistory, edges: Floats, counts: Floats, measured: float,
     fits = [minimize(misfit, start, method="L-BFGS-B", bounds=_LOG_LIMITS.tolist(), tol=1e-11) for start in starts]
     best = min(fits, key=lambda fit: fit.fun)
     limited = np.abs(best.x[:, None] - _LOG_LIMITS).min(axis=1) < 0.01
-    information = measured * approx_hess(best.x, misfit)
+    information = measured * hessian(misfit, best.x, 1e-4 * np.eye(3))
     errors = [None] * 4
     if not limited.any() and np.linalg.eigvalsh(information).min() > 0:
-        gradient = approx_fprime(best.x, reported, centered=True)
+        gradient = jacobian(reported, best.x)
         errors = np.sqrt(np.diag(gradient @ np.linalg.solve(information, gradient.T))).tolist()
     sl50, sl95, f_over_m, spr = (
         _back_transformed(centre, error, logit=index == 3)

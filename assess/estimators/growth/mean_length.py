@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from assess.estimators.core import Floats, NotEstimable, Value
-from assess.estimators.regression import t_interval
+from assess.estimators.inference.intervals import t_interval
 
 MOST_CHANGES = 3
 _Z_LIMITS = (0.001, 30.0)

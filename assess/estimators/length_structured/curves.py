@@ -11,8 +11,8 @@ import casadi as ca
 import numpy as np
 
 from assess.estimators.core import Floats
+from assess.estimators.inference.parameters import Layout, Parameter
 from assess.estimators.length_structured.data import LengthClasses
-from assess.estimators.length_structured.parameters import Layout, Parameter
 
 Values = Layout | Mapping[str, float]
 

@@ -11,10 +11,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from assess.estimators.core import NORMAL_QUANTILE, Floats, NotEstimable
+from assess.estimators.core import NORMAL_QUANTILE, Flags, Floats, NotEstimable
 
 Integers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 
 CatchKind = Literal["retained", "total", "discarded"]
 Likelihood = Literal["multinomial", "poisson", "lognormal"]

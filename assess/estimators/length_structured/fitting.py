@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import casadi as ca
 import numpy as np
 
-from assess.estimators.core import NORMAL_QUANTILE, Floats, Value
-from assess.estimators.length_structured.data import Flags
-from assess.estimators.length_structured.optimiser import Point, approach, polish
-from assess.estimators.length_structured.problem import Problem
+from assess.estimators.core import NORMAL_QUANTILE, Flags, Floats, Value
+from assess.estimators.inference.optimiser import Point, approach, polish
+from assess.estimators.inference.problem import Problem
 
 CONVERGED_GRADIENT = 1e-4
 NEAR_BOUND = 1e-6

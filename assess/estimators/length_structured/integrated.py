@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from assess.estimators.core import Floats, NotEstimable, Value
+from assess.estimators.inference.parameters import Controls
 from assess.estimators.length_structured import curves
 from assess.estimators.length_structured.data import Caution, Integers, StockData
 from assess.estimators.length_structured.fitting import Fit, fit
 from assess.estimators.length_structured.integrated_likelihood import CompositionFit, IntegratedLikelihood, SeriesFit
-from assess.estimators.length_structured.parameters import Controls
 from assess.estimators.length_structured.population import Assumptions, Population
 from assess.estimators.length_structured.reference_points import ReferencePoints, reference_points
 from assess.estimators.length_structured.size_transition import (

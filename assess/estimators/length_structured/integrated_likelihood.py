@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import casadi as ca
 import numpy as np
 
-from assess.estimators.core import Floats
-from assess.estimators.length_structured.data import CatchSeries, Compositions, Flags, GrowthTags, IndexSeries, Integers
+from assess.estimators.core import Flags, Floats
+from assess.estimators.inference.problem import Problem
+from assess.estimators.length_structured.data import CatchSeries, Compositions, GrowthTags, IndexSeries, Integers
 from assess.estimators.length_structured.fitting import Fit
 from assess.estimators.length_structured.population import Population
-from assess.estimators.length_structured.problem import Problem
 from assess.estimators.length_structured.size_transition import GrowthLikelihood
 
 COMPOSITION_FLOOR = 1e-8

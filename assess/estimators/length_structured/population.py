@@ -9,9 +9,9 @@ import casadi as ca
 import numpy as np
 
 from assess.estimators.core import Floats, NotEstimable
+from assess.estimators.inference.parameters import Controls, Layout, Parameter
 from assess.estimators.length_structured import curves
 from assess.estimators.length_structured.data import CatchKind, CatchSeries, GrowthTags, Integers, StockData
-from assess.estimators.length_structured.parameters import Controls, Layout, Parameter
 
 # Keeps (1 - exp(-Z)) / Z finite in a year without fishing.
 NO_FISHING = 1e-12

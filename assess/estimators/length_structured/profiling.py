@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
-from assess.estimators.core import Floats, NotEstimable
-from assess.estimators.length_structured.data import CRITICAL_RISE, Caution, Flags
+from assess.estimators.core import Flags, Floats, NotEstimable
+from assess.estimators.inference.optimiser import Point, polish
+from assess.estimators.length_structured.data import CRITICAL_RISE, Caution
 from assess.estimators.length_structured.fitting import CONVERGED_GRADIENT, Fit, fit
-from assess.estimators.length_structured.optimiser import Point, polish
 
 GRID_POINTS = 15
 GRID_STANDARD_ERRORS = 3.5

@@ -6,11 +6,11 @@ import casadi as ca
 import numpy as np
 
 from assess.estimators.core import Floats, Value
+from assess.estimators.inference.parameters import Controls, Layout
+from assess.estimators.inference.problem import Problem
 from assess.estimators.length_structured import curves
 from assess.estimators.length_structured.data import Caution, GrowthTags, Integers, LengthClasses
 from assess.estimators.length_structured.fitting import Convergence, Fit, fit
-from assess.estimators.length_structured.parameters import Controls, Layout
-from assess.estimators.length_structured.problem import Problem
 
 # Keeps one mismeasured animal from deciding the fit.
 PROBABILITY_FLOOR = 1e-5

@@ -9,11 +9,11 @@ from dataclasses import replace
 import casadi as ca
 import numpy as np
 
-from assess.estimators.core import Floats, NotEstimable
+from assess.estimators.core import Flags, Floats, NotEstimable
+from assess.estimators.inference.parameters import Controls, Layout, Parameter
+from assess.estimators.inference.problem import Problem
 from assess.estimators.length_structured import curves
-from assess.estimators.length_structured.data import Flags, Integers, TagDesign, TagRecaptures, TagReleases
-from assess.estimators.length_structured.parameters import Controls, Layout, Parameter
-from assess.estimators.length_structured.problem import Problem
+from assess.estimators.length_structured.data import Integers, TagDesign, TagRecaptures, TagReleases
 
 EXPECTATION_FLOOR = 1e-10
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from assess.estimators.core import Floats, NotEstimable, Value
+from assess.estimators.core import Flags, Floats, NotEstimable, Value
+from assess.estimators.inference.parameters import Controls
 from assess.estimators.length_structured import curves
-from assess.estimators.length_structured.data import Caution, Flags, Integers, TagDesign, TagRecaptures, TagReleases
+from assess.estimators.length_structured.data import Caution, Integers, TagDesign, TagRecaptures, TagReleases
 from assess.estimators.length_structured.fitting import Fit, fit
-from assess.estimators.length_structured.parameters import Controls
 from assess.estimators.length_structured.size_transition import parameters_with_intercept
 from assess.estimators.length_structured.tag_model import TagModel
 

@@ -10,10 +10,10 @@ from itertools import product
 
 import numpy as np
 
-from assess.estimators.core import Floats, NotEstimable
-from assess.estimators.length_structured.data import CRITICAL_RISE, Caution, Flags, TagDesign, TagReleases
+from assess.estimators.core import Flags, Floats, NotEstimable
+from assess.estimators.inference.parameters import Controls
+from assess.estimators.length_structured.data import CRITICAL_RISE, Caution, TagDesign, TagReleases
 from assess.estimators.length_structured.fitting import fit
-from assess.estimators.length_structured.parameters import Controls
 from assess.estimators.length_structured.profiling import Profiler
 from assess.estimators.length_structured.tag_model import TagModel
 from assess.estimators.length_structured.tag_mortality import design_cautions

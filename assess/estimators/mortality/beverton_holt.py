@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from assess.estimators.core import Floats, NotEstimable, Value
-from assess.estimators.regression import t_interval
+from assess.estimators.inference.intervals import t_interval
 
 
 def mean_length(lengths: Floats, counts: Floats, sample_size: float | None = None) -> Value:

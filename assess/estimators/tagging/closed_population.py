@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import gammaincinv
 
 from assess.estimators.core import CONFIDENCE, NORMAL_QUANTILE, Floats, NotEstimable, Value
-from assess.estimators.regression import t_interval
+from assess.estimators.inference.intervals import t_interval
 
 
 def petersen(

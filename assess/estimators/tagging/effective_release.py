@@ -11,7 +11,8 @@ from scipy.optimize import brentq
 from scipy.special import exprel
 
 from assess.estimators.core import Floats, NotEstimable, Value
-from assess.estimators.tagging.uncertainty import delta_method, log_interval
+from assess.estimators.inference.intervals import log_interval
+from assess.estimators.inference.likelihood import delta_method
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from scipy.optimize import least_squares
 from scipy.special import stdtrit
 
 from assess.estimators.core import CONFIDENCE, Floats, NotEstimable
-from assess.estimators.regression import t_interval
+from assess.estimators.inference.intervals import t_interval
 from assess.estimators.tagging.increments import (
     Growth,
     Pairs,

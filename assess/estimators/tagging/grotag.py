@@ -11,6 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from assess.estimators.core import NORMAL_QUANTILE, Floats, Value
+from assess.estimators.inference.intervals import normal_interval
+from assess.estimators.inference.likelihood import delta_method, maximise
 from assess.estimators.tagging.increments import (
     Growth,
     Pairs,
@@ -19,7 +21,6 @@ from assess.estimators.tagging.increments import (
     expected_increment,
     linf_estimate,
 )
-from assess.estimators.tagging.uncertainty import delta_method, maximise, normal_interval
 
 
 @dataclass(frozen=True)

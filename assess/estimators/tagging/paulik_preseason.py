@@ -6,7 +6,8 @@ import numpy as np
 from scipy.special import xlog1py, xlogy
 
 from assess.estimators.core import Floats, NotEstimable, Value
-from assess.estimators.tagging.uncertainty import log_interval, maximise, normal_interval
+from assess.estimators.inference.intervals import log_interval, normal_interval
+from assess.estimators.inference.likelihood import maximise
 
 
 @dataclass(frozen=True)

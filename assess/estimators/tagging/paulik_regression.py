@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from assess.estimators.core import Floats, NotEstimable, Value
-from assess.estimators.regression import t_interval
+from assess.estimators.inference.intervals import t_interval
+from assess.estimators.inference.likelihood import delta_method
 from assess.estimators.tagging.two_experiment import Decline, fit_decline
-from assess.estimators.tagging.uncertainty import delta_method
 
 
 @dataclass(frozen=True)

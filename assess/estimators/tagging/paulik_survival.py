@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from assess.estimators.core import Floats, NotEstimable, Value
-from assess.estimators.tagging.uncertainty import normal_interval
+from assess.estimators.inference.intervals import normal_interval
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from assess.estimators.core import Floats, NotEstimable, Value
-from assess.estimators.tagging.uncertainty import log_interval, normal_interval
+from assess.estimators.inference.intervals import log_interval, normal_interval
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ import numpy as np
 from scipy.special import exprel, xlog1py, xlogy
 
 from assess.estimators.core import Floats, NotEstimable, Value
-from assess.estimators.tagging.uncertainty import log_interval, maximise, normal_interval
+from assess.estimators.inference.intervals import log_interval, normal_interval
+from assess.estimators.inference.likelihood import maximise
 
 RATE_BOUNDS = (1e-8, 10.0)
 SMALLEST_EXPECTED = 2.0

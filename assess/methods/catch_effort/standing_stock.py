@@ -2,8 +2,8 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
-from assess.estimators.catch_effort.intervals import normal_interval
 from assess.estimators.catch_effort.standing_stock import standing_stock
+from assess.estimators.inference.intervals import normal_interval
 from assess.inputs.effort import EFFORT
 from assess.inputs.effort_series import one_unit
 from assess.methods.catch_effort.fleets import CatchUnit, check_whole_years, note_missing_units
@@ -40,7 +40,7 @@ def fit(case: Case, settings: StandingStockSettings) -> Result:
     catch, unit = _catch(case, settings, result)
     z = case.uncertain("z", settings.z)
     if z.lower is None and z.upper is None:
-        z = normal_interval(z.value, z.se)
+        z = normal_interval(z.value, z.se or 0)
     found = standing_stock(catch, z, settings.m)
     result.add("annual_stock", found.annual_stock, unit)
     result.add("average_stock", found.average_stock, unit)

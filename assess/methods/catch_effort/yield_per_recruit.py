@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
-from assess.estimators.catch_effort.intervals import log_interval
 from assess.estimators.core import Value
+from assess.estimators.inference.intervals import log_interval
 from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import GrowthK, Linf, NaturalM
 from assess.vocabulary.quantities import PER_YEAR, RATIO
@@ -75,7 +75,7 @@ def _with_errors(settings: YieldPerRecruit, errors: dict[str, float]) -> dict[st
         for quantity, value in points.items():
             variances[quantity] += ((nudged.get(quantity, math.nan) / value - 1) / _STEP) ** 2
     values = {
-        quantity: log_interval(value, variances[quantity] ** 0.5, math.inf) if variances[quantity] > 0 else Value(value)
+        quantity: log_interval(value, value * variances[quantity] ** 0.5) if variances[quantity] > 0 else Value(value)
         for quantity, value in points.items()
     }
     for quantity in values.keys() & {"E0.1", "Emax"}:

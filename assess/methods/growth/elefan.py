@@ -15,6 +15,7 @@ from assess.methods.contract import Case, Method, Plot, Result, Settings
 from assess.methods.fields import Pool
 from assess.methods.growth.elefan_plots import draw_cloud, draw_curves, draw_surface
 from assess.methods.shared.length_checks import sample_size
+from assess.support.cores import cores_per_fit
 from assess.support.progress import report_progress
 from assess.vocabulary.quantities import PER_YEAR, RATIO
 from assess.vocabulary.units import conversion
@@ -88,6 +89,7 @@ def fit(case: Case, settings: ElefanSettings) -> Result:
         window,
         case.seed,
         resamples,
+        workers=cores_per_fit(),
         done=lambda count: report_progress("Resampling", count, resamples),
     )
     reported = at_bootstrap_median(best, samples, bounds, window, case.seed) if settings.estimate == "median" else best

@@ -9,7 +9,7 @@ from assess.methods.fields import PositiveShare
 from assess.support.errors import AssessError
 
 if TYPE_CHECKING:
-    from assess.estimators.length_structured.parameters import Controls
+    from assess.estimators.inference.parameters import Controls
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Positive = Annotated[float, Field(gt=0)]
@@ -31,7 +31,7 @@ class FitSettings(Settings):
     bounds: dict[str, tuple[float, float]] = Field({}, description="Bounds, as {moult_l50=[65, 200]}")
 
     def controls(self) -> "Controls":
-        from assess.estimators.length_structured.parameters import Controls
+        from assess.estimators.inference.parameters import Controls
 
         return Controls(self.fixed, self.initial, self.bounds)
 

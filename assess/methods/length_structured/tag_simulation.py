@@ -16,6 +16,7 @@ from assess.methods.length_structured import reporting
 from assess.methods.length_structured.observations import classes_of, require_one_sex
 from assess.methods.length_structured.settings import Positive, Rate, TagFitSettings
 from assess.methods.length_structured.tag_observations import releases_of
+from assess.support.cores import cores_per_fit
 from assess.support.errors import AssessError
 from assess.support.progress import report_progress
 from assess.vocabulary.quantities import PER_YEAR, RATIO
@@ -56,11 +57,13 @@ class SimulationSettings(TagFitSettings):
     replicates: int = Field(100, ge=2, description="Data sets simulated for each scenario")
 
 
-def _on_all_cores(function: Callable[[Any], Any], tasks: list[Any]) -> Iterator[Any]:
+def _in_parallel(function: Callable[[Any], Any], tasks: list[Any]) -> Iterator[Any]:
     # Unlike multiprocessing's, joblib's workers do not run the user's script again on Windows.
-    from joblib import Parallel, cpu_count, delayed
+    from joblib import Parallel, delayed
 
-    results = Parallel(min(cpu_count(), len(tasks)), return_as="generator")(delayed(function)(task) for task in tasks)
+    results = Parallel(min(cores_per_fit(), len(tasks)), return_as="generator")(
+        delayed(function)(task) for task in tasks
+    )
     for done, result in enumerate(results, 1):
         report_progress("Simulating tags", done, len(tasks))
         yield result
@@ -97,7 +100,7 @@ def fit(case: Case, settings: SimulationSettings) -> Result:
         for values in product(settings.tagging_survival, settings.reporting_rate, settings.max_seasons)
     ]
     study = tag_study(
-        releases, truth, design, scenarios, settings.replicates, case.seed, settings.controls(), _on_all_cores
+        releases, truth, design, scenarios, settings.replicates, case.seed, settings.controls(), _in_parallel
     )
     reporting.add_cautions(result, study.cautions)
     summaries = [summary for outcome in study.outcomes if (summary := _summarise(result, outcome, settings.m))]

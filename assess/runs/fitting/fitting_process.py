@@ -20,6 +20,7 @@ from assess.methods.registry import all_methods
 from assess.runs.execution import execute
 from assess.runs.job import Job, Outcome
 from assess.runs.software import code_hash, software
+from assess.support.cores import CORES_PER_FIT, cores_per_fit
 
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _BROKEN_PIPE = (OSError, ValueError, EOFError, pickle.UnpicklingError)
@@ -37,8 +38,8 @@ def crashed(why: str, seconds: float = 0.0) -> Fitted:
 
 
 class FittingProcess:
-    def __init__(self) -> None:
-        environment = _ONE_THREAD | dict(os.environ, PYTHONPATH=os.pathsep.join(sys.path))
+    def __init__(self, cores: int) -> None:
+        environment = _ONE_THREAD | dict(os.environ, PYTHONPATH=os.pathsep.join(sys.path)) | {CORES_PER_FIT: str(cores)}
         command = [sys.executable, "-P", "-m", __name__]
         # In a session of its own it does not hear Ctrl+C, which is for the parent to act on.
         self._child = subprocess.Popen(
@@ -96,7 +97,9 @@ class FittingProcess:
 class FittingProcesses:
     """Lends each calling thread a process, started when first needed and used again after."""
 
-    def __init__(self) -> None:
+    def __init__(self, at_once: int | None = None) -> None:
+        """`at_once` processes share the cores. If their number is not known, each takes one."""
+        self._cores = max(1, cores_per_fit() // at_once) if at_once else 1
         self._idle: list[FittingProcess] = []
         self._busy: set[FittingProcess] = set()
         self._lock = threading.Lock()
@@ -108,7 +111,7 @@ class FittingProcesses:
                 return crashed("The reassessment was stopped.")
             while self._idle and not self._idle[-1].alive:
                 self._idle.pop().close()
-            process = self._idle.pop() if self._idle else FittingProcess()
+            process = self._idle.pop() if self._idle else FittingProcess(self._cores)
             self._busy.add(process)
         try:
             return process.fit(job, timeout, code)

@@ -40,7 +40,7 @@ class LocalWorkers(Workers):
         # A job waits behind each, so that no process idles while a result is stored.
         self.room = 2 * count
         self._timeout = timeout
-        self._processes = FittingProcesses()
+        self._processes = FittingProcesses(count)
         self._threads = futures.ThreadPoolExecutor(count)
 
     def submit(self, job: Job) -> Future[Fitted]:

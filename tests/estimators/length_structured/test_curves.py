@@ -8,9 +8,9 @@ from scipy import stats
 from stock_simulator import simulate_growth_tags
 
 from assess.estimators.core import NotEstimable
+from assess.estimators.inference.parameters import Controls
 from assess.estimators.length_structured import curves
 from assess.estimators.length_structured.data import GrowthTags, LengthClasses
-from assess.estimators.length_structured.parameters import Controls
 from assess.estimators.length_structured.size_transition import size_transition
 from assess.estimators.length_structured.tag_simulator import capture_curves
 

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from assess.estimators.core import NotEstimable
-from assess.estimators.length_structured import optimiser
+from assess.estimators.inference import optimiser
+from assess.estimators.inference.parameters import Controls, Layout, Parameter
+from assess.estimators.inference.problem import Problem
 from assess.estimators.length_structured.data import CRITICAL_RISE
 from assess.estimators.length_structured.fitting import fit
-from assess.estimators.length_structured.parameters import Controls, Layout, Parameter
-from assess.estimators.length_structured.problem import Problem
 from assess.estimators.length_structured.profiling import Profiler
 
 SAMPLE = np.array([2.0, 3.5, 1.0, 4.5, 4.0, 2.5, 6.0])

@@ -6,8 +6,8 @@ import golden_king_crab as crab
 import numpy as np
 import pytest
 
+from assess.estimators.inference.parameters import Controls
 from assess.estimators.length_structured.integrated import integrated_assessment
-from assess.estimators.length_structured.parameters import Controls
 from assess.estimators.length_structured.population import Assumptions
 from assess.estimators.length_structured.profiling import Profiler
 

@@ -6,8 +6,8 @@ import simulated_crab as simulated
 from stock_simulator import Sampling
 
 from assess.estimators.core import NotEstimable
+from assess.estimators.inference.parameters import Controls
 from assess.estimators.length_structured.integrated import integrated_assessment
-from assess.estimators.length_structured.parameters import Controls
 from assess.estimators.length_structured.population import Assumptions
 from assess.estimators.length_structured.tag_simulator import capture_curves
 

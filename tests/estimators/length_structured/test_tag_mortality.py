@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from assess.estimators.core import NotEstimable
+from assess.estimators.inference.parameters import Controls
 from assess.estimators.length_structured.data import TagDesign, TagRecaptures
 from assess.estimators.length_structured.fitting import fit
-from assess.estimators.length_structured.parameters import Controls
 from assess.estimators.length_structured.profiling import Profiler
 from assess.estimators.length_structured.tag_model import TagModel
 from assess.estimators.length_structured.tag_mortality import design_cautions, tag_mortality

@@ -7,7 +7,7 @@ import casadi as ca
 import numpy as np
 
 from assess.estimators.core import Floats
-from assess.estimators.length_structured.parameters import Layout
+from assess.estimators.inference.parameters import Layout
 
 # Derivatives are taken in a few directions at a time, so that the graph does not grow with the number of parameters.
 DIRECTIONS = 8

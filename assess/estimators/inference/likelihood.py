@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
 
-from assess.estimators.core import NORMAL_QUANTILE, Floats, NotEstimable, Value
+from assess.estimators.core import Floats, NotEstimable
 
 Scalar = Callable[[Floats], float]
 
@@ -22,20 +22,6 @@ class Maximum:
     on_bound: NDArray[np.bool_]
 
 
-def normal_interval(value: float, se: float, floor: float = -np.inf) -> Value:
-    if se == 0:
-        return Value(value)
-    return Value(value, se, max(value - NORMAL_QUANTILE * se, floor), value + NORMAL_QUANTILE * se)
-
-
-def log_interval(value: float, se: float) -> Value:
-    """An interval that is symmetric in the logarithm, for a quantity that must be positive."""
-    if se == 0 or not se < 10 * value:
-        return normal_interval(value, se, floor=0)
-    factor = float(np.exp(NORMAL_QUANTILE * se / value))
-    return Value(value, se, value / factor, value * factor)
-
-
 def delta_method(function: Scalar, at: Floats, covariance: Floats) -> tuple[float, float]:
     """The function's value and its standard error to first order."""
     steps = 1e-5 * np.sqrt(np.diag(covariance))
@@ -46,6 +32,12 @@ def delta_method(function: Scalar, at: Floats, covariance: Floats) -> tuple[floa
         ]
     )
     return float(function(at)), float(np.sqrt(max(gradient @ covariance @ gradient, 0)))
+
+
+def jacobian(function: Callable[[Floats], Floats], at: Floats, step: float = 1e-5) -> Floats:
+    """By central differences, with a column for each parameter."""
+    shifts = step * np.eye(len(at))
+    return np.array([function(at + shift) - function(at - shift) for shift in shifts]).T / (2 * step)
 
 
 def maximise(log_likelihood: Scalar, starts: Sequence[Floats], bounds: Sequence[tuple[float, float]]) -> Maximum:
@@ -63,27 +55,28 @@ def maximise(log_likelihood: Scalar, starts: Sequence[Floats], bounds: Sequence[
     room = np.minimum(best.x - lower, upper - best.x)
     free = room > 1e-6
     covariance = np.zeros((len(free), len(free)))
-    covariance[np.ix_(free, free)] = _invert(_hessian(cost, best.x, np.diag(np.minimum(1e-4, room / 2))[free]))
+    covariance[np.ix_(free, free)] = _invert(hessian(cost, best.x, np.diag(np.minimum(1e-4, room / 2))[free]))
     # The optimiser often reports a failed line search at the optimum; the gain left to a Newton step is a surer test.
     if best.jac @ covariance @ best.jac > 1e-3:
         raise NotEstimable("The fit did not converge. Try a model with fewer parameters.", "not-converged")
     return Maximum(best.x, covariance, -float(best.fun), ~free)
 
 
-def _hessian(cost: Scalar, at: Floats, shifts: Floats) -> Floats:
-    hessian = np.empty((len(shifts), len(shifts)))
+def hessian(cost: Scalar, at: Floats, shifts: Floats) -> Floats:
+    """By central differences. Each row of `shifts` is one parameter's step."""
+    matrix = np.empty((len(shifts), len(shifts)))
     for (i, a), (j, b) in combinations_with_replacement(enumerate(shifts), 2):
         difference = cost(at + a + b) - cost(at + a - b) - cost(at - a + b) + cost(at - a - b)
-        hessian[i, j] = hessian[j, i] = difference / (4 * a.sum() * b.sum())
-    return hessian
+        matrix[i, j] = matrix[j, i] = difference / (4 * a.sum() * b.sum())
+    return matrix
 
 
-def _invert(hessian: Floats) -> Floats:
-    curvature = np.diag(hessian)
-    if np.all(np.isfinite(hessian)) and np.all(curvature > 0):
-        correlation = hessian / np.sqrt(np.outer(curvature, curvature))
+def _invert(information: Floats) -> Floats:
+    curvature = np.diag(information)
+    if np.all(np.isfinite(information)) and np.all(curvature > 0):
+        correlation = information / np.sqrt(np.outer(curvature, curvature))
         if np.all(np.linalg.eigvalsh(correlation) > 1e-6):
-            return np.linalg.inv(hessian).astype(np.float64)
+            return np.linalg.inv(information).astype(np.float64)
     raise NotEstimable(
         "The data cannot tell the model's parameters apart. Use a model with fewer parameters, or more recaptures.",
         "not-identifiable",

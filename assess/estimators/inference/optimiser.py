@@ -8,9 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, optimize
 
-from assess.estimators.core import Floats, NotEstimable
-from assess.estimators.length_structured.data import Flags
-from assess.estimators.length_structured.problem import Problem
+from assess.estimators.core import Flags, Floats, NotEstimable
+from assess.estimators.inference.problem import Problem
 
 TARGET_GRADIENT = 1e-6
 MOST_APPROACH_STEPS = 300

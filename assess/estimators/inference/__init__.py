@@ -1,0 +1,1 @@
+"""Likelihoods, covariances, intervals and draws, which estimators of every family share."""
