@@ -1,6 +1,7 @@
 """Puts lengths of mixed precision into one run of adjoining classes."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,8 @@ from numpy.typing import NDArray
 from assess.estimators.core import Floats, NotEstimable
 
 MOST_AUTOMATIC_CLASSES = 60
+MOST_OWN_CLASSES = 150
+"""Recorded classes that are more than this many are so narrow that their width hardly matters."""
 MOST_CLASSES = 20_000
 _SLACK = 1e-6
 
@@ -43,6 +46,14 @@ class LengthClasses:
 
 def to_classes(length: Floats, width: Floats, count: Floats, bin_width: float | None = None) -> LengthClasses:
     """`width` is 0 for a length as measured and NaN for a plus group. A class is merged, but never split."""
+    edges, places = _layout(length.astype(float).tobytes(), width.astype(float).tobytes(), bin_width)
+    return LengthClasses(edges[:-1].copy(), edges[1:].copy(), np.bincount(places, count, len(edges) - 1).astype(float))
+
+
+@lru_cache(maxsize=4)
+def _layout(lengths: bytes, widths: bytes, bin_width: float | None) -> tuple[Floats, NDArray[np.intp]]:
+    """The edges, and each row's class. They are kept, since refits change only the counts."""
+    length, width = np.frombuffer(lengths), np.frombuffer(widths)
     closed = ~np.isnan(width)
     if not closed.any():
         raise NotEstimable("There are no lengths outside a plus group.", "no-data")
@@ -52,16 +63,15 @@ def to_classes(length: Floats, width: Floats, count: Floats, bin_width: float | 
         edges = _regular_edges(lower, upper, bin_width or _automatic_width(lower, width[closed]))
     if not closed.all():
         edges = _ending_in_plus_group(edges, float(length[~closed].min()))
-    classes = LengthClasses(edges[:-1], edges[1:], np.zeros(len(edges) - 1))
-    totals = np.bincount(classes.index_of(length), weights=count, minlength=len(classes.lower))
-    return LengthClasses(classes.lower, classes.upper, totals.astype(float))
+    return edges, LengthClasses(edges[:-1], edges[1:], np.zeros(len(edges) - 1)).index_of(length)
 
 
 def _own_edges(lower: Floats, upper: Floats) -> Floats | None:
     """The data's own classes, if they adjoin."""
-    bounds = np.unique(np.column_stack([lower, upper]).round(7), axis=0)
-    if np.all(bounds[:, 1] > bounds[:, 0]) and np.allclose(bounds[1:, 0], bounds[:-1, 1], rtol=0, atol=_SLACK):
-        return np.append(bounds[:, 0], bounds[-1, 1])
+    bounds = np.unique(lower.round(7) + 1j * upper.round(7))
+    starts, ends = bounds.real, bounds.imag
+    if (ends > starts).all() and (np.abs(starts[1:] - ends[:-1]) <= _SLACK).all():
+        return np.append(starts, ends[-1])
     return None
 
 
@@ -73,7 +83,7 @@ def _resolution(lengths: Floats) -> float:
 def _automatic_width(lower: Floats, width: Floats) -> float:
     """The widest recorded class, or the step between measured lengths; coarser only if classes would be too many."""
     finest = float(width.max()) or _resolution(lower)
-    if width.max() >= np.ptp(lower) / 150:
+    if width.max() >= np.ptp(lower) / MOST_OWN_CLASSES:
         return finest
     multiples = (step * 10**power for power in range(12) for step in (1, 2, 5))
     return finest * int(next(times for times in multiples if np.ptp(lower) / finest / times < MOST_AUTOMATIC_CLASSES))
@@ -82,7 +92,7 @@ def _automatic_width(lower: Floats, width: Floats) -> float:
 def _regular_edges(lower: Floats, upper: Floats, width: float) -> Floats:
     if np.ptp(lower) / width > MOST_CLASSES:
         raise NotEstimable(f"Classes of {width:g} would number over {MOST_CLASSES:,}. Give a wider bin.", "bin")
-    widest = np.isclose(upper - lower, (upper - lower).max())
+    widest = upper - lower >= (upper - lower).max() - _SLACK
     for origin in (0.0, float(lower[widest].min()) % width):
         steps = np.floor((lower - origin + _SLACK) / width)
         if np.all(upper <= origin + (steps + 1) * width + _SLACK):

@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from assess.estimators.core import Floats, NotEstimable, Value
 from assess.estimators.inference.intervals import t_interval
 
@@ -32,13 +30,13 @@ class Line:
 def fit_line(x: Floats, y: Floats) -> Line:
     """Ordinary least squares. Two points give a line without errors."""
     points = len(x)
-    if points < 2 or np.ptp(x) == 0:
+    if points < 2 or x.min() == x.max():
         raise NotEstimable("A line needs at least two distinct points.", "too-few-points")
-    x_mean, y_mean = float(x.mean()), float(y.mean())
-    x_squares, y_squares = float(np.sum((x - x_mean) ** 2)), float(np.sum((y - y_mean) ** 2))
-    slope = float(np.sum((x - x_mean) * (y - y_mean))) / x_squares
+    x_mean, y_mean = float(x.sum() / points), float(y.sum() / points)
+    x_squares, y_squares = float(((x - x_mean) ** 2).sum()), float(((y - y_mean) ** 2).sum())
+    slope = float(((x - x_mean) * (y - y_mean)).sum()) / x_squares
     intercept = y_mean - slope * x_mean
-    residual_squares = float(np.sum((y - intercept - slope * x) ** 2))
+    residual_squares = float(((y - intercept - slope * x) ** 2).sum())
     r_squared = 1 - residual_squares / y_squares if y_squares > 0 else 0.0
     if points == 2:
         return Line(Value(intercept), Value(slope), None, r_squared, points)

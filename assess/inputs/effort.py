@@ -7,6 +7,7 @@ import pandas as pd
 
 from assess.estimators.catch_effort.raising import raising_factors
 from assess.inputs.listing import Listing
+from assess.inputs.removals import check_choice, check_cover
 from assess.inputs.seasons import DAY, bare_year_cautions, first_days, with_spans
 from assess.inputs.snapshot import Input, Snapshot
 from assess.support.tables import without_summing_noise
@@ -67,6 +68,7 @@ def _summed_by_fleet(rows: pd.DataFrame) -> pd.DataFrame:
     """Records that lack effort or catch stay apart from whole ones. A catch with zero effort lacks effort."""
     rows = rows.assign(effort=rows["effort"].mask((rows["effort"] == 0) & (rows["catch"] > 0)))
     key = ["year", "start_date", "end_date", "month", "fleet", "effort_unit", "catch_unit"]
+    key += ["sex"] * ("sex" in rows)
     marked = rows.assign(no_effort=rows["effort"].isna(), no_catch=rows["catch"].isna())
     sums = marked.groupby([*key, "no_effort", "no_catch"], dropna=False, as_index=False)[AMOUNTS].sum(min_count=1)
     return sums[key].assign(effort=without_summing_noise(sums["effort"]), catch=without_summing_noise(sums["catch"]))
@@ -82,6 +84,12 @@ LOGBOOK = Input(
 
 EFFORT = replace(LOGBOOK, reduce=_summed_by_fleet, cautions=effort_cautions)
 """year, start_date, end_date, month, fleet, effort_unit, catch_unit, effort and catch."""
+
+EFFORT_TOTALS = replace(EFFORT, checks=(check_cover,))
+"""For a method that adds up whichever records were chosen."""
+
+REMOVALS = replace(EFFORT, checks=(check_choice, check_cover), exact=("catch",))
+"""For a method that needs all that was removed from the stock."""
 
 INDEX = Input(
     "index",

@@ -11,6 +11,7 @@ from assess.inputs.effort_series import Warn
 from assess.inputs.surveys import HAUL_KEY
 from assess.support.text import some
 
+MANY_UNMEASURED = 0.05
 Source = Literal["catches", "lengths"]
 _COLUMNS = {"number": "count", "kg": "weight_kg"}
 
@@ -24,6 +25,7 @@ class Choice:
     max_length: float | None
     weight_a: float | None
     weight_b: float | None
+    with_unmeasured: bool
 
     @property
     def by_length(self) -> bool:
@@ -64,20 +66,52 @@ def amounts(
     catches, lengths = catches.merge(hauls[HAUL_KEY]), lengths.merge(hauls[HAUL_KEY])
     caught = _positive(catches)
     rows = lengths if source == "lengths" else catches
-    if rows.empty and (len(caught) or len(lengths) or not hauls["from_archive"].all()):
+    counted = (
+        choice.with_unmeasured
+        and unit == "number"
+        and not (choice.by_length or choice.sex)
+        and caught["count"].notna().any()
+    )
+    if rows.empty and not counted and (len(caught) or len(lengths) or not hauls["from_archive"].all()):
         raise NotEstimable(f"No {source} of this stock are loaded for it.", "no-data")
     if choice.sex is not None:
         rows = _of_sex(rows, choice.sex, warn)
 
     if source == "lengths":
-        if unmeasured := len(set(caught["haul"]) - set(lengths["haul"])):
-            warn("unmeasured", f"{unmeasured} hauls have a catch but no lengths, and count as zero.")
         rows = _within_lengths(rows, choice, warn)
         values = rows["count"] if unit == "number" else rows["count"] * _kg_each(rows, choice)
     else:
         values = rows[_COLUMNS[unit]].where(rows.index.isin(caught.index), 0.0)
     totals = values.fillna(np.inf).groupby([rows[name] for name in HAUL_KEY]).sum()
-    return totals.reindex(keys, fill_value=0.0).replace(np.inf, np.nan).set_axis(hauls.index)
+    totals = totals.reindex(keys, fill_value=0.0)
+    if source == "lengths":
+        extra = _unmeasured(caught, lengths).reindex(keys, fill_value=0.0)
+        if lost := int((extra.isna() if choice.with_unmeasured else extra != 0).sum()):
+            share = lost / (lost + (totals > 0).sum())
+            message = (
+                f"{lost} hauls have a catch but no lengths, and count as zero. The index may be up to {share:.0%} low."
+            )
+            warn("unmeasured", message)
+    if source == "lengths" and choice.with_unmeasured and (extra := extra.fillna(0.0)).any():
+        # They are taken to be like the measured animals, which matters only if some sizes or one sex are wanted.
+        alike = totals.sum() / lengths["count"].sum() if lengths["count"].sum() else np.nan
+        share = extra.sum() / (extra.sum() + lengths["count"].sum())
+        if counted:
+            alike = 1.0
+        elif share >= MANY_UNMEASURED:
+            warn(
+                "unmeasured", f"{share:.0%} of the animals were counted without lengths, and taken to be like the rest."
+            )
+        totals += (extra * alike).where(extra > 0, 0.0)
+    return totals.replace(np.inf, np.nan).set_axis(hauls.index)
+
+
+def _unmeasured(caught: pd.DataFrame, lengths: pd.DataFrame) -> "pd.Series[float]":
+    """By haul, the animals that are in its catch but not in its lengths. NaN if they were not even counted."""
+    measured = pd.MultiIndex.from_frame(caught[HAUL_KEY]).isin(pd.MultiIndex.from_frame(lengths[HAUL_KEY]))
+    beside_lengths = caught.reindex(columns=["unmeasured"])["unmeasured"].fillna(0.0)
+    extra = beside_lengths.where(measured, caught["count"])
+    return extra.groupby([caught[name] for name in HAUL_KEY]).sum(min_count=1)
 
 
 def _positive(catches: pd.DataFrame) -> pd.DataFrame:

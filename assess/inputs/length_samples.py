@@ -8,12 +8,13 @@ import pandas as pd
 from assess.estimators.core import Floats, NotEstimable
 from assess.estimators.growth.samples import LengthSamples
 from assess.estimators.length_classes import LengthClasses
+from assess.inputs.length_rows import LONGEST_PERIOD_DAYS
 from assess.inputs.lengths import classes_of
+from assess.inputs.sampling import FEWEST_SAMPLES, Places, Samples
 from assess.support.text import some
 
 Pooling = Literal["date", "month"] | None
 
-LONGEST_PERIOD_DAYS = 93
 _MOST_DATES_A_MONTH = 2
 
 
@@ -31,10 +32,16 @@ def even_classes(rows: pd.DataFrame, bin_width: float | None) -> tuple[LengthCla
     return classes, np.append(classes.lower, classes.upper[-1])
 
 
-def samples_of(rows: pd.DataFrame, bin_width: float | None, pool: Pooling = "date") -> LengthSamples:
-    """`rows` are DATED_LENGTHS. A date on which nothing was measured is no sample."""
+def samples_of(
+    rows: pd.DataFrame, bin_width: float | None, pool: Pooling = "date", hauls: Samples | None = None
+) -> LengthSamples:
+    """`rows` are DATED_LENGTHS. A date on which nothing was measured is no sample.
+
+    Given the hauls behind the rows, the number measured becomes the number of independent animals that they are worth.
+    """
     classes, edges = even_classes(rows, bin_width)
-    rows = rows[rows["count"] > 0]
+    caught = rows["count"].to_numpy() > 0
+    rows = rows[caught]
     middle = _middle_of_period(rows)
     month = middle.astype("datetime64[M]")
     if pool is None:
@@ -49,7 +56,24 @@ def samples_of(rows: pd.DataFrame, bin_width: float | None, pool: Pooling = "dat
     first = np.full(len(counts), np.inf)
     np.minimum.at(first, sample, time)
     times = first + np.bincount(sample, count * (time - first[sample])) / counts.sum(axis=1)
-    return LengthSamples(times, edges, counts, np.bincount(sample, rows["measured"].to_numpy()).astype(float))
+    measured = np.bincount(sample, rows["measured"].to_numpy()).astype(float)
+    if hauls:
+        places = (np.cumsum(caught) - 1)[hauls.row]
+        worth = _effective_sizes(sample[places], rows["length"].to_numpy()[places], hauls)
+        measured[: len(worth)] = np.minimum(measured[: len(worth)], worth)
+    return LengthSamples(times, edges, counts, measured)
+
+
+def _effective_sizes(period: Places, length: Floats, hauls: Samples) -> Floats:
+    """For each period, the independent animals that would give its mean length as well (Pennington et al. 2002)."""
+    sizes = np.full(period.max() + 1, np.inf)
+    for each in np.unique(period):
+        own = period == each
+        haul, shares = np.unique(hauls.sample[own], return_inverse=True)[1], hauls.count[own] / hauls.count[own].sum()
+        deviations, number = length[own] - shares @ length[own], haul.max() + 1
+        if number >= FEWEST_SAMPLES and (between := np.sum(np.bincount(haul, shares * deviations) ** 2)) > 0:
+            sizes[each] = max(number, round(shares @ deviations**2 / between * (number - 1) / number))
+    return sizes
 
 
 def _middle_of_period(rows: pd.DataFrame) -> np.typing.NDArray[np.datetime64]:

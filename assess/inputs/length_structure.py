@@ -7,8 +7,9 @@ import pandas as pd
 
 from assess.inputs import effort, tags
 from assess.inputs.listing import Listing
+from assess.inputs.removals import check_cover
 from assess.inputs.seasons import first_days
-from assess.inputs.snapshot import Input, Snapshot
+from assess.inputs.snapshot import Input, Inspection, Snapshot
 from assess.support.tables import without_summing_noise
 
 
@@ -24,7 +25,13 @@ def _table(kind: str, query_name: str, split_by: tuple[str, ...] = ("sex",), opt
     return Input(kind, read, split_by=split_by, optional=optional, cautions=partly_sexed)
 
 
-FLEET_CATCH = _table("fleet-catch", "fleet_catch")
+def _check_landings(seen: Inspection) -> None:
+    """Discards and bycatch are often observed in some years only, and the model allows for that."""
+    rows, every = (each[each["kind"] == "retained"] for each in (seen.rows, seen.every))
+    check_cover(replace(seen, rows=rows, every=every))
+
+
+FLEET_CATCH = replace(_table("fleet-catch", "fleet_catch"), checks=(_check_landings,))
 COMPOSITIONS = _table("compositions", "length_composition")
 GROWTH_TAGS = _table("growth-tags", "growth_tag", optional=True)
 SEASON_TIMING = _table("season-timing", "season_timing", split_by=(), optional=True)

@@ -8,16 +8,45 @@ import pandas as pd
 
 from assess.estimators.core import NotEstimable
 from assess.estimators.length_classes import LengthClasses, to_classes
+from assess.inputs.length_checks import (
+    check_is_catch,
+    check_mix,
+    check_mix_if_by_year,
+    check_pooling,
+    leave_out_absurd,
+    note_steps,
+)
 from assess.inputs.length_rows import placed
 from assess.inputs.listing import Listing, query_listing
 from assess.inputs.raised_lengths import PER_EFFORT, TO_LANDINGS
 from assess.inputs.snapshot import Input, Snapshot
 from assess.support.errors import AssessError
 from assess.support.tables import in_canonical_order, without_summing_noise
+from assess.vocabulary.units import MOST_MEASURED
 
 
 def _placed(snapshot: Snapshot) -> tuple[pd.DataFrame, list[str]]:
-    return placed(snapshot.query("inputs/lengths"), snapshot.stock)
+    rows, cautions = placed(snapshot.query("inputs/lengths"), snapshot.stock)
+    rows["measured"] = _really_measured(rows)
+    return rows, cautions
+
+
+def _really_measured(rows: pd.DataFrame) -> "pd.Series[float]":
+    """No more than were caught, since DATRAS may give numbers per hour. Zero if the file holds raised numbers.
+
+    One sample of more animals than anyone measures shows that the file's smaller samples were raised too.
+    """
+    measured = rows["measured"].clip(upper=rows["count"])
+    as_loaded = rows["haul"].isna() & (rows["measured"] == rows["count"]) & (rows["measure"] == "count")
+    if measured[as_loaded].sum() <= MOST_MEASURED:
+        return measured
+    sizes = (
+        measured.where(as_loaded, 0.0)
+        .groupby([rows[name] for name in ("load_id", "year", "sex", "sample")], dropna=False)
+        .transform("sum")
+    )
+    raised = sizes.groupby(rows["load_id"]).transform("max") > MOST_MEASURED
+    return measured.mask(raised & as_loaded & (sizes <= MOST_MEASURED), 0.0)
 
 
 def _read(snapshot: Snapshot) -> pd.DataFrame:
@@ -55,11 +84,19 @@ LENGTHS = Input(
     reduce=partial(_summed, by=("year", *_CLASS)),
     cautions=_cautions,
     variants=(TO_LANDINGS, PER_EFFORT),
+    checks=(leave_out_absurd, note_steps, check_pooling, check_mix_if_by_year),
+    sampled=True,
 )
 """year (the season), sex, measure, length, width (0 if as measured, NaN for a plus group), count (raised), measured."""
 
 DATED_LENGTHS = replace(LENGTHS, reduce=partial(_summed, by=("year", "start_date", "end_date", *_CLASS)))
 """Also the first and last day on which each sample may have been taken."""
+
+LENGTH_SERIES = replace(LENGTHS, checks=(leave_out_absurd, note_steps, check_pooling, check_mix), sampled=False)
+"""For a method that compares years, and takes its errors from their scatter."""
+
+CATCH_AT_LENGTH = replace(LENGTHS, checks=(*LENGTHS.checks, check_is_catch), exact=("catch",))
+"""For a method that takes the counts as all that was caught."""
 
 
 def classes_of(rows: pd.DataFrame, bin_width: float | None) -> LengthClasses:

@@ -8,15 +8,19 @@ import pandas as pd
 from assess.estimators.core import NotEstimable
 from assess.inputs.effort import AMOUNTS, effort_cautions, effort_in_seasons, raised_to_fleet
 from assess.inputs.effort_series import effort_series, one_unit, spread_rows
+from assess.inputs.landing_strata import in_strata
 from assess.inputs.length_rows import placed
-from assess.inputs.snapshot import Snapshot, Variant
+from assess.inputs.removals import check_cover
+from assess.inputs.snapshot import Inspection, Snapshot, Variant
 from assess.support.errors import AssessError
 from assess.support.text import some
 
 _PERIOD = ["year", "period"]
 """A period is a month, as 1974-03, or a whole season, as 1974."""
+_CELL = [*_PERIOD, "stratum"]
+"""A stratum is a gear in an area, as far as both the samples and the landings name them."""
 _OCCASION = ["year", "month", "start_date", "end_date", "name", "haul", "gear", "area"]
-_SAMPLE = ["sample", *_OCCASION, "sample_weight", "catch_weight"]
+_SAMPLE = ["sample_id", *_OCCASION, "sample_weight", "catch_weight"]
 
 
 @dataclass(frozen=True)
@@ -37,25 +41,31 @@ def _raise_lengths(snapshot: Snapshot, per_effort: bool) -> RaisedLengths:
 
 
 def _raised(snapshot: Snapshot, per_effort: bool) -> RaisedLengths:
-    rows, cautions = placed(snapshot.query("inputs/weighed_lengths"), snapshot.stock)
+    weighed = snapshot.query("inputs/weighed_lengths")
+    rows, cautions = placed(weighed.assign(count=weighed["measured"]), snapshot.stock)
     reports = effort_in_seasons(snapshot)
     cautions += effort_cautions(snapshot)
+    check_cover(seen := Inspection(reports, reports, {}, False, snapshot.stock.length_unit))
+    cautions += [found.plain for found in seen.findings]
     if one_unit(reports, "catch") != "kg":
         raise AssessError("Raising lengths needs landings by weight. Load them as `effort`, with a catch_unit.")
+    samples = _weighed(rows[_SAMPLE].drop_duplicates("sample_id"), cautions)
+    daily = raised_to_fleet(snapshot.query("inputs/effort"))
+    samples, reports, daily = in_strata(samples, reports, daily, cautions)
     landings = _by_period(reports, snapshot.stock.season_start)
-    totals = landings.groupby(_PERIOD)["catch"].sum()
+    totals = landings.groupby(_CELL)["catch"].sum()
 
-    samples = _in_periods(_weighed(rows[_SAMPLE].drop_duplicates("sample"), cautions), totals, cautions)
-    samples["day_factor"] = _day_factors(samples, raised_to_fleet(snapshot.query("inputs/effort")), cautions)
-    represented = (samples["own_weight"] * samples["day_factor"]).groupby([samples[name] for name in _PERIOD]).sum()
-    samples["factor"] = samples["day_factor"] * samples.join((totals / represented).rename("f"), on=_PERIOD)["f"]
+    samples = _in_periods(samples, totals, cautions)
+    samples["day_factor"] = _day_factors(samples, daily, cautions)
+    represented = (samples["own_weight"] * samples["day_factor"]).groupby([samples[name] for name in _CELL]).sum()
+    samples["factor"] = samples["day_factor"] * samples.join((totals / represented).rename("f"), on=_CELL)["f"]
     cautions += _unsampled(totals, represented, per_effort)
     if per_effort:
         samples["factor"] /= samples["year"].map(_sampled_effort(landings, represented, cautions))
 
-    rows = rows.merge(samples[["sample", "factor"]])
+    rows = rows.drop(columns="stratum").merge(samples[["sample_id", "stratum", "factor"]])
     rows = rows.assign(count=rows["measured"] * rows["factor"])
-    rows = rows.drop(columns=["sample", "name", "haul", "sample_weight", "catch_weight", "factor"])
+    rows = rows.drop(columns=["sample_id", "sample_weight", "catch_weight", "factor"])
     for position, (load_id, own) in enumerate(reports.groupby("load_id")):
         rows[f"landings_{position}_load_id"] = pd.Series(load_id, rows.index).where(rows["year"].isin(own["year"]))
     return RaisedLengths(rows, cautions)
@@ -64,13 +74,14 @@ def _raised(snapshot: Snapshot, per_effort: bool) -> RaisedLengths:
 def _by_period(reports: pd.DataFrame, season_start: int) -> pd.DataFrame:
     """In months, unless the year has a catch reported for longer than about a month."""
     parts = []
-    for year, own in reports.groupby("year"):
-        if ((own["end_date"] - own["start_date"]).dt.days > 31).any():
+    yearly = set(reports.loc[(reports["end_date"] - reports["start_date"]).dt.days > 31, "year"])
+    for (year, stratum), own in reports.groupby(["year", "stratum"]):
+        if year in yearly:
             parts.append(own.assign(period=str(year)))
         else:
             months = spread_rows(own, pd.date_range(f"{year}-{season_start:02d}-01", periods=13, freq="MS"))
-            parts.append(months.assign(period=months["start_date"].dt.strftime("%Y-%m")))
-    columns = [*_PERIOD, "fleet", *AMOUNTS, "effort_unit", "catch_unit"]
+            parts.append(months.assign(stratum=str(stratum), period=months["start_date"].dt.strftime("%Y-%m")))
+    columns = [*_CELL, "fleet", *AMOUNTS, "effort_unit", "catch_unit"]
     return pd.concat([part[columns] for part in parts], ignore_index=True)
 
 
@@ -88,7 +99,7 @@ def _in_periods(samples: pd.DataFrame, totals: "pd.Series[float]", cautions: lis
     season = samples["year"].astype(str)
     by_month = samples["month"].notna() & ~season.isin(totals.index.get_level_values("period"))
     samples = samples.assign(period=samples["start_date"].dt.strftime("%Y-%m").where(by_month, season))
-    landed = pd.MultiIndex.from_frame(samples[_PERIOD]).isin(totals.index[totals > 0])
+    landed = pd.MultiIndex.from_frame(samples[_CELL]).isin(totals.index[totals > 0])
     if not landed.any():
         raise AssessError("No length sample lies in a month that has landings. Check the dates of both.")
     if not landed.all():
@@ -100,7 +111,7 @@ def _in_periods(samples: pd.DataFrame, totals: "pd.Series[float]", cautions: lis
 def _day_factors(samples: pd.DataFrame, reports: pd.DataFrame, cautions: list[str]) -> "pd.Series[float]":
     """Also sets `own_weight`, which counts a weight that the sexes share only once."""
     occasions = samples.groupby(_OCCASION, dropna=False)
-    sexes = occasions["sample"].transform("size")
+    sexes = occasions["sample_id"].transform("size")
 
     def is_shared(weight: str) -> bool:
         """One value on the rows of both sexes, in every sample, is a weighing of the two together."""
@@ -116,13 +127,13 @@ def _day_factors(samples: pd.DataFrame, reports: pd.DataFrame, cautions: list[st
         weight_raised = occasions["sample_weight"].transform("sum")
         cautions.append("The sexes have the same catch_weight in every sample, so it was taken as their total.")
 
-    daily = reports[reports["start_date"] == reports["end_date"]].groupby("start_date")["catch"].sum()
-    day = samples["start_date"].where(samples["start_date"] == samples["end_date"])
+    daily = reports[reports["start_date"] == reports["end_date"]].groupby(["start_date", "stratum"])["catch"].sum()
+    day = [samples["start_date"].where(samples["start_date"] == samples["end_date"]), samples["stratum"]]
     day_sampled = samples["own_weight"].groupby(day, dropna=False).transform("sum")
-    day_catch = daily[daily > 0].reindex(day).set_axis(samples.index)
+    day_catch = daily[daily > 0].reindex(pd.MultiIndex.from_arrays(day)).set_axis(samples.index)
     factors = (samples["catch_weight"] / weight_raised).fillna(day_catch / day_sampled)
     # Samples with no day's catch would count for next to nothing beside raised ones, so their month is pooled as is.
-    unraised = factors.isna().groupby([samples[name] for name in _PERIOD]).transform("any")
+    unraised = factors.isna().groupby([samples[name] for name in _CELL]).transform("any")
     if (unraised & factors.notna()).any():
         when = _periods_of(samples[unraised & factors.notna()])
         cautions.append(f"Some samples of {when} have no day's catch, so all were pooled without raising to the day.")
@@ -136,7 +147,7 @@ def _unsampled(totals: "pd.Series[float]", represented: "pd.Series[float]", per_
     cautions, unsampled_years = [], []
     for year, catches in missed.groupby("year"):
         if year in sampled_years:
-            months = some(catches.index.get_level_values("period"), 12)
+            months = _periods_of(catches.reset_index(), 12)
             share = catches.sum() / totals.xs(year).sum()
             cautions.append(f"There is catch but no length sample in {months}: {share:.1%} of the year's. {effect}")
         else:
@@ -146,7 +157,7 @@ def _unsampled(totals: "pd.Series[float]", represented: "pd.Series[float]", per_
 
 def _sampled_effort(landings: pd.DataFrame, represented: "pd.Series[float]", cautions: list[str]) -> "pd.Series[float]":
     """In the unit of the fleet that lands most, if there are several."""
-    sampled = landings[pd.MultiIndex.from_frame(landings[_PERIOD]).isin(represented.index)]
+    sampled = landings[pd.MultiIndex.from_frame(landings[_CELL]).isin(represented.index)]
     fleets = sampled[sampled["effort"].notna()].groupby("fleet")["catch"].sum()
     standard = str(fleets.idxmax()) if len(fleets) > 1 else None
     if standard:
@@ -158,8 +169,11 @@ def _sampled_effort(landings: pd.DataFrame, represented: "pd.Series[float]", cau
     return periods.groupby("year")["effort"].sum()
 
 
-def _periods_of(rows: pd.DataFrame) -> str:
-    return some(sorted(rows["period"].unique()))
+def _periods_of(rows: pd.DataFrame, most: int = 6) -> str:
+    strata = rows["stratum"] if "stratum" in rows else [""] * len(rows)
+    return some(
+        sorted({f"{period} {stratum}".strip() for period, stratum in zip(rows["period"], strata, strict=True)}), most
+    )
 
 
 def _variant(value: str, description: str, *, per_effort: bool) -> Variant:
@@ -177,5 +191,7 @@ def _variant(value: str, description: str, *, per_effort: bool) -> Variant:
     return Variant("raise_to", value, description, read, cautions)
 
 
-TO_LANDINGS = _variant("landings", "Raise the samples by weight to each month's landings", per_effort=False)
+TO_LANDINGS = _variant(
+    "landings", "Raise the samples by weight to each month's landings, by gear and area", per_effort=False
+)
 PER_EFFORT = _variant("effort", "Raise them likewise, then divide by the year's effort", per_effort=True)

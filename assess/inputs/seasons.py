@@ -43,8 +43,10 @@ def whole_in_seasons(rows: pd.DataFrame, season_start: int) -> pd.DataFrame:
 
 
 def bare_year_cautions(stored: pd.DataFrame, season_start: int, what: str) -> list[str]:
+    if season_start == 1:
+        return []
     bare = stored[["quarter", "month", "start_date"]].isna().all(axis=1)
-    if season_start == 1 or not bare.any():
+    if not bare.any():
         return []
     return [
         f"The {what} of {some(sorted(stored['year'][bare].unique()))} have a year but no month, so they are taken as "
@@ -55,9 +57,9 @@ def bare_year_cautions(stored: pd.DataFrame, season_start: int, what: str) -> li
 
 def straddling_cautions(placed: pd.DataFrame, season_start: int, what: str) -> list[str]:
     straddling = season_of(placed["start_date"], season_start) != season_of(placed["end_date"], season_start)
-    spans = placed.loc[straddling, ["start_date", "end_date"]].drop_duplicates().sort_values("start_date")
-    if spans.empty:
+    if not straddling.any():
         return []
+    spans = placed.loc[straddling, ["start_date", "end_date"]].drop_duplicates().sort_values("start_date")
     titles = some((f"{first:%Y-%m-%d} to {last:%Y-%m-%d}" for first, last in spans.itertuples(index=False)), 3)
     return [f"The {what} of {titles} run into a second season, and count wholly in that of their middle day."]
 

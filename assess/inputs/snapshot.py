@@ -11,6 +11,7 @@ from assess.store.connection import Store
 from assess.store.queries import query
 from assess.store.stocks import Stock
 from assess.support.errors import AssessError, choices
+from assess.vocabulary.finding import Finding, Findings, Remedy
 
 Derived = TypeVar("Derived")
 
@@ -52,6 +53,31 @@ def _no_cautions(_snapshot: Snapshot) -> list[str]:
     return []
 
 
+@dataclass
+class Inspection:
+    """What a check sees of an input before any method does. It adds findings, and may take rows out."""
+
+    rows: pd.DataFrame
+    """Those that were chosen."""
+    every: pd.DataFrame
+    chosen_by: Mapping[str, Any]
+    """The selectors that the user gave."""
+    by_year: bool
+    """Whether each year is fitted alone."""
+    length_unit: str
+    findings: Findings = field(default_factory=Findings)
+
+    def warn_of_years(self, code: str, years: list[int], message: Callable[[list[int]], str], remedy: Remedy) -> None:
+        """A fault weakens only its own year if years are fitted alone, and otherwise all of them."""
+        if self.by_year:
+            self.findings += [Finding("warning", code, message([year]), remedy, year) for year in years]
+        elif years:
+            self.findings.warn(code, message(years), remedy)
+
+
+Check = Callable[[Inspection], None]
+
+
 @dataclass(frozen=True)
 class Variant:
     """Another way to read an input, which a user asks for with `--set SETTING=VALUE`."""
@@ -81,8 +107,22 @@ class Input:
     cautions: Callable[[Snapshot], list[str]] = _no_cautions
     """Reasons to think that rows are missing or misplaced."""
     variants: tuple[Variant, ...] = ()
+    checks: tuple[Check, ...] = ()
+    sampled: bool = False
+    """Whether its rows have a `sample` and a `stratum`, by which the runner resamples their `count`."""
+    exact: tuple[str, ...] = ()
+    """What it holds whose error does not reach the intervals."""
+    by_sex: Callable[[Snapshot], pd.DataFrame] | None = None
+    """For data that record no sex: how to read them for an analysis of one sex."""
 
-    def as_asked(self, settings: Mapping[str, Any]) -> "Input":
+    @property
+    def splits(self) -> tuple[str, ...]:
+        """All that it can be split by."""
+        return (*self.split_by, "sex") if self.by_sex else self.split_by
+
+    def as_asked(self, settings: Mapping[str, Any], sexed: bool = False) -> "Input":
+        if sexed and self.by_sex:
+            return replace(self, read=self.by_sex, split_by=(*self.split_by, "sex"))
         for variant in self.variants:
             if settings.get(variant.setting) == variant.value:
                 return replace(self, read=variant.read, cautions=variant.cautions)
@@ -91,6 +131,8 @@ class Input:
 
 def select(rows: pd.DataFrame, wanted: Mapping[str, Any], *, kind: str = "") -> pd.DataFrame:
     """The rows with the wanted values. Given a kind, a value that no row has is refused as a likely slip."""
+    if not wanted:
+        return rows
     keep = pd.Series(True, index=rows.index)
     for column, value in wanted.items():
         held = rows[column].astype("string")

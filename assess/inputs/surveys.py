@@ -2,13 +2,17 @@
 
 import pandas as pd
 
+from assess.inputs.length_steps import with_real_widths
 from assess.inputs.listing import Listing
+from assess.inputs.seasons import season_of
 from assess.inputs.snapshot import Input, Snapshot
 from assess.support.errors import AssessError
 from assess.support.tables import without_summing_noise
 from assess.support.text import some
 
 HAUL_KEY = ["survey", "year", "haul"]
+_LONGEST_PAUSE_DAYS, _LONGEST_CRUISE_DAYS = 21, 120
+_UNLIKELY = 0.01
 _SELECTORS = ("survey", "quarter", "gear", "area")
 
 
@@ -19,13 +23,37 @@ def _all_hauls(snapshot: Snapshot) -> pd.DataFrame:
         labelled_quarter=hauls["quarter"].notna(),
         quarter=hauls["quarter"].astype("Int64").fillna(by_calendar),
         used=hauls["valid"] & hauls["in_area"],
+        season=_seasons(hauls, snapshot.stock.season_start)[0],
     )
+
+
+def _seasons(hauls: pd.DataFrame, season_start: int) -> tuple["pd.Series[int]", list[str]]:
+    """Hauls known by date go to the season in which their cruise starts. Those of a named quarter keep their year."""
+    season = hauls["year"] - (hauls["quarter"].isna() & (hauls["month"].fillna(12) < season_start))
+    dated = hauls[hauls["quarter"].isna() & hauls["start_date"].notna()].sort_values(["survey", "start_date"])
+    cruise = (~(dated.groupby("survey")["start_date"].diff().dt.days <= _LONGEST_PAUSE_DAYS)).cumsum()
+    first, last = (dated["start_date"].groupby(cruise).transform(end) for end in ("min", "max"))
+    opening = season_of(first, season_start)
+    moved = dated.index[((last - first).dt.days <= _LONGEST_CRUISE_DAYS) & (opening != season[dated.index])]
+    season[moved] = opening[moved]
+    days = some(first[moved].unique())
+    message = f"The cruises that start on {days} run into the next season, and count wholly in the first."
+    return season.astype("int64"), [message] * bool(len(moved))
+
+
+def _in_seasons(rows: pd.DataFrame) -> pd.DataFrame:
+    """Codes are unique in a calendar year, so a haul that leaves its own takes that year along."""
+    moved = (rows["season"] != rows["year"]).fillna(False)
+    haul = rows["haul"].mask(moved, rows["haul"] + " of " + rows["year"].astype(str))
+    return rows.assign(year=rows["season"], haul=haul).drop(columns="season")
 
 
 def _in_hauls(snapshot: Snapshot, query: str) -> pd.DataFrame:
     """A query's rows with their haul's whole key. `used` is missing where there is no such haul."""
     rows = snapshot.query(query).astype({"year": "Int64"})
-    hauls = _all_hauls(snapshot)[[*HAUL_KEY, "quarter", "used"]].astype({"year": "Int64", "used": "boolean"})
+    hauls = snapshot.once(_all_hauls)[[*HAUL_KEY, "season", "quarter", "used"]].astype(
+        {"year": "Int64", "season": "Int64", "used": "boolean"}
+    )
     parts = [rows.iloc[:0].merge(hauls, on=HAUL_KEY)]
     for _, alike in rows.groupby([rows["survey"].isna(), rows["year"].isna()]):
         known = [name for name in HAUL_KEY if alike[name].notna().all()]
@@ -42,16 +70,43 @@ def _in_hauls(snapshot: Snapshot, query: str) -> pd.DataFrame:
 
 def _of_used_hauls(snapshot: Snapshot, query: str) -> pd.DataFrame:
     rows = _in_hauls(snapshot, query)
-    return rows[rows["used"].fillna(False)].drop(columns="used")
+    return _in_seasons(rows[rows["used"].fillna(False)].drop(columns="used"))
+
+
+def _haul_lengths(snapshot: Snapshot) -> pd.DataFrame:
+    return with_real_widths(_of_used_hauls(snapshot, "inputs/haul_lengths"), snapshot.stock.mm_per_unit)
 
 
 def _hauls(snapshot: Snapshot) -> pd.DataFrame:
-    hauls = _all_hauls(snapshot)
-    return hauls[hauls["used"]].drop(columns=["valid", "in_area", "used", "month"])
+    """A haul `may_omit` the stock if its short list of species seems not to have it."""
+    hauls = snapshot.once(_all_hauls)
+    found = [
+        _in_hauls(snapshot, f"inputs/haul_{name}")[HAUL_KEY].astype({"haul": object}) for name in ("catches", "lengths")
+    ]
+    recorded = pd.MultiIndex.from_frame(hauls[HAUL_KEY]).isin(pd.MultiIndex.from_frame(pd.concat(found).dropna()))
+    hauls = hauls.assign(
+        short_list=hauls["species_list"].notna(), may_omit=_not_listed(hauls.assign(recorded=recorded))
+    )
+    hauls = hauls[hauls["used"] | (hauls["no_oxygen"] & hauls["in_area"])]
+    return _in_seasons(hauls.drop(columns=["valid", "in_area", "used", "month", "start_date", "species_list"]))
+
+
+def _not_listed(hauls: pd.DataFrame) -> "pd.Series[bool]":
+    """The lists are not in the files. One is taken to lack a stock that it never has, if chance cannot explain that.
+
+    Otherwise a rare species would lose its true zeros.
+    """
+    used = hauls[hauls["used"]]
+    found = used[used["species_list"].isna()].groupby("survey")["recorded"].mean()
+    own = used.groupby(["survey", "species_list"])["recorded"].agg(["any", "size"])
+    by_chance = (1 - found.reindex(own.index.get_level_values("survey"), fill_value=0.0).to_numpy()) ** own["size"]
+    lacking = own.index[~own["any"] & (by_chance < _UNLIKELY)]
+    return pd.Series(pd.MultiIndex.from_frame(hauls[["survey", "species_list"]]).isin(lacking.tolist()), hauls.index)
 
 
 def _cruises(snapshot: Snapshot) -> pd.DataFrame:
-    cruises = _hauls(snapshot)[["year", *_SELECTORS]].drop_duplicates()
+    hauls = snapshot.once(_hauls)
+    cruises = hauls.loc[~hauls["no_oxygen"], ["year", *_SELECTORS]].drop_duplicates()
     return cruises.merge(pd.DataFrame({"sex": ["female", "male"]}), how="cross")
 
 
@@ -63,8 +118,8 @@ def _strata(snapshot: Snapshot) -> pd.DataFrame:
     return strata.rename(columns={"year": "only_year"})
 
 
-def _without_haul(snapshot: Snapshot) -> list[str]:
-    cautions = []
+def _cautions(snapshot: Snapshot) -> list[str]:
+    cautions = _seasons(snapshot.query("inputs/hauls"), snapshot.stock.season_start)[1]
     for name in ("catches", "lengths"):
         rows = _in_hauls(snapshot, f"inputs/haul_{name}")
         if len(lost := rows[rows["used"].isna()]):
@@ -87,20 +142,22 @@ CRUISES = Input(
 )
 """The years and sexes that can be asked for. A sex that was never caught has an index too: zero."""
 
-HAULS = Input("hauls", _hauls, selectors=_SELECTORS, split_by=("year",), cautions=_without_haul)
-"""The valid hauls in the stock's surveys and areas."""
+HAULS = Input(
+    "hauls", lambda snapshot: snapshot.once(_hauls).copy(), selectors=_SELECTORS, split_by=("year",), cautions=_cautions
+)
+"""The valid hauls in the stock's surveys and areas, and those not made for lack of oxygen."""
 
 HAUL_CATCHES = Input(
     "catches",
     lambda snapshot: _of_used_hauls(snapshot, "inputs/haul_catches"),
     selectors=("survey", "quarter"),
-    reduce=lambda rows: _summed(rows, ["count", "weight_kg"]),
+    reduce=lambda rows: _summed(rows, ["count", "weight_kg", "unmeasured"]),
     split_by=("year",),
     optional=True,
 )
 HAUL_LENGTHS = Input(
     "lengths",
-    lambda snapshot: _of_used_hauls(snapshot, "inputs/haul_lengths"),
+    _haul_lengths,
     selectors=("survey", "quarter", "length_type"),
     reduce=lambda rows: _summed(rows, ["count"]),
     split_by=("year",),
@@ -108,8 +165,9 @@ HAUL_LENGTHS = Input(
 )
 STRATA = Input("strata", _strata, split_by=(), optional=True)
 
-HAUL_LISTING = Listing("hauls", HAULS, lambda rows: rows.drop(columns=["load_id", "from_archive", "labelled_quarter"]))
-CATCH_LISTING = Listing("catches", HAUL_CATCHES)
+_UNLISTED = ["load_id", "from_archive", "labelled_quarter", "no_oxygen", "short_list", "may_omit"]
+HAUL_LISTING = Listing("hauls", HAULS, lambda rows: rows[~rows["no_oxygen"]].drop(columns=_UNLISTED))
+CATCH_LISTING = Listing("catches", HAUL_CATCHES, lambda rows: rows.drop(columns=["load_id", "unmeasured"]))
 STRATUM_LISTING = Listing(
     "strata", STRATA, lambda rows: rows.drop(columns="load_id").rename(columns={"only_year": "year"})
 )

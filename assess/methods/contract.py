@@ -1,6 +1,6 @@
 """What a method declares, is given, and gives back."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -8,6 +8,7 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
 from assess.estimators.core import Floats, Value
+from assess.inputs.sampling import Samples
 from assess.inputs.snapshot import Input, Variant
 from assess.vocabulary.estimate import Basis, Estimate, Role
 from assess.vocabulary.finding import Findings, Remedy
@@ -36,17 +37,11 @@ class Case:
     sex: str | None
     seed: int
     """Fixed by the run's seed and the group."""
-    standard_errors: Mapping[str, float]
-    """Of those settings whose source gave one."""
-    intervals: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)
-    """Of the settings that come from other analyses."""
-    draw: int | None = None
-    """Set while the runner evaluates one draw of the settings. Only the estimates are kept then, and one of each
-    estimate's own draws, so a costly method may skip its tables and all but one resample."""
-
-    def uncertain(self, name: str, value: float) -> Value:
-        """A setting's value, with whatever error and interval its source gave."""
-        return Value(value, self.standard_errors.get(name), *self.intervals.get(name, ()))
+    samples: Samples | None = None
+    """The hauls or samples behind the leading table, if there are enough to resample."""
+    refit: bool = False
+    """Set while the runner refits to a draw or a resample. Only the estimates' values are kept then, so a method
+    may skip its errors, tables and checks."""
 
 
 @dataclass
@@ -57,6 +52,11 @@ class Result:
     diagnostics: Findings = field(default_factory=Findings)
     converged: bool = True
     """If false, the run is stored but stays out of the default history and feeds no other analysis."""
+    covariance: tuple[Sequence[str], Floats] | None = None
+    """Headline quantities, and how their errors go together. The runner makes their joint draws from it."""
+    held: dict[str, Any] = field(default_factory=dict)
+    """Settings that a rule chose, such as lc. They stay as they are in refits."""
+    parts: list[tuple[str, Sequence[str], Floats, str | None]] = field(default_factory=list)
 
     def add(
         self,
@@ -73,20 +73,25 @@ class Result:
         role: Role = "estimate",
     ) -> None:
         """`year` is for a method that estimates a series, and `basis` for an F other than the method's usual one."""
-        numbers = vars(value if isinstance(value, Value) else Value(value))
+        ends = (
+            (value.value, value.se, value.lower, value.upper) if isinstance(value, Value) else (value, None, None, None)
+        )
         estimate = Estimate(
-            quantity,
-            year,
-            sex,
-            label,
-            **numbers,
-            unit=unit,
-            basis=basis,
-            role=role,
-            draws=draws,
-            time_of_year=time_of_year,
+            quantity, year, sex, label, *ends, unit, basis, role, draws=draws, time_of_year=time_of_year
         )
         self.estimates.append(estimate)
+
+    def add_parts(self, quantity: str, labels: Sequence[str], values: Floats, unit: str | None) -> None:
+        """Many labelled values with no errors, such as one for each length class. They are quick to refit."""
+        self.parts.append((quantity, labels, values, unit))
+
+    def gather_parts(self) -> None:
+        for quantity, labels, values, unit in self.parts:
+            self.estimates += [
+                Estimate(quantity, label=label, value=value, unit=unit)
+                for label, value in zip(labels, values.tolist(), strict=True)
+            ]
+        self.parts = []
 
     def note(self, code: str, message: str, remedy: Remedy | None = None) -> None:
         self.diagnostics.note(code, message, remedy)
@@ -103,6 +108,14 @@ class FromRun:
     """One of its fitted tables, with its groups as `year` and `sex`. None means its estimates."""
     split_by: tuple[str, ...] = ("year", "sex")
     optional: bool = False
+    drawn: Mapping[str, str] = field(default_factory=dict)
+    """The table's columns that repeat a setting of its run, and that setting. They take its draws."""
+    exact: tuple[str, ...] = ()
+    """What the table holds whose error does not reach the intervals."""
+
+    @property
+    def splits(self) -> tuple[str, ...]:
+        return self.split_by
 
 
 @dataclass(frozen=True)
@@ -136,8 +149,22 @@ class Amendment:
     version: int
     reason: str
     """One sentence, which `status`, `explain` and `replay` show."""
-    only_if_uncertain: tuple[str, ...] = ()
-    """If it changes a result only when one of these settings has an error, other runs stay current."""
+    always: bool = True
+    """False if it acts only through a run's inputs and their errors. A run that these leave alone stays current."""
+
+
+CARRIED_ERRORS = Amendment(2, "Its intervals left out the known errors of its settings.", always=False)
+
+
+@dataclass(frozen=True)
+class Example:
+    """An analysis that works. The contract test and the calibration run it, with no code of its own."""
+
+    scenario: str
+    """The simulated data that it reads, from tests/support/scenarios. They come with the stock's parameters."""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """A link names a method, whose own example is then run first on these data."""
+    by: tuple[str, ...] = ()
 
 
 Options = TypeVar("Options", bound=Settings)
@@ -161,6 +188,7 @@ class Method(Generic[Options]):
     """Each quantity that it may report, and its meaning."""
     plots: tuple[Plot, ...]
     """The first is its standard figure."""
+    example: Example | None = None
     not_from_parameters: tuple[str, ...] = ()
     """Settings, such as search ranges, that a stock's parameter of the same name must not fill."""
     parameter_yields_to: Mapping[str, str] = field(default_factory=dict)
@@ -169,8 +197,14 @@ class Method(Generic[Options]):
     """Settings that stand in for the data. If one is given, no input is read."""
     basis: Basis | None = None
     """Which F its measures of fishing, and its reference points for them, are."""
-    carries_errors_of: tuple[str, ...] = ()
-    """Settings whose errors `fit` itself carries into its intervals. The runner notes any other that is left out."""
+    own_error: str = "fit"
+    """What `fit` itself puts in an interval. The runner adds the errors of the inputs."""
+    not_drawn: tuple[str, ...] = ()
+    """Settings whose errors do not matter, such as an M that only serves a check."""
+    resampled: bool = True
+    """Whether the runner refits it without each haul or sample. False if its own errors allow for them."""
+    most_refits: int | None = None
+    """For a costly fit. The other draws are then predicted from the nearest that was fitted."""
 
     def __post_init__(self) -> None:
         if [amendment.version for amendment in self.amendments] != list(range(2, self.version + 1)):

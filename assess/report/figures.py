@@ -17,6 +17,7 @@ from matplotlib.lines import Line2D
 
 from assess.methods.contract import Panel
 from assess.methods.registry import method_named
+from assess.runs.draws import fitted_table
 from assess.runs.job import GROUP_COLUMNS, inputs_of_group, rows_of_group
 from assess.runs.stored import job_of
 from assess.store import runs
@@ -47,7 +48,9 @@ def panels_of(connection: sa.Connection, run: Run) -> dict[str, Panel]:
     # A run has no value for a setting that its method gained later.
     defaults = {name: field.default for name, field in method_named(run.method).settings.model_fields.items()}
     inputs = {name: decode_table(content) for name, content in job.inputs.items()}
-    fitted = {name: decode_table(content) for name, content in runs.tables_of(connection, run.id, "fitted").items()}
+    fitted = {
+        name: fitted_table(name, content) for name, content in runs.tables_of(connection, run.id, "fitted").items()
+    }
     estimates = pd.DataFrame([each.cells() for each in runs.estimates_of(connection, run.id)], columns=list(CELLS))
     estimates = estimates.astype(dict.fromkeys(("value", "se", "lower", "upper"), float))
     failed = {(d.year, d.sex) for d in runs.diagnostics_of(connection, run.id) if d.level == "error"}

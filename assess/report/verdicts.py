@@ -7,8 +7,10 @@ from assess.status.judge import ASPECT_TITLES, Verdict
 from assess.status.probability import has_interval
 from assess.status.readings import Gauge, Reading
 from assess.status.references import LIFE_HISTORY
+from assess.support.text import all_of
 from assess.views.stocks import tone_of
 from assess.vocabulary.estimate import Estimate
+from assess.vocabulary.parameters import in_words
 from assess.vocabulary.quantities import aspect_of, less_is_worse
 from assess.vocabulary.reported_units import as_published
 
@@ -60,6 +62,7 @@ def detail_on(reading: Reading) -> list[str]:
             ends = f" (interval {interval(estimate)})" if has_interval(estimate) else ""
             source = "the analysis " * bool(estimate.source.run) + estimate.source.title
             paragraphs.append(f"{quantity_title(estimate.quantity)}{measure} was {value}{unit}{ends}, in {source}.")
+            paragraphs[-1] += _errors_of(estimate) if ends else ""
         if gauge.is_ratio:
             text = f"{gauge.name} is {gauge.reference.point.meaning}. The estimate is {value} times that."
         else:
@@ -70,6 +73,12 @@ def detail_on(reading: Reading) -> list[str]:
             text += f" The probability of being {side} it is {chance(gauge.probability)}."
         paragraphs.append(text)
     return paragraphs
+
+
+def _errors_of(estimate: Estimate) -> str:
+    includes, exact = in_words(estimate.includes), in_words(estimate.exact)
+    left_out = f" It takes {all_of(exact)} as exact." if exact else ""
+    return f" The interval has the error from {all_of(includes)}.{left_out}" if includes else ""
 
 
 def chance(probability: float) -> str:

@@ -26,6 +26,7 @@ from assess.vocabulary.estimate import Estimate
 
 FORMAT = 1
 INDEX = "bundle.json"
+_TYPES = ("basis", "role", "includes", "exact")
 _MOST_BYTES = 2**31
 _UNPACKING_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, RuntimeError)
 _FAULTS = (*_UNPACKING_FAULTS, AttributeError, LookupError, TypeError, ValueError)
@@ -65,7 +66,7 @@ def _files_of(record: Record) -> Iterator[tuple[str, bytes]]:
         "fitted": list(outcome.tables),
         # Every release reads these as they are, so that the one which made a run can replay its bundle.
         "estimates": [estimate.cells() for estimate in outcome.estimates],
-        "types": [{"basis": estimate.basis, "role": estimate.role} for estimate in outcome.estimates],
+        "types": [{name: getattr(each, name) for name in _TYPES} for each in outcome.estimates],
         "diagnostics": [found.to_json() for found in outcome.diagnostics],
     }
     yield run_file(run.id), _json(description)

@@ -39,6 +39,10 @@ class Definition:
         return {name: value["from"] for name, value in self.settings.items() if is_link(value)}
 
     @property
+    def sexed(self) -> bool:
+        return bool(self.sex) or "sex" in self.by
+
+    @property
     def upstream(self) -> set[str]:
         return set(self.links.values())
 

@@ -4,36 +4,40 @@ import hashlib
 import math
 import time
 import traceback
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from assess.estimators.core import NotEstimable
+from assess.estimators.core import Floats, NotEstimable
+from assess.inputs.sampling import samples_among
+from assess.methods.advice import advised
+from assess.methods.calibration import shortfalls
 from assess.methods.contract import Case, Method, Result
 from assess.methods.registry import method_named
-from assess.runs.draws import DRAWS, draw_table, over_draws
+from assess.runs.draws import DRAWS, encode_draws
 from assess.runs.job import (
     GROUP_COLUMNS,
+    SAMPLES,
     SETTING_DRAWS,
     Group,
     Job,
     Outcome,
-    errors_left_out,
+    draws_for,
     inputs_of_group,
-    rows_of_group,
+    places_of_group,
     years_in,
 )
+from assess.runs.uncertainty.intervals import Record, add_input_errors, notes_on_intervals
 from assess.support.errors import AssessError
 from assess.support.progress import report_progress
 from assess.support.tables import decode_table, encode_table
 from assess.vocabulary.estimate import Estimate
 from assess.vocabulary.finding import Finding
-from assess.vocabulary.quantities import aspect_of
+from assess.vocabulary.quantities import aspect_of, quantity_named
 
 _PACKAGE = Path(__file__).parents[1]
 
@@ -62,72 +66,75 @@ def _fit_groups(job: Job, method: Method[Any]) -> Outcome:
     tables = {name: decode_table(content) for name, content in job.inputs.items()}
     last_year = max(years_in(tables.values()), default=None)
     outcome = Outcome()
-    fitted: dict[str, list[pd.DataFrame]] = {}
+    fitted: dict[str, list[tuple[Group, pd.DataFrame]]] = {}
     failures: dict[str, str] = {}
+    drawn: list[tuple[Group, Estimate, Floats]] = []
     for done, group in enumerate(job.groups):
         report_progress(f"Fitting {job.method}", done, len(job.groups))
         try:
-            result = fit_group(job, method, inputs_of_group(job, tables, group), group, tables.get(SETTING_DRAWS))
+            result, records = _fit_group(job, method, tables, group)
         except (NotEstimable, AssessError) as error:
-            code = error.code if isinstance(error, NotEstimable) else "not-estimable"
-            outcome.diagnostics.append(Finding("error", code, str(error), None, group.year, group.sex))
-            failures.setdefault(str(error), group.title)
+            code, why = (
+                (error.code, advised(error)) if isinstance(error, NotEstimable) else ("not-estimable", str(error))
+            )
+            outcome.diagnostics.append(Finding("error", code, why, None, group.year, group.sex))
+            failures.setdefault(why, group.title)
             continue
         if not result.converged:
             outcome.status, outcome.error = "unconverged", "The fit did not converge; see its diagnostics."
-        outcome.estimates += [_as_stored(estimate, method, group, last_year) for estimate in result.estimates]
+        for estimate, record in zip(result.estimates, records, strict=True):
+            outcome.estimates.append(stored := _as_stored(estimate, record, method, group, last_year))
+            drawn += [] if estimate.draws is None else [(group, stored, estimate.draws)]
         outcome.diagnostics += [replace(found, year=group.year, sex=group.sex) for found in result.diagnostics]
-        if (draws := draw_table(result, group.year, group.sex)) is not None:
-            result.tables[DRAWS] = draws
         for name, rows in result.tables.items():
-            tags = {
-                column: pd.Series(getattr(group, part), rows.index, object) for part, column in GROUP_COLUMNS.items()
-            }
-            fitted.setdefault(name, []).append(rows.assign(**tags))
-    outcome.tables = {name: encode_table(pd.concat(parts, ignore_index=True)) for name, parts in fitted.items()}
+            fitted.setdefault(name, []).append((group, rows))
+    outcome.tables = {name: encode_table(_stacked(parts)) for name, parts in fitted.items()}
+    outcome.diagnostics += notes_on_intervals(outcome.estimates) + shortfalls(method.name, outcome.estimates)
+    outcome.tables |= {DRAWS: encode_draws(drawn)} if drawn else {}
     if not outcome.estimates:
         reasons = [f"{title}: {why}" if title and len(failures) > 1 else why for why, title in failures.items()]
         outcome.status, outcome.error = "failed", "Not estimable. " + " ".join(reasons[:3])
     return outcome
 
 
-def fit_group(
-    job: Job,
-    method: Method[Any],
-    tables: Mapping[str, pd.DataFrame],
-    group: Group,
-    setting_draws: pd.DataFrame | None = None,
-) -> Result:
+def _stacked(parts: Sequence[tuple[Group, pd.DataFrame]]) -> pd.DataFrame:
+    """One table of all groups' rows, each marked with its group."""
+    stacked = pd.concat([rows for _, rows in parts], ignore_index=True)
+    for part, column in GROUP_COLUMNS.items():
+        stacked[column] = pd.Series(
+            [getattr(group, part) for group, rows in parts for _ in range(len(rows))], dtype=object
+        )
+    return stacked
+
+
+def _fit_group(
+    job: Job, method: Method[Any], every: Mapping[str, pd.DataFrame], group: Group
+) -> tuple[Result, list[Record]]:
     if group.problem:
         raise NotEstimable(group.problem, "settings")
+    tables, samples = inputs_of_group(job, every, group), None
     for name, rows in tables.items():
         if rows.empty and not method.inputs[name].optional:
             raise NotEstimable(f"The input {name} is empty for {group.title or 'this stock'}.", "no-data")
+    if SAMPLES in every:
+        leading = every[next(iter(method.inputs))]
+        samples = samples_among(every[SAMPLES], places_of_group(leading, group, {part: part for part in job.by}))
     seed = int.from_bytes(hashlib.sha256(f"{job.seed} {group.title}".encode()).digest()[:4])
-    errors = {name: setting.se for name, setting in group.settings.items() if setting.se is not None}
-    ends = {name: (s.lower, s.upper) for name, s in group.settings.items() if s.source == "analysis"}
-    case = Case(tables, job.length_unit, job.season_start, group.year, group.sex, seed, errors, ends)
-    result = _fit(method, case, group.values)
-    own_draws = pd.DataFrame() if setting_draws is None else rows_of_group(setting_draws, group, GROUP_COLUMNS)
-    if left_out := errors_left_out(method, group, drawn=not own_draws.empty):
-        result.note("partial-error", f"The intervals leave out the known error of {', '.join(left_out)}.")
-    if own_draws.empty or not result.converged:
-        return result
-    return over_draws(result, partial(_fit, method), case, group.values, own_draws)
-
-
-def _fit(method: Method[Any], case: Case, settings: Mapping[str, Any]) -> Result:
+    case = Case(tables, job.length_unit, job.season_start, group.year, group.sex, seed, samples)
     # Overflow in a trial step is routine. What matters is that every reported value is finite.
     with np.errstate(all="ignore"):
-        result = method.fit(case, method.settings.model_validate(settings))
-    method.check(result, case)
-    for estimate in result.estimates:
-        if not math.isfinite(estimate.value):
-            raise NotEstimable(f"{estimate.quantity} has no finite value on these data and settings.", "not-finite")
-    return result
+        result = method.fit(case, method.settings.model_validate(group.values))
+        result.gather_parts()
+        method.check(result, case)
+        for estimate in result.estimates:
+            if not math.isfinite(estimate.value):
+                raise NotEstimable(f"{estimate.quantity} has no finite value on these data and settings.", "not-finite")
+        return result, add_input_errors(result, method, case, group, draws_for(every.get(SETTING_DRAWS), group))
 
 
-def _as_stored(estimate: Estimate, method: Method[Any], group: Group, last_year: int | None) -> Estimate:
+def _as_stored(
+    estimate: Estimate, record: Record, method: Method[Any], group: Group, last_year: int | None
+) -> Estimate:
     """The data settle the stock up to the start of the year after their last. Anything later is a projection."""
     year = group.year if estimate.year is None else int(estimate.year)
     aspect = aspect_of(estimate.quantity)
@@ -136,6 +143,11 @@ def _as_stored(estimate: Estimate, method: Method[Any], group: Group, last_year:
         float(number) if number is not None and math.isfinite(number) else None
         for number in (estimate.se, estimate.lower, estimate.upper)
     )
+    if lower is not None and lower == upper:
+        # Data with no scatter at all do not make an estimate certain.
+        se = lower = upper = None
+    if lower is not None and estimate.value >= 0 and quantity_named(estimate.quantity).dated_by:
+        lower = max(lower, 0.0)
     return Estimate(
         quantity=estimate.quantity,
         year=year,
@@ -148,4 +160,6 @@ def _as_stored(estimate: Estimate, method: Method[Any], group: Group, last_year:
         unit=estimate.unit,
         basis=estimate.basis or (method.basis if aspect == "fishing" else None),
         role="projection" if projected and estimate.role == "estimate" else estimate.role,
+        includes=record[0],
+        exact=record[1],
     )

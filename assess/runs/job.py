@@ -5,9 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from assess.methods.contract import Method
+from assess.estimators.core import Floats
+from assess.inputs.sampling import Places
 from assess.methods.registry import method_named
 from assess.store.content import sha256_of
 from assess.support.errors import AssessError
@@ -18,13 +20,19 @@ GROUP_COLUMNS = {"year": "group_year", "sex": "group_sex"}
 """How a fitted table says which group each row belongs to."""
 SETTING_DRAWS = "setting_draws"
 """The input table of the draws that a run is evaluated over: its group, setting, draw and value."""
+SAMPLES = "input_samples"
+"""The input table that traces each row of the leading input to its hauls or samples."""
+DOUBTS = "input_doubts"
+"""The input table of what the checks on the inputs warned of. As part of the job, a new doubt makes a run stale."""
+RUNNERS_TABLES = {SETTING_DRAWS: "the errors of its inputs", SAMPLES: "its samples", DOUBTS: "the checks on its data"}
+"""The inputs that no method reads, and what each is in words."""
 
 # The stored form of a job, and so its fingerprint, is made from these lists and never from the classes. A later
 # codec must write its number under the key "codec", and go on reading and hashing this one's jobs as they are.
 CODEC = 1
 _JOB_FIELDS = ("method", "method_version", "by", "seed", "length_unit", "season_start", "problem")
 _GROUP_FIELDS = ("year", "sex", "problem")
-_SETTING_FIELDS = ("value", "source", "se", "detail", "load_id", "run_id", "lower", "upper")
+_SETTING_FIELDS = ("value", "source", "se", "detail", "load_id", "run_id", "lower", "upper", "includes", "exact")
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,9 @@ class Setting:
     run_id: int | None = None
     lower: float | None = None
     upper: float | None = None
+    includes: str | None = None
+    exact: str | None = None
+    """What the interval of a linked estimate includes, and what it takes as exact."""
 
     @property
     def essence(self) -> list[Any]:
@@ -87,7 +98,9 @@ class Job:
 
     def without_draws(self) -> "Job":
         """Gives the same point estimates in a fraction of the time."""
-        return replace(self, inputs={name: content for name, content in self.inputs.items() if name != SETTING_DRAWS})
+        return replace(
+            self, inputs={name: content for name, content in self.inputs.items() if name not in RUNNERS_TABLES}
+        )
 
     def input_hashes(self) -> dict[str, str]:
         return {name: sha256_of(content) for name, content in self.inputs.items()}
@@ -129,17 +142,23 @@ class Outcome:
 
 def rows_of_group(rows: pd.DataFrame, group: Group, columns: Mapping[str, str]) -> pd.DataFrame:
     """`columns` maps year or sex to the column that holds it."""
+    return rows.iloc[places_of_group(rows, group, columns)].reset_index(drop=True)
+
+
+def places_of_group(rows: pd.DataFrame, group: Group, columns: Mapping[str, str]) -> Places:
+    own = np.ones(len(rows), dtype=bool)
     for part, column in columns.items():
         if column in rows:
             value = getattr(group, part)
-            rows = rows[rows[column].isna() if value is None else rows[column].isin([value])]
-    return rows.reset_index(drop=True)
+            cells = rows[column].array
+            own &= pd.isna(cells) if value is None else np.asarray(cells.isin([value]))
+    return np.flatnonzero(own)
 
 
 def inputs_of_group(job: Job, tables: Mapping[str, pd.DataFrame], group: Group) -> dict[str, pd.DataFrame]:
     declared = method_named(job.method).inputs
     return {
-        name: rows_of_group(rows, group, {part: part for part in job.by if part in declared[name].split_by})
+        name: rows_of_group(rows, group, {part: part for part in job.by if part in declared[name].splits})
         for name, rows in tables.items()
         if name in declared
     }
@@ -149,7 +168,23 @@ def years_in(tables: Iterable[pd.DataFrame]) -> set[int]:
     return {int(year) for rows in tables if "year" in rows for year in rows["year"].dropna().unique()}
 
 
-def errors_left_out(method: Method[Any], group: Group, *, drawn: bool) -> list[str]:
-    """The settings whose known errors do not reach the group's intervals."""
-    uncertain = (name for name, setting in group.settings.items() if setting.se)
-    return [] if drawn else [name for name in uncertain if name not in method.carries_errors_of]
+def cell_name(table: str, column: str, row: int | None = None) -> str:
+    """How the table of draws names a cell of a linked table, or a whole column."""
+    return f"{table}:{column}:{'' if row is None else row}"
+
+
+def cell_of(name: str) -> tuple[str, str, int | slice] | None:
+    """The inverse of `cell_name`; None for a setting."""
+    if ":" not in name:
+        return None
+    table, column, row = name.split(":")
+    return table, column, int(row) if row else slice(None)
+
+
+def draws_for(table: pd.DataFrame | None, group: Group) -> dict[str, Floats]:
+    """A group's part of the table of draws, by setting or cell."""
+    if table is None:
+        return {}
+    own = places_of_group(table, group, GROUP_COLUMNS)
+    names, values = table["setting"].to_numpy()[own], table["value"].to_numpy(dtype=float, na_value=np.nan)[own]
+    return {name: values[names == name] for name in sorted(set(names))}

@@ -1,7 +1,7 @@
 """Turns an analysis and the data of one moment into a job."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
@@ -10,19 +10,21 @@ import sqlalchemy as sa
 
 from assess.estimators.core import NotEstimable
 from assess.inputs.parameters import parameters_of
-from assess.inputs.snapshot import Input, Snapshot, load_columns, select, unrecorded
+from assess.inputs.sampling import sample_table
+from assess.inputs.snapshot import Input, Inspection, Snapshot, load_columns, select, unrecorded
 from assess.methods.contract import FromRun, Method
 from assess.methods.registry import method_named
 from assess.runs.definition import Definition
-from assess.runs.job import GROUP_COLUMNS, SETTING_DRAWS, Group, Job
-from assess.runs.linked_draws import pairing_warnings, setting_draws, stored_draws
+from assess.runs.draws import draws_of
+from assess.runs.input_draws import input_draws, pairing_warnings
+from assess.runs.job import DOUBTS, GROUP_COLUMNS, SAMPLES, SETTING_DRAWS, Group, Job
 from assess.runs.settings import Sources, Upstream
-from assess.runs.stored import job_of
+from assess.runs.stored import job_of, with_record
 from assess.store import runs
 from assess.store.runs import Run
 from assess.support.errors import AssessError
 from assess.support.tables import decode_table, encode_table, in_canonical_order, plain_records
-from assess.vocabulary.estimate import Estimate
+from assess.vocabulary.estimate import Estimate, Source, names_in
 from assess.vocabulary.finding import Finding
 
 
@@ -32,6 +34,8 @@ class Prepared:
     load_ids: frozenset[int] = frozenset()
     upstream_ids: frozenset[int] = frozenset()
     findings: list[Finding] = field(default_factory=list)
+    exact: frozenset[str] = frozenset()
+    """What the runs that supply whole tables took as exact."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,8 @@ class _Table:
     rows: pd.DataFrame
     content: bytes
     load_ids: frozenset[int] = frozenset()
-    left_out: tuple[str, ...] = ()
+    findings: Sequence[Finding] = ()
+    samples: bytes | None = None
 
 
 class Preparer:
@@ -49,32 +54,30 @@ class Preparer:
         self.snapshot = snapshot
         self._parameters = parameters_of(snapshot)
         self._tables: dict[tuple[Input, str], _Table] = {}
+        self._reduced: dict[object, _Table] = {}
 
     def prepare(self, definition: Definition, upstream_runs: Mapping[str, Run]) -> Prepared:
         method, stock = method_named(definition.method), self.snapshot.stock
-        links = definition.links
-        linked = {other: upstream_runs[other] for name, other in links.items() if name not in method.inputs}
+        as_tables = {other for name, other in definition.links.items() if name in method.inputs}
         with self.snapshot.store.read() as connection:
-            draws = stored_draws(connection, linked)
-            as_tables = [upstream_runs[other] for name, other in links.items() if name in method.inputs]
-            warnings = pairing_warnings(connection, linked.values(), as_tables)
-            upstream = {name: _upstream(connection, run) for name, run in upstream_runs.items()}
+            warnings = pairing_warnings(connection, upstream_runs.values())
+            upstream = {name: _upstream(connection, run, name in as_tables) for name, run in upstream_runs.items()}
         needed = {} if definition.settings.keys() & method.inputs_unless else method.inputs
         tables: dict[str, _Table] = {}
         groups: list[Group] = []
+        extras: dict[str, bytes] = {}
         problem = None
         try:
             for name, source in needed.items():
                 if isinstance(source, Input):
-                    tables[name] = self._observed(source.as_asked(definition.settings), definition)
+                    tables[name] = self._observed(source.as_asked(definition.settings, definition.sexed), definition)
                 else:
                     tables[name] = self._result(source, definition, upstream.get(definition.links.get(name, "")))
             sources = Sources(method, definition, self._parameters, upstream, stock.length_unit)
             groups = [sources.group(year, sex) for year, sex in _group_keys(method, definition, tables, sources)]
             warnings += [Finding("warning", "parameter-not-used", text) for text in sources.passed_over(groups)]
             warnings += _coverage(definition, tables, groups)
-            if (drawn := setting_draws(sources, groups, draws)) is not None:
-                tables[SETTING_DRAWS] = _Table(drawn, encode_table(drawn))
+            extras = _runners_tables(sources, groups, tables)
         except (AssessError, NotEstimable) as error:
             problem = str(error)
 
@@ -83,20 +86,27 @@ class Preparer:
             method.version,
             definition.by,
             tuple(groups),
-            {name: table.content for name, table in tables.items()},
+            {name: table.content for name, table in tables.items()} | extras,
             definition.seed,
             stock.length_unit,
             stock.season_start,
             problem,
         )
         load_ids = {setting.load_id for group in groups for setting in group.settings.values() if setting.load_id}
-        observed = [source.as_asked(definition.settings) for source in needed.values() if isinstance(source, Input)]
+        observed = [
+            source.as_asked(definition.settings, definition.sexed)
+            for source in needed.values()
+            if isinstance(source, Input)
+        ]
         cautions = dict.fromkeys(caution for source in observed for caution in source.cautions(self.snapshot))
         return Prepared(
             job,
             frozenset(load_ids.union(*(table.load_ids for table in tables.values()))),
             frozenset(run.id for run in upstream_runs.values()),
             [Finding("warning", "doubtful-input", caution) for caution in cautions] + warnings,
+            frozenset(
+                name for other in as_tables for each in upstream[other].estimates for name in names_in(each.exact)
+            ),
         )
 
     def _observed(self, source: Input, definition: Definition) -> _Table:
@@ -105,20 +115,28 @@ class Preparer:
         # An optional input may lack a value that another input has. One that no other could have is a slip.
         inputs = [each for each in method_named(definition.method).inputs.values() if isinstance(each, Input)]
         checked = not source.optional or all(sum(name in each.selectors for each in inputs) == 1 for name in wanted)
-        key = (source, repr((wanted, limits, checked)))
+        by_year = "year" in definition.by and "year" in source.split_by
+        key = (source, repr((wanted, limits, checked, by_year)))
         if key not in self._tables:
-            rows = source.read(self.snapshot)
-            if rows.empty and not source.optional:
+            every = source.read(self.snapshot)
+            if every.empty and not source.optional:
                 raise AssessError(self._nothing_loaded(source))
-            held_limits = {part: value for part, value in limits.items() if part in rows}
-            left_out = tuple(unrecorded(rows, wanted | held_limits, source.kind))
-            rows = select(select(rows, wanted, kind=source.kind if checked else ""), held_limits)
+            held_limits = {part: value for part, value in limits.items() if part in every}
+            rows = select(select(every, wanted, kind=source.kind if checked else ""), held_limits)
             if rows.empty and not source.optional:
                 asked = ", ".join(f"{name} {value}" for name, value in (wanted | limits).items())
                 raise AssessError(f"There are no {source.kind} with {asked}. See `assess data {source.kind}`.")
             load_ids = frozenset(int(load) for column in load_columns(rows) for load in rows[column].dropna().unique())
-            rows = in_canonical_order(source.reduce(rows.drop(columns=load_columns(rows))))
-            self._tables[key] = _Table(rows, encode_table(rows), load_ids, left_out)
+            seen = Inspection(rows, every, wanted, by_year, self.snapshot.stock.length_unit)
+            for text in unrecorded(every, wanted | held_limits, source.kind):
+                seen.findings.warn("not-recorded", text)
+            for check in source.checks if len(rows) else ():
+                check(seen)
+            # Inputs that differ only in their checks share the costly part.
+            alike = (source.read, source.reduce, source.sampled, repr((wanted, limits)), len(seen.rows))
+            if alike not in self._reduced:
+                self._reduced[alike] = _reduced(source, seen.rows)
+            self._tables[key] = replace(self._reduced[alike], load_ids=load_ids, findings=seen.findings)
         return self._tables[key]
 
     def _nothing_loaded(self, source: Input) -> str:
@@ -137,14 +155,43 @@ class Preparer:
         return _Table(rows, encode_table(rows))
 
 
-def _upstream(connection: sa.Connection, run: Run) -> Upstream:
-    return Upstream(run, runs.estimates_of(connection, run.id), job_of(connection, run.id).groups)
+def _reduced(source: Input, chosen: pd.DataFrame) -> _Table:
+    rows = in_canonical_order(source.reduce(chosen.drop(columns=load_columns(chosen))))
+    samples = sample_table(chosen, rows) if source.sampled else None
+    return _Table(rows, encode_table(rows), samples=None if samples is None else encode_table(samples))
+
+
+def _upstream(connection: sa.Connection, run: Run, as_table: bool) -> Upstream:
+    job, draws, source = (
+        job_of(connection, run.id, with_inputs=as_table),
+        draws_of(connection, run.id),
+        Source(run.stock, run.analysis),
+    )
+    estimates = [
+        replace(each, source=source, draws=draws.get(each.key[:4]))
+        for each in with_record(connection, run.id, runs.estimates_of(connection, run.id))
+    ]
+    return Upstream(
+        run, estimates, job.groups, decode_table(job.inputs[SETTING_DRAWS]) if SETTING_DRAWS in job.inputs else None
+    )
+
+
+def _runners_tables(sources: Sources, groups: Sequence[Group], tables: Mapping[str, _Table]) -> dict[str, bytes]:
+    """Each is left out if it would be empty, so that a job with no use for it keeps its fingerprint."""
+    found = {}
+    if (drawn := input_draws(sources, groups, {name: table.rows for name, table in tables.items()})) is not None:
+        found[SETTING_DRAWS] = encode_table(drawn)
+    if tables and (samples := next(iter(tables.values())).samples):
+        found[SAMPLES] = samples
+    doubts = {(each.code, each.group) for table in tables.values() for each in table.findings if each.level != "note"}
+    if doubts:
+        found[DOUBTS] = encode_table(pd.DataFrame(sorted(doubts), columns=["code", "group"]))
+    return found
 
 
 def _coverage(definition: Definition, tables: Mapping[str, _Table], groups: Sequence[Group]) -> list[Finding]:
     """Where the estimates stand for less than they seem to."""
-    left_out = dict.fromkeys(text for table in tables.values() for text in table.left_out)
-    found = [Finding("warning", "not-recorded", text) for text in left_out]
+    found = list(dict.fromkeys(finding for table in tables.values() for finding in table.findings))
     name, rows = next(((name, t.rows) for name, t in tables.items() if not t.rows.empty), ("", pd.DataFrame()))
     if "year" in rows and (absent := sorted(set(definition.years) - set(rows["year"].dropna()))):
         found.append(Finding("warning", "no-data", f"The input {name} is empty for {', '.join(map(str, absent))}."))
@@ -185,7 +232,7 @@ def _group_keys(
     if leading is None:
         keys = _keys_of_settings(method, definition, sources)
     else:
-        rows, split_by = tables[leading].rows, method.inputs[leading].split_by
+        rows, split_by = tables[leading].rows, method.inputs[leading].splits
         limited = [part for part, value in (("year", definition.years), ("sex", definition.sex)) if value]
         for part in (*definition.by, *limited):
             if part not in rows or part not in split_by:

@@ -1,6 +1,7 @@
 """Stores a fitted job as the next version of its analysis."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import sqlalchemy as sa
 
@@ -13,6 +14,7 @@ from assess.store import runs
 from assess.store.analyses import Analysis, analyses_of, save_analysis
 from assess.store.runs import Run
 from assess.store.schema.results import analysis, run
+from assess.vocabulary.estimate import Estimate, as_listed, names_in
 from assess.vocabulary.finding import Findings, Remedy
 
 
@@ -49,12 +51,18 @@ def record(
         snapshot.stock.id,
         columns,
         tables={"input": job.inputs, "fitted": outcome.tables},
-        estimates=outcome.estimates,
+        estimates=[_inheriting(each, prepared.exact) for each in outcome.estimates]
+        if prepared.exact
+        else outcome.estimates,
         diagnostics=prepared.findings + outcome.diagnostics,
         load_ids=prepared.load_ids,
         upstream_ids=prepared.upstream_ids,
     )
     return stored, True
+
+
+def _inheriting(estimate: Estimate, exact: frozenset[str]) -> Estimate:
+    return replace(estimate, exact=as_listed(exact | names_in(estimate.exact)))
 
 
 def is_overtaken(

@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import pandas as pd
 from pydantic import ValidationError
 
+from assess.estimators.core import Floats
 from assess.methods.contract import Method
 from assess.runs.definition import Definition, is_by_sex, is_link
-from assess.runs.job import Group, Setting
+from assess.runs.job import Group, Setting, draws_for
 from assess.store.runs import Run
 from assess.support.errors import AssessError
 from assess.vocabulary.estimate import Estimate
@@ -21,6 +23,11 @@ class Upstream:
     run: Run
     estimates: Sequence[Estimate]
     groups: Sequence[Group]
+    drawn: pd.DataFrame | None = None
+    """The draws of its own inputs, if a table of it is linked."""
+
+    def setting_draws(self, year: int | None, sex: str | None) -> dict[str, Floats]:
+        return draws_for(self.drawn, Group(year, sex, {}))
 
     def is_unsexed(self, row: Estimate | Group) -> bool:
         """Beside males and females, an estimate with no sex is of the unsexed animals, and not of all."""
@@ -107,7 +114,10 @@ class Sources:
                     f"{name} is in {unit}, but {row.quantity} of {given['from']} is in {row.unit}. "
                     f"Link to another quantity, or give --set {name}=VALUE."
                 )
-            return Setting(row.value, "analysis", row.se, given["from"], None, upstream.run.id, row.lower, row.upper)
+            if name == "catch" and row.unit != self.definition.settings.get("catch_unit"):
+                raise AssessError(f"The catch of {given['from']} is in {row.unit}. Give --set catch_unit={row.unit}.")
+            errors = (row.lower, row.upper, row.includes, row.exact)
+            return Setting(row.value, "analysis", row.se, given["from"], None, upstream.run.id, *errors)
         if name in self.definition.settings and not is_by_sex(given):
             return Setting(given, "given")
         if row is None:

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from assess.inputs.snapshot import Snapshot
 from assess.methods.registry import all_methods, method_named
 from assess.runs.definition import Definition
-from assess.runs.job import Job, Setting
+from assess.runs.job import RUNNERS_TABLES, Job, Setting
 from assess.runs.prepare import Prepared, Preparer
 from assess.runs.stored import job_of
 from assess.store import runs
@@ -30,15 +30,15 @@ def fingerprint_among(connection: sa.Connection, versions: Sequence[Run], job: J
     """The job's fingerprint, or that of a run which an earlier release made from what amounts to the same job."""
     own = job.fingerprint()
     for version in _candidates(versions):
-        if (
-            version.fingerprint == own
-            or version.fingerprint == _as_in(job_of(connection, version.id), job).fingerprint()
-        ):
+        if version.fingerprint == own:
+            return own
+        old, old_hashes = job_of(connection, version.id), runs.table_hashes(connection, version.id, "input")
+        if version.fingerprint == _as_in(old, old_hashes, job).fingerprint():
             return version.fingerprint
     return own
 
 
-def _as_in(old: Job, job: Job) -> Job:
+def _as_in(old: Job, old_hashes: Mapping[str, str], job: Job) -> Job:
     """The job without what its method has gained since the old one, as far as that cannot change its result.
 
     That is a later setting at its default, and a later version whose amendments do not touch the job.
@@ -52,12 +52,10 @@ def _as_in(old: Job, job: Job) -> Job:
         )
         for group in job.groups
     )
-    uncertain = {name for group in groups for name, setting in group.settings.items() if setting.se}
-    untouched = old.method_version < job.method_version and all(
-        amendment.only_if_uncertain and uncertain.isdisjoint(amendment.only_if_uncertain)
-        for amendment in method_named(job.method).amendments
-        if amendment.version > old.method_version
-    )
+    uncertain = any(setting.se for group in groups for setting in group.settings.values())
+    later = [each for each in method_named(job.method).amendments if each.version > old.method_version]
+    same_inputs = not uncertain and job.input_hashes() == old_hashes
+    untouched = old.method_version < job.method_version and same_inputs and not any(each.always for each in later)
     return replace(job, groups=groups, method_version=old.method_version if untouched else job.method_version)
 
 
@@ -82,8 +80,8 @@ def version_change(method: str, old: int, new: int) -> str:
 def why_stale(connection: sa.Connection, last: Run | None, prepared: Prepared) -> str:
     if last is None:
         return "never run"
-    old = job_of(connection, last.id)
-    new = _as_in(old, prepared.job)
+    old, old_hashes = job_of(connection, last.id), runs.table_hashes(connection, last.id, "input")
+    new = _as_in(old, old_hashes, prepared.job)
     if last.fingerprint == new.fingerprint():
         return "its last run crashed"
     if new.problem:
@@ -98,10 +96,12 @@ def why_stale(connection: sa.Connection, last: Run | None, prepared: Prepared) -
         reasons.append(
             f"{new.method} {how} ({version_change(new.method, old.method_version, new.method_version).rstrip('.')})"
         )
-    old_hashes = runs.table_hashes(connection, last.id, "input")
-    if changed := [name for name, sha256 in new.input_hashes().items() if old_hashes.get(name) != sha256]:
+    hashes = new.input_hashes()
+    differing = [name for name in hashes | old_hashes if old_hashes.get(name) != hashes.get(name)]
+    if changed := [name for name in differing if name in hashes and name not in RUNNERS_TABLES]:
         reasons.append(f"{' and '.join(changed)} changed{_loads_changed(connection, last, prepared)}")
-    return "; ".join(reasons + _settings_changed(old, new)) or "its groups changed"
+    others = [f"{RUNNERS_TABLES[name]} changed" for name in differing if name in RUNNERS_TABLES]
+    return "; ".join(reasons + _settings_changed(old, new) or others) or "its groups changed"
 
 
 def _loads_changed(connection: sa.Connection, last: Run, prepared: Prepared) -> str:

@@ -9,6 +9,8 @@ from assess.vocabulary.finding import Finding
 
 GroupKey = tuple[int | None, str | None]
 """A year and a sex."""
+RUN_WARNING = "run:"
+"""It starts the code of a warning that a verdict quotes from a run."""
 FULLY_SELECTED = "fully selected"
 """Among a run's assumptions, the length from which its F or Z holds."""
 
@@ -18,8 +20,6 @@ class Assumption(NamedTuple):
 
     value: float
     source: str
-    carried: bool
-    """Whether its error is in the estimate's interval."""
 
 
 @dataclass(frozen=True)

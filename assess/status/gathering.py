@@ -9,14 +9,14 @@ import sqlalchemy as sa
 
 from assess.inputs.parameters import parameters_of
 from assess.inputs.snapshot import Snapshot
-from assess.methods.registry import all_methods
+from assess.methods.calibration import shortfalls
 from assess.results.history import results_until
-from assess.runs.job import SETTING_DRAWS, Group, errors_left_out, years_in
-from assess.runs.linked_draws import draws_of
+from assess.runs.draws import draws_of
+from assess.runs.job import RUNNERS_TABLES, Group, years_in
 from assess.runs.review import Standing, reassessing, review
 from assess.runs.staleness import was_stale
-from assess.runs.stored import job_of
-from assess.status.evidence import FULLY_SELECTED, Assumption, Evidence, Grounds, keys_for
+from assess.runs.stored import job_of, with_record
+from assess.status.evidence import FULLY_SELECTED, RUN_WARNING, Assumption, Evidence, Grounds, keys_for
 from assess.store import runs
 from assess.store.analyses import analyses_of
 from assess.store.connection import Store
@@ -29,8 +29,6 @@ from assess.vocabulary.estimate import Estimate, Key, by_key
 from assess.vocabulary.finding import Finding, Remedy
 from assess.vocabulary.quantities import aspect_of, quantity_named, standard_quantity
 
-RUN_WARNING = "run:"
-"""It starts the code of a warning that a verdict quotes from a run."""
 _ASSUMED = ("linf", "k", "m", "m_over_k", "z", "lm", "lc")
 _GROWTH = ("linf", "k")
 _ONE_BY_ONE = 40
@@ -104,7 +102,6 @@ class _Runs:
         self._job = cache(lambda run_id: job_of(connection, run_id))
         self._upstream = cache(lambda run_id: runs.upstream_ids_of(connection, run_id))
         self._diagnostics = cache(lambda run_id: runs.diagnostics_of(connection, run_id))
-        self._drawn = cache(lambda run_id: SETTING_DRAWS in runs.table_hashes(connection, run_id, "input"))
 
     def grounded(self, estimates: Sequence[Estimate]) -> tuple[list[Estimate], dict[int, Grounds]]:
         """The estimates that count, with their draws, and their runs' grounds."""
@@ -114,7 +111,9 @@ class _Runs:
                 kept += own
             elif self._view.with_retired or own[0].source.analysis not in self._retired:
                 draws = draws_of(self._connection, run_id)
-                kept += [replace(each, draws=draws.get(each.key[:4])) for each in own] if draws else own
+                kept += [
+                    replace(each, draws=draws.get(each.key[:4])) for each in with_record(self._connection, run_id, own)
+                ]
                 undated = {each.sex for each in own if each.year is None and quantity_named(each.quantity).aspect}
                 grounds[run_id] = self._grounds(self._runs[run_id], undated)
         return kept, grounds
@@ -165,6 +164,9 @@ class _Runs:
             yield Finding("note", "retired", f"{run.analysis} is retired today, and may have been then.")
         for run_id in chain:
             name = self._runs[run_id].analysis
+            used = (each for each in self._estimates(run_id).values() if run_id != run.id or aspect_of(each.quantity))
+            for found in shortfalls(self._runs[run_id].method, used):
+                yield replace(found, message=f"{name}: {found.message}")
             for found in self._diagnostics(run_id):
                 if found.level == "warning":
                     yield replace(found, code=RUN_WARNING + found.code, message=f"{name} warns: {found.message}")
@@ -184,16 +186,18 @@ class _Runs:
     def _assumed(self, run_id: int, group: Group, names: Sequence[str]) -> Mapping[str, Assumption]:
         """A run's own settings, and the growth behind any Z that it took from another."""
         found: dict[str, Assumption] = {}
+        as_tables = set(self._upstream(run_id)) - {setting.run_id for setting in group.settings.values()}
+        for other in sorted(as_tables):
+            alike = (each for each in self._job(other).groups if each.sex in (None, group.sex))
+            found |= self._assumed(other, next(alike, Group(None, None, {})), _GROWTH)
         for other in self._dating(group):
             found |= self._assumed(other, self._group_in(other, group.year, group.sex), _GROWTH)
         if length := self._fully_selected(run_id, group):
-            found[FULLY_SELECTED] = Assumption(length, "", carried=True)
-        method = all_methods().get(self._job(run_id).method)
-        lost = errors_left_out(method, group, drawn=self._drawn(run_id)) if method else group.settings
+            found[FULLY_SELECTED] = Assumption(length, "")
         for name, setting in group.settings.items():
             if name in names and isinstance(setting.value, int | float):
                 source = setting.detail if setting.source == "analysis" else setting.source
-                found[name] = Assumption(setting.value, source or "", bool(setting.se) and name not in lost)
+                found[name] = Assumption(setting.value, source or "")
         return found
 
     def _fully_selected(self, run_id: int, group: Group) -> float | None:
@@ -203,7 +207,7 @@ class _Runs:
 
     def _years(self, run_id: int, sex: str | None) -> set[int]:
         inputs = runs.tables_of(self._connection, run_id, "input")
-        tables = [decode_table(content) for name, content in inputs.items() if name != SETTING_DRAWS]
+        tables = [decode_table(content) for name, content in inputs.items() if name not in RUNNERS_TABLES]
         own = years_in(rows[rows["sex"] == sex] if sex and "sex" in rows else rows for rows in tables)
         supplying = self._dating(self._group_in(run_id, None, sex))
         return {year for other in supplying for year in self._years(other, sex)} or own

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from assess.status.evidence import Evidence
+from assess.status.evidence import RUN_WARNING, Evidence
 from assess.status.readings import SIDES, Gauge, Reading, Side, reading_of
 from assess.status.references import references_among
 from assess.status.voices import RECENT_YEARS, Voice, voices_of_assessments, voices_of_runs
@@ -255,6 +255,8 @@ def _verdict(blank: Verdict, readings: Sequence[Reading], rivals: Sequence[_Seri
     if chosen is None or (chosen.side == "within" and unheard and unheard[0].side != "within"):
         unjudged = (unheard or ranked)[0]
         return replace(blank, reading=unjudged, findings=unjudged.obstacles)
+    if chosen.side == "within" and (flattering := _flattering(chosen)):
+        return replace(blank, reading=chosen, findings=flattering)
     findings = []
     dissent = [each for each in ranked if each.judged and _disagree(each, chosen)]
     dissent += [each.last for each in rivals if _dissents(each.last, chosen, rivals)]
@@ -275,6 +277,18 @@ def _verdict(blank: Verdict, readings: Sequence[Reading], rivals: Sequence[_Seri
     findings += [replace(each.obstacles[0], level="warning") for each in silent[:1]]
     findings += sorted(chosen.doubts, key=lambda found: found.level == "note")
     return replace(blank, reading=chosen, findings=list(dict.fromkeys(findings)), side=chosen.side)
+
+
+def _flattering(reading: Reading) -> list[Finding]:
+    """Faults that can make a stock look better than it is. Bad news stands in spite of them, but no all-clear does."""
+    codes = [
+        "incomplete-catch",
+        "incomplete-year",
+        "catch-left-out",
+        "equilibrium",
+        *["on-bound"] * (not reading.estimate.se),
+    ]
+    return [found for found in reading.doubts if found.code in [RUN_WARNING + code for code in codes]]
 
 
 def _gravity(reading: Reading) -> tuple[int, bool, bool, float]:

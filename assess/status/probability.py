@@ -6,11 +6,11 @@ from statistics import NormalDist, fmean
 import numpy as np
 
 from assess.estimators.core import NORMAL_QUANTILE, Floats
-from assess.estimators.inference.draws import value_at
+from assess.estimators.inference.draws import values_at
 from assess.vocabulary.estimate import Estimate
 
 _NORMAL = NormalDist()
-_DEVIATES = [_NORMAL.inv_cdf((step + 0.5) / 200) for step in range(200)]
+_DEVIATES = np.array([_NORMAL.inv_cdf((step + 0.5) / 200) for step in range(200)])
 
 
 def has_interval(estimate: Estimate) -> bool:
@@ -35,7 +35,7 @@ def probability_above(estimate: Estimate, reference: Estimate) -> float | None:
     if levels is not None:
         values = levels[np.isfinite(levels)].tolist()
     else:
-        values = [value_at(reference, deviate) for deviate in _DEVIATES] if has_error(reference) else [reference.value]
+        values = values_at(reference, _DEVIATES).tolist() if has_error(reference) else [reference.value]
     if own is not None:
         return float(np.mean(own[np.isfinite(own), None] > np.array(values)))
     return fmean(_NORMAL.cdf(-_deviate_at(estimate, level)) for level in values)
@@ -47,7 +47,7 @@ def _draws(estimate: Estimate) -> Floats | None:
 
 
 def _deviate_at(estimate: Estimate, level: float) -> float:
-    """The inverse of `value_at`: how many standard deviations a level lies above the estimate."""
+    """The inverse of `values_at`: how many standard deviations a level lies above the estimate."""
     value, lower, upper = estimate.value, estimate.lower or 0.0, estimate.upper or 0.0
     gap, reach = level - value, (upper - value if level > value else value - lower)
     if not has_interval(estimate):

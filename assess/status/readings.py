@@ -1,24 +1,29 @@
 """What one voice says of one aspect in one year."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
+from assess.methods.calibration import SHORTFALL
 from assess.status.evidence import Assumption, Evidence
 from assess.status.probability import has_error, probability_above
 from assess.status.references import BASES_OF_A_PARAMETER, ESTIMATING_F, ORIGINS, Reference, comparable
 from assess.status.voices import Voice
+from assess.support.text import all_of
 from assess.vocabulary.estimate import Estimate
 from assess.vocabulary.finding import Finding, Remedy
+from assess.vocabulary.parameters import in_words
 from assess.vocabulary.quantities import POINTS, Aspect, aspect_of, denominator_of, less_is_worse
 
 Side = Literal["within", "beyond-target", "beyond-limit"]
 SIDES: tuple[Side, ...] = ("within", "beyond-target", "beyond-limit")
 """From best to worst."""
 _MISSING_RATIO = 9999
+_MUCH_WIDER = 3
 _PREFERENCE = {name: place for place, name in enumerate(POINTS)}
-_TAKEN_AS_EXACT = {"linf": "growth", "k": "growth", "m": "M", "m_over_k": "M/K", "z": "Z", "lm": "maturity"}
+_DECISIVE = ("growth", "M", "M/K", "Z", "maturity", "longevity", "the return of tags", "the mean length")
+"""A verdict that takes one of these as exact is uncertain. The error of another measurement is seldom as large."""
 
 
 @dataclass(frozen=True)
@@ -118,12 +123,12 @@ def reading_of(voice: Voice, year: int | None, estimates: Sequence[Estimate], ev
         obstacles = [*filter(None, barring)] or obstacles
     assumptions = grounds.assumed_for(estimate)
     doubts = [
-        *_of_inputs(estimate, assumptions),
+        *_of_inputs(estimate),
         *_of_gauges(shown, target, limit, gauges),
         *passed_over,
         *voice.doubts,
     ]
-    doubts += [found for found in grounds.doubts if _bears_on(found, estimate)]
+    doubts += [_weighed(found, shown) for found in grounds.doubts if _bears_on(found, estimate)]
     years = grounds.years.get(estimate.sex) if estimate.year is None else None
     unique = (list(dict.fromkeys(each)) for each in (obstacles, doubts))
     return Reading(voice, year, estimate, target, limit, next(unique), next(unique), assumptions, years)
@@ -197,14 +202,22 @@ def _bears_on(found: Finding, estimate: Estimate) -> bool:
     return found.year > estimate.year if found.code == "group-failed" else found.year == estimate.year
 
 
-def _of_inputs(estimate: Estimate, assumptions: Mapping[str, Assumption]) -> Iterator[Finding]:
-    exact = [words for name, words in _TAKEN_AS_EXACT.items() if name in assumptions and not assumptions[name].carried]
+def _weighed(found: Finding, gauge: Gauge | None) -> Finding:
+    """An interval that is too narrow weakens a verdict only if a much wider one would reach the reference."""
+    if found.code != SHORTFALL or gauge is None:
+        return found
+    estimate, level = gauge.estimate, gauge.level.value
+    end = estimate.upper if level > estimate.value else estimate.lower
+    near = end is None or abs(level - estimate.value) <= _MUCH_WIDER * abs(end - estimate.value)
+    return replace(found, level="warning") if near else found
+
+
+def _of_inputs(estimate: Estimate) -> Iterator[Finding]:
     if not has_error(estimate):
         yield Finding("warning" if estimate.source.run else "note", "no-interval", "The estimate has no interval.")
-    if exact := list(dict.fromkeys(exact)):
-        listed = " and ".join(filter(None, (", ".join(exact[:-1]), exact[-1])))
-        message = f"It is uncertain, since {listed} {'were' if exact[1:] else 'was'} taken as exact."
-        yield Finding("warning", "taken-as-exact", message)
+    if exact := estimate.exact and [words for words in _DECISIVE if words in in_words(estimate.exact)]:
+        message = f"It is uncertain, since {all_of(exact)} {'were' if exact[1:] else 'was'} taken as exact."
+        yield Finding("warning", "taken-as-exact", message, Remedy("Load a standard error with each parameter."))
     if estimate.role == "projection":
         yield Finding("warning", "projected", f"The assessment states its status as projected for {estimate.year}.")
     elif (

@@ -61,7 +61,7 @@ def read_estimates(connection: sa.Connection, moment: datetime, wanted: Estimate
 
 
 def estimates_in(rows: pd.DataFrame) -> list[Estimate]:
-    fields = (*CELLS, "basis", "role", "load", "description", "reported_unit")
+    fields = (*CELLS, "basis", "role", "includes", "exact", "load", "description", "reported_unit")
     sources = zip(*(plain_values(rows[name]) for name in Source._fields), strict=True)
     return list(map(Estimate, *(plain_values(rows[name]) for name in fields), map(Source._make, sources)))
 

@@ -1,7 +1,6 @@
 """Writing a finished run, and reading it back."""
 
 import io
-import json
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -27,11 +26,11 @@ from assess.store.schema.results import (
 )
 from assess.store.seals import RUN_FORMAT, seal_run
 from assess.support.errors import AssessError, NotFound
-from assess.support.tables import grouped
+from assess.support.tables import grouped, row_count_of
 from assess.vocabulary.estimate import CELLS, Estimate
 from assess.vocabulary.finding import Finding
 
-_TYPES = ("basis", "role")
+_TYPES = ("basis", "role", "includes", "exact")
 
 
 @dataclass(frozen=True)
@@ -137,7 +136,7 @@ def insert_run(
     for role, named in tables.items():
         for name, content in named.items():
             put_content(connection, sha256_of(content), io.BytesIO(content))
-            row_count = next((len(column["values"]) for column in json.loads(content)), 0)
+            row_count = row_count_of(content)
             stored.append({"role": role, "name": name, "sha256": sha256_of(content), "row_count": row_count})
     first_id = -run_id * ROWS_PER_LOAD
     children: dict[sa.Table, list[dict[str, Any]]] = {

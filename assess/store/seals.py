@@ -20,8 +20,10 @@ _SEALED = {
     estimate: "id stock_id quantity year sex label value se lower upper unit",
     diagnostic: "position year sex level code message",
 }
-_SINCE_FORMAT_2 = {run: " format", estimate: " basis role", diagnostic: " remedy"}
+_SINCE_FORMAT_2 = {run: " format", estimate: " basis role includes exact", diagnostic: " remedy"}
 RUN_FORMAT = 2
+_AS_THEY_ARE = (str, int, type(None))
+_encoded = json.JSONEncoder(sort_keys=True).encode
 
 
 @cache
@@ -38,7 +40,7 @@ def _queries(run_format: int) -> list[sa.Select[Any]]:
 def seal_of(connection: sa.Connection, run_id: int, run_format: int) -> str:
     """From the rows as the database returns them, in a form that is the same on both engines."""
     parts = [
-        sorted(json.dumps([_comparable(cell) for cell in row], sort_keys=True) for row in rows)
+        sorted(_encoded([cell if type(cell) in _AS_THEY_ARE else _comparable(cell) for cell in row]) for row in rows)
         for rows in (connection.execute(query, {"run": run_id}) for query in _queries(run_format))
     ]
     return sha256_of(json.dumps(parts).encode())

@@ -3,12 +3,14 @@
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 from pandas.api import types
 
+_MOST_KEPT_BYTES = 1_000_000
 Item = TypeVar("Item")
 Label = TypeVar("Label")
 
@@ -20,9 +22,9 @@ def typed_column(values: Sequence[Any], column_type: str) -> "pd.Series[Any]":
     if column_type in ("date", "time"):
         return pd.Series(np.array(values, dtype="datetime64[us]"))
     if column_type == "int":
-        return pd.Series(values, dtype="Int64" if None in values else "int64")
+        return pd.Series(values, dtype="Int64") if None in values else pd.Series(np.array(values, dtype=np.int64))
     if column_type == "bool":
-        return pd.Series(values, dtype="boolean" if None in values else "bool")
+        return pd.Series(values, dtype="boolean") if None in values else pd.Series(np.array(values, dtype=bool))
     return pd.Series(values, dtype=object)
 
 
@@ -34,7 +36,10 @@ def typed_frame(rows: Iterable[Sequence[Any]], column_types: Mapping[str, str]) 
 
 def plain_values(column: "pd.Series[Any]") -> list[Any]:
     """Python values, with None for whatever is missing."""
-    return [None if missing else value for value, missing in zip(column.tolist(), column.isna().tolist(), strict=True)]
+    values = column.tolist()
+    for place in np.flatnonzero(pd.isna(column.array)).tolist():
+        values[place] = None
+    return values
 
 
 def plain_records(frame: pd.DataFrame) -> list[dict[str, Any]]:
@@ -59,16 +64,35 @@ def _encodable(value: object) -> object:
     raise TypeError(f"A stored table cannot hold a {type(value).__name__}.")
 
 
+def _stored_values(column: "pd.Series[Any]") -> list[Any]:
+    if not types.is_datetime64_dtype(column):
+        return plain_values(column)
+    return [None if day == "NaT" else day for day in np.datetime_as_string(column.to_numpy(), "D").tolist()]
+
+
 def encode_table(frame: pd.DataFrame) -> bytes:
     columns = [
-        {"name": name, "type": _column_type(column), "values": plain_values(column)} for name, column in frame.items()
+        {"name": name, "type": _column_type(column), "values": _stored_values(column)} for name, column in frame.items()
     ]
     return json.dumps(columns, separators=(",", ":"), default=_encodable).encode()
 
 
+def row_count_of(content: bytes) -> int:
+    """Only the first column is read."""
+    return 0 if content == b"[]" else len(json.JSONDecoder().raw_decode(content.decode(), 1)[0]["values"])
+
+
 def decode_table(content: bytes) -> pd.DataFrame:
-    columns = json.loads(content)
-    return pd.DataFrame({column["name"]: typed_column(column["values"], column["type"]) for column in columns})
+    """Several analyses of a stock read the same tables in turn, so the last few small ones are kept."""
+    return _recently_decoded(content).copy() if len(content) < _MOST_KEPT_BYTES else _decoded(content)
+
+
+def _decoded(content: bytes) -> pd.DataFrame:
+    columns = {column["name"]: typed_column(column["values"], column["type"]) for column in json.loads(content)}
+    return pd.DataFrame(columns, copy=False)
+
+
+_recently_decoded = lru_cache(maxsize=8)(_decoded)
 
 
 def in_canonical_order(frame: pd.DataFrame) -> pd.DataFrame:
@@ -78,6 +102,8 @@ def in_canonical_order(frame: pd.DataFrame) -> pd.DataFrame:
 
 def without_summing_noise(column: "pd.Series[float]") -> "pd.Series[float]":
     """Rounded to 12 digits: a sum's last bits depend on the order in which a database adds."""
+    if (column.to_numpy(dtype=float) % 1 == 0).all() and not (column.abs() >= 1e12).any():
+        return column.astype(float)
     return pd.Series([float(f"{value:.12g}") for value in column.tolist()], index=column.index, dtype=float)
 
 

@@ -1,7 +1,7 @@
 """Values as they are written for people and spreadsheets."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any
 
@@ -31,3 +31,8 @@ def some(items: Iterable[object], most: int = 6) -> str:
     """The first few of a list, for a message."""
     names = [f"{item:%Y-%m-%d}" if isinstance(item, date) else str(item) for item in items]
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def all_of(items: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))

@@ -42,6 +42,8 @@ _SOURCED = Table(
 _TYPES = {
     "basis": (str | None, "Which F a computed measure of fishing, or reference point, is"),
     "role": (str, "estimate, projection or scenario"),
+    "includes": (str | None, "The errors that a computed estimate's interval carries"),
+    "exact": (str | None, "The inputs that it takes as exact"),
 }
 STORED_HISTORY = Table("", **_SOURCED.columns, **_TYPES)
 IMPORTED = Table(

@@ -7,6 +7,7 @@ from datetime import datetime
 import pandas as pd
 import sqlalchemy as sa
 
+from assess.runs.draws import fitted_table
 from assess.runs.review import Standing
 from assess.runs.stored import job_of
 from assess.store import loads, runs
@@ -14,7 +15,6 @@ from assess.store.runs import Run
 from assess.store.schema.results import analysis, run, run_load
 from assess.store.stocks import get_stock
 from assess.support.errors import AssessError, choices
-from assess.support.tables import decode_table
 from assess.views.estimates import ESTIMATES
 from assess.views.table import Table, Window
 from assess.vocabulary.estimate import CELLS
@@ -150,4 +150,4 @@ def stored_table(connection: sa.Connection, run: Run, name: str) -> pd.DataFrame
     tables = inputs | fitted | {f"input:{key}": inputs[key] for key in inputs.keys() & fitted.keys()}
     if name not in tables:
         raise AssessError(f"Run {run.id} has no table {name!r}. {choices(name, tables)}")
-    return decode_table(tables[name])
+    return fitted_table(name, tables[name])

@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 import sqlalchemy as sa
 
-from assess.status.gathering import RUN_WARNING, gather, viewpoint_of
+from assess.status.evidence import RUN_WARNING
+from assess.status.gathering import gather, viewpoint_of
 from assess.status.judge import CHANGES, DECIDING_YEARS, VERDICTS, Verdict, judge
 from assess.status.probability import has_interval
 from assess.status.readings import Reading
@@ -16,7 +17,7 @@ from assess.store.descriptions import codes_matching, descriptions
 from assess.store.moments import AsOf
 from assess.store.stocks import all_stocks, get_stock
 from assess.support.errors import AssessError, choices
-from assess.views.estimates import ESTIMATES
+from assess.views.estimates import ESTIMATES, HISTORY
 from assess.views.table import Table
 from assess.vocabulary.finding import Finding
 from assess.vocabulary.quantities import ASPECTS
@@ -50,6 +51,7 @@ VERDICT_ROWS = Table(
     name=(str | None, "The stock's full name"),
     species=(str | None, "Its species"),
     region=(str | None, "Its sea or ecosystem"),
+    **HISTORY.only("includes", "exact"),
 )
 GAUGE_ROWS = Table(
     "StockStatusRow",
@@ -120,6 +122,7 @@ def row_of(verdict: Verdict) -> dict[str, Any]:
         row |= {"quantity": estimate.quantity, "value": _tidy(estimate.value), "unit": estimate.unit}
         row |= {"lower": _tidy(estimate.lower), "upper": _tidy(estimate.upper)} if has_interval(estimate) else {}
         row |= {"run": estimate.source.run, "source": reading.voice.source.title}
+        row |= {"includes": estimate.includes or None, "exact": estimate.exact or None}
         row |= _against_references(reading) if verdict.side else {}
     return row
 

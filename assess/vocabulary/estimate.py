@@ -78,6 +78,10 @@ class Estimate:
     unit: str | None = None
     basis: Basis | None = None
     role: Role = "estimate"
+    includes: str | None = None
+    """The errors that its interval carries, such as "fit, k, samples". Null if that was not recorded."""
+    exact: str | None = None
+    """The inputs that it takes as known without error, in the same form."""
     load: int | None = None
     description: str | None = None
     reported_unit: str | None = None
@@ -103,6 +107,15 @@ class Estimate:
         """None if the two units cannot be compared."""
         factor = factor_between(self.unit, unit)
         return None if factor is None else self if unit == self.unit else self.scaled(factor, unit)
+
+
+def names_in(listed: str | None) -> set[str]:
+    """The parts of an estimate's `includes` or `exact`."""
+    return set(listed.split(", ")) if listed else set()
+
+
+def as_listed(names: Iterable[str]) -> str:
+    return ", ".join(sorted(set(names)))
 
 
 def by_key(estimates: Iterable[Estimate]) -> dict[Key, Estimate]:

@@ -1,5 +1,6 @@
 """The units of life-history parameters."""
 
+from assess.vocabulary.estimate import names_in
 from assess.vocabulary.units import conversion, find_unit, unit_names
 
 SYNONYMS = {
@@ -39,6 +40,28 @@ _STORED_BY_DIMENSION = {
     "ratio": "1",
 }
 
+# The settings that are measurements of the stock, and not choices. One that has no error is "taken as exact".
+MEASURED = {
+    **dict.fromkeys(("linf", "k", "c", "ts"), "growth"),
+    **dict.fromkeys(("weight_a", "weight_b", "winf"), "weight at length"),
+    **dict.fromkeys(("lm", "lm95", "tm"), "maturity"),
+    **dict.fromkeys(("tmax", "lmax"), "longevity"),
+    **dict.fromkeys(("survival_reporting", "reporting_rate", "tagging_survival"), "the return of tags"),
+    **dict.fromkeys(("sel_l50", "sel_width"), "selectivity"),
+    "m": "M",
+    "m_over_k": "M/K",
+    "z": "Z",
+    "f": "F",
+    "e": "E",
+    "terminal_e": "the terminal F/Z",
+    "mean_length": "the mean length",
+    "catch": "the catch",
+    "loss_per_day": "M",
+    "temperature": "temperature",
+}
+GROWTH_CORRELATION = "linf_k_correlation"
+"""The parameter that says how the errors of the stock's linf and k go together."""
+
 # Converting `weight_a` needs `weight_b`, so it keeps the unit that it was given in.
 WEIGHT_A_UNITS = {f"{mass}/{length}^b": (mass, length) for mass in ("g", "kg") for length in ("mm", "cm")}
 
@@ -63,3 +86,13 @@ def stored_unit(name: str, written: str | None, length_unit: str) -> tuple[str |
         raise ValueError(f"Use one of {', '.join(unit_names(expected.dimension if expected else None))}")
     target = target or _STORED_BY_DIMENSION.get(given.dimension, given.name)
     return target, conversion(given.name, target)
+
+
+def in_words(listed: str | None) -> list[str]:
+    """An estimate's `includes` or `exact`, as a reader would name its parts."""
+    words = MEASURED | {
+        "fit": "the fit",
+        "samples": "the differences between samples",
+        "relation": "the scatter of M among stocks",
+    }
+    return list(dict.fromkeys(words.get(name, name) for name in sorted(names_in(listed))))

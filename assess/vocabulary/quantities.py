@@ -24,6 +24,8 @@ class Quantity:
     """Whether only an assessment's own description says what it is, as for an imported survey index."""
     dated_by: bool = False
     """Whether it describes the stock at a time, so that what is computed from it has the same years."""
+    share: bool = False
+    """Whether it lies between 0 and 1."""
 
 
 @dataclass(frozen=True)
@@ -50,12 +52,12 @@ _QUANTITIES = (
     Quantity("stock_size", None, "Stock size", "size", described=True),
     Quantity("CPUE", None, "Catch per unit of effort"),
     Quantity("index", None, "Abundance index"),
-    Quantity("SPR", "ratio", "Spawning potential ratio", "fishing"),
+    Quantity("SPR", "ratio", "Spawning potential ratio", "fishing", share=True),
     Quantity("F", "rate", "Fishing mortality", "fishing", dated_by=True),
     Quantity("F/FMSY", "ratio", "Fishing mortality relative to FMSY", "fishing"),
     Quantity("fishing_pressure", None, "Fishing pressure", "fishing", described=True),
     Quantity("F_over_M", "ratio", "Fishing over natural mortality", "fishing"),
-    Quantity("E", "ratio", "Exploitation rate", "fishing", dated_by=True),
+    Quantity("E", "ratio", "Exploitation rate", "fishing", dated_by=True, share=True),
     Quantity("Z", "rate", "Total mortality", dated_by=True),
     Quantity("M", "rate", "Natural mortality"),
     Quantity("recruitment", None, "Recruitment"),
@@ -65,7 +67,7 @@ _QUANTITIES = (
     Quantity("Linf", "length", "Asymptotic length"),
     Quantity("K", "rate", "Growth coefficient"),
     Quantity("M_plus_emigration", "rate"),
-    Quantity("S", "ratio"),
+    *(Quantity(name, "ratio", share=True) for name in ("S", "U")),
     Quantity("SSB/B35", "ratio", aspect="size"),
     *(Quantity(name, "length") for name in ("L50", "L75", "L95", "Lc")),
     *(Quantity(name, "time") for name in ("t0", "tmax")),

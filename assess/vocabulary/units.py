@@ -81,3 +81,7 @@ def factor_between(source: str | None, target: str | None) -> float | None:
         return 1.0
     own, wanted = find_unit(source or ""), find_unit(target or "")
     return own.size / wanted.size if own and wanted and own.dimension == wanted.dimension else None
+
+
+MOST_MEASURED = 100_000
+"""A sample of more animals than this has surely been raised."""

@@ -1,4 +1,4 @@
-"""Estimates get a basis and a role, findings a code and a remedy, and imported stocks a description."""
+"""Estimates get a type, findings a code and a remedy, imported stocks a description, and hauls a time of day."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -29,6 +29,7 @@ def upgrade() -> None:
     _describe_stocks()
     comment = "The format that it was written in, which says what its seal covers"
     op.add_column("run", sa.Column("format", sa.Integer, nullable=False, server_default="1", comment=comment))
+    op.add_column("haul", sa.Column("daytime", sa.Boolean, comment="Whether it was made by day, if known"))
     op.add_column("load_warning", _text("code", CODE))
     for table in ("load_warning", "diagnostic"):
         comment = "Advice, and the option or command that carries it out"
@@ -42,6 +43,8 @@ def _type_estimates() -> None:
     with op.batch_alter_table("estimate") as altered:
         altered.add_column(_text("basis", "Which F a computed measure of fishing, or reference point, is"))
         altered.add_column(_text("role", "estimate, projection or scenario; null if imported"))
+        altered.add_column(_text("includes", "The errors that a computed estimate's interval carries"))
+        altered.add_column(_text("exact", "The inputs that a computed estimate takes as exact"))
         altered.create_check_constraint(op.f("ck_estimate_role"), "role IN ('estimate', 'projection', 'scenario')")
     estimate = sa.table("estimate", *map(sa.column, ("run_id", "quantity", "basis", "role")))
     run = sa.table("run", sa.column("id"), sa.column("method"))

@@ -2,6 +2,7 @@
 -- returns: run int, stock text, analysis text, method text, version int, quantity text, year int, sex text, label text
 -- returns: value float, se float, lower float, upper float, unit text, status text, accepted bool, load int
 -- returns: purpose text, description text, reported_unit text, alias text, basis text, role text
+-- returns: includes text, exact text
 WITH chosen_stock AS NOT MATERIALIZED (
     SELECT id, code FROM stock WHERE id BETWEEN :first_stock AND :last_stock
 ),
@@ -44,7 +45,7 @@ series_end AS (
 estimates AS (
     SELECT v.id AS run, v.code AS stock, v.name AS analysis, v.method, v.version, e.quantity, e.year, e.sex, e.label,
            e.value, e.se, e.lower, e.upper, e.unit, v.status, v.accepted, e.load_id AS load, e.id,
-           e.purpose, e.description, e.reported_unit, NULL AS alias, e.basis, e.role
+           e.purpose, e.description, e.reported_unit, NULL AS alias, e.basis, e.role, e.includes, e.exact
     FROM version AS v
     CROSS JOIN estimate AS e
     WHERE e.run_id = v.id AND CASE CAST(:runs AS TEXT) WHEN 'latest' THEN v.latest WHEN 'accepted' THEN v.accepted WHEN 'all' THEN true ELSE false END
@@ -52,7 +53,7 @@ estimates AS (
     SELECT NULL, s.code, e.assessment, e.method, e.assessment_year, e.quantity, e.year, e.sex, e.label,
            e.value, e.se, e.lower, e.upper, e.unit, 'imported', false, e.load_id, e.id,
            e.purpose, e.description, e.reported_unit, s.alias, NULL,
-           CASE WHEN e.year > e.assessment_year THEN 'projection' ELSE 'estimate' END
+           CASE WHEN e.year > e.assessment_year THEN 'projection' ELSE 'estimate' END, NULL, NULL
     FROM chosen_code AS s
     CROSS JOIN estimate AS e
     CROSS JOIN current_load AS l
@@ -62,7 +63,7 @@ estimates AS (
       AND coalesce(e.year > x.year - CAST(:last_years AS INTEGER), true)
 )
 SELECT run, stock, analysis, method, version, quantity, year, sex, label, value, se, lower, upper, unit, status, accepted, load,
-       purpose, description, reported_unit, alias, basis, role
+       purpose, description, reported_unit, alias, basis, role, includes, exact
 FROM estimates
 WHERE (CAST(:quantity AS TEXT) IS NULL OR lower(quantity) = lower(:quantity))
   AND (CAST(:method AS TEXT) IS NULL OR method = :method)

@@ -2,6 +2,7 @@
 -- Hauls outside its areas are marked, not dropped, so that their catches are not taken for catches without a haul.
 -- returns: load_id int, survey text, year int, haul text, quarter int, month int, gear text, area text, stratum text
 -- returns: duration_min float, swept_area_km2 float, valid bool, in_area bool, from_archive bool
+-- returns: start_date date, daytime bool, no_oxygen bool, species_list text
 WITH recorded AS (
     SELECT c.survey FROM catch AS c JOIN current_load AS l ON l.id = c.load_id
     WHERE c.stock_id = :stock_id OR (c.stock_id IS NULL AND (c.aphia_id = :aphia_id OR c.tsn = :tsn))
@@ -12,7 +13,9 @@ WITH recorded AS (
 SELECT h.load_id, h.survey, h.year, h.code AS haul, h.quarter, h.month, h.gear, h.area, h.stratum, h.duration_min,
        coalesce(h.swept_area_km2, h.distance_m * h.wing_spread_m / 1e6) AS swept_area_km2, h.valid,
        (:any_area OR coalesce(h.area IN (SELECT area FROM stock_area WHERE stock_id = :stock_id), false)) AS in_area,
-       h.validity IS NOT NULL AS from_archive
+       h.validity IS NOT NULL AS from_archive, h.start_date, h.daytime, coalesce(h.validity = 'N', false) AS no_oxygen,
+       -- Null if every species was recorded.
+       nullif(coalesce(h.standard_species_code, '1') || ' ' || coalesce(h.bycatch_species_code, '1'), '1 1') AS species_list
 FROM haul AS h
 JOIN current_load AS l ON l.id = h.load_id
 WHERE h.survey IN (SELECT survey FROM stock_survey WHERE stock_id = :stock_id)

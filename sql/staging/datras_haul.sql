@@ -4,6 +4,7 @@ SELECT survey, haul AS code, year, quarter, month, haul_date AS start_date, haul
        -- Longitude -9 is a real place unless the latitude is missing too.
        CASE WHEN latitude IS NOT NULL THEN longitude END AS longitude,
        depth AS depth_m, valid, upper(validity) AS validity, upper(data_type) AS data_type,
-       standard_species AS standard_species_code, bycatch_species AS bycatch_species_code
+       standard_species AS standard_species_code, bycatch_species AS bycatch_species_code,
+       CASE upper(day_night) WHEN 'D' THEN true WHEN 'N' THEN false END AS daytime
 FROM tow
 ORDER BY line

@@ -12,7 +12,7 @@ CREATE TABLE fault (line BIGINT, record TEXT, field TEXT, value TEXT, cause TEXT
 CREATE TABLE hh (
     line BIGINT, unreadable TEXT, survey TEXT, haul TEXT, year INTEGER, quarter INTEGER,
     country TEXT, ship TEXT, gear TEXT, station TEXT, haul_number TEXT, month INTEGER, day INTEGER, stratum TEXT,
-    duration DOUBLE, latitude DOUBLE, longitude DOUBLE, rectangle TEXT, depth DOUBLE, validity TEXT,
+    duration DOUBLE, latitude DOUBLE, longitude DOUBLE, rectangle TEXT, depth DOUBLE, validity TEXT, day_night TEXT,
     standard_species TEXT, bycatch_species TEXT, data_type TEXT, distance DOUBLE, door_spread DOUBLE, wing_spread DOUBLE
 );
 

@@ -20,6 +20,7 @@ from assess.vocabulary.quantities import QUANTITIES
 def test_every_declaration_is_whole():
     for name, method in all_methods().items():
         settings = set(method.settings.model_fields)
+        assert method.example, f"{name} needs an example"
         assert method.plots, f"{name} needs a figure"
         assert all(setting == setting.lower() for setting in settings), f"{name} needs settings in lower case"
         named = {*method.not_from_parameters, *method.inputs_unless, *sum(method.parameter_yields_to.items(), ())}

@@ -10,6 +10,7 @@ from reference import ROOT
 from released_formats import DUMPS, restore, rows_in
 
 import assess
+from assess.methods.contract import CARRIED_ERRORS
 from assess.store.migrate import known_formats
 from assess.store.schema import metadata
 
@@ -39,7 +40,7 @@ def test_its_migrations_are_unedited(released):
 
 @pytest.mark.slow
 @each_format
-def test_its_database_opens_whole_and_goes_on_working(restored, tmp_path, write):
+def test_its_database_opens_whole_and_goes_on_working(released, restored, tmp_path, write):
     before = rows_in(restored)
     assert all(rows for _, rows in before.values())
     assess.upgrade(restored, backup=tmp_path / "backup.db")
@@ -61,8 +62,11 @@ def test_its_database_opens_whole_and_goes_on_working(restored, tmp_path, write)
         assert "revised data" in set(db.explain(1, 3)["cause"])
         assert db.plot(1).axes
 
-        assert db.status()["state"].tolist() == ["current"] * 2
-        assert db.reassess().empty
+        # Only a correction that touches a run makes it stale, and then says why.
+        corrected = db.status().query("state != 'current'")
+        assert corrected["method"].tolist() == ["exploitation"] * (released.stem == "format_0001")
+        assert corrected["reason"].str.contains(CARRIED_ERRORS.reason.rstrip("."), regex=False).all()
+        assert len(db.reassess()) == len(corrected)
         rate = db.verdicts("øresund").query("aspect == 'fishing'").iloc[0]
         assert (rate["quantity"], rate["year"], rate["verdict"]) == ("E", 2001, "beyond-target")
         for change in ("UPDATE estimate SET value = 1", "DELETE FROM acceptance", "UPDATE run SET version = 9"):
@@ -70,4 +74,4 @@ def test_its_database_opens_whole_and_goes_on_working(restored, tmp_path, write)
                 connection.exec_driver_sql(change)
 
         db.load("parameters", write("growth.csv", "name,value\nlinf,110\nk,0.3\n"), stock="øresund", replace=True)
-        assert db.reassess()[["state", "version"]].values.tolist() == [["updated", 3]] * 2
+        assert db.reassess()[["state", "version"]].values.tolist() == [["updated", 3], ["updated", 3 + len(corrected)]]

@@ -1,5 +1,7 @@
 """The runner's carrying of draws, on methods small enough to know every answer."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from command_line import headline
@@ -9,8 +11,8 @@ from hypothesis import strategies as st
 from pydantic import Field
 
 from assess.estimators.core import NotEstimable, Value
-from assess.estimators.inference.draws import value_at, with_percentiles
-from assess.methods.contract import FromRun, Method, Result, Settings
+from assess.estimators.inference.draws import values_at, with_percentiles
+from assess.methods.contract import Method, Result, Settings
 from assess.methods.registry import all_methods
 
 
@@ -47,7 +49,7 @@ def run(cli, monkeypatch):
     shared = {"version": 1, "summary": "", "citation": "", "quantities": {"a": "", "b": ""}, "plots": ()}
     for method in (
         Method(name="source", settings=Source, fit=source, **shared),
-        Method(name="product", settings=Product, fit=product, inputs={"table": FromRun(optional=True)}, **shared),
+        Method(name="product", settings=Product, fit=product, **shared),
     ):
         monkeypatch.setitem(all_methods(), method.name, method)
     cli("stock add fish")
@@ -139,8 +141,16 @@ def test_a_run_over_draws_replays_and_is_explained_by_its_settings(run, cli):
     assert {row["cause"] for row in cli.rows(f"explain {first} {second}")} - {"start"} == {"upstream run"}
 
 
-def test_a_table_from_a_run_with_draws_is_said_to_be_held_fixed(run, cli):
-    assert "table-not-drawn" in codes_of(cli, run("tabled", a=1, table="source.a"))
+def test_a_costly_method_predicts_the_draws_that_it_does_not_fit(run, db, monkeypatch):
+    exact, calls = draws_of(db, run("exact", a="source.a", b=3)), []
+
+    def counted(case, settings):
+        calls.append(case.refit)
+        return product(case, settings)
+
+    monkeypatch.setitem(all_methods(), "product", replace(all_methods()["product"], fit=counted, most_refits=10))
+    assert draws_of(db, run("costly", a="source.a", b=3)) == pytest.approx(exact)
+    assert sum(calls) == 11
 
 
 def test_there_is_no_interval_if_most_draws_failed():
@@ -150,5 +160,5 @@ def test_there_is_no_interval_if_most_draws_failed():
 @given(st.floats(0.1, 10), st.floats(0.01, 0.99), st.floats(0.01, 5))
 def test_draws_reproduce_an_interval(value, below, above):
     estimate = Value(value, 1.0, value * (1 - below), value * (1 + above))
-    drawn = [value_at(estimate, deviate) for deviate in (-1.959964, 0, 1.959964)]
+    drawn = values_at(estimate, np.array([-1.959964, 0, 1.959964]))
     assert drawn == pytest.approx([estimate.lower, value, estimate.upper], rel=1e-5)

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from assess.estimators.inference.draws import value_at
+from assess.estimators.inference.draws import values_at
 from assess.status.evidence import Assumption, Evidence, Grounds
 from assess.status.judge import judge
 from assess.status.probability import probability_above
@@ -57,9 +57,7 @@ size, fishing = only("size"), only("fishing")
 
 
 def assumed(**values):
-    return Grounds(
-        assumptions={(None, None): {name: Assumption(value, "given", False) for name, value in values.items()}}
-    )
+    return Grounds(assumptions={(None, None): {name: Assumption(value, "given") for name, value in values.items()}})
 
 
 @pytest.mark.parametrize(
@@ -112,7 +110,7 @@ def test_draws_that_share_their_growth_are_compared_in_pairs():
 @given(st.floats(0.1, 10), st.floats(0.05, 0.95), st.floats(1.05, 5), st.floats(-3, 3))
 def test_the_probability_is_that_of_the_runners_own_draws(value, below, above, deviate):
     estimate = Estimate("F", value=value, lower=value * below, upper=value * above)
-    level = Estimate("FMSY", value=value_at(estimate, deviate))
+    level = Estimate("FMSY", value=values_at(estimate, np.array([deviate]))[0])
     assert probability_above(estimate, level) == pytest.approx(NORMAL(-deviate), abs=1e-9)
 
 
@@ -254,7 +252,7 @@ def test_an_estimate_that_nothing_can_judge_does_not_hide_an_earlier_one():
 
 
 def test_inputs_taken_as_exact_make_a_verdict_uncertain():
-    row = fishing(computed("E", 0.2, "1", se=0.01), grounds={1: assumed(linf=30, k=0.5, m=1)})
+    row = fishing(computed("E", 0.2, "1", se=0.01, exact="k, linf, m"))
     assert (row["certainty"], row["tone"], row["codes"]) == ("uncertain", "unsure", {"taken-as-exact", "convention"})
 
 

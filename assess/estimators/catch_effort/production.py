@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import least_squares
+from scipy.optimize import brentq, least_squares
 
 from assess.estimators.core import Floats, NotEstimable, Value
 from assess.estimators.inference.intervals import log_interval
+from assess.estimators.inference.process_error import process_and_observation_errors
 
 Model = Literal["schaefer", "fox"]
 Numbers = NDArray[Any]
@@ -40,6 +41,7 @@ class Production:
     residuals: Floats
     """ln(observed / fitted); NaN in a year with no index."""
     sigma: float
+    process_sd: float
     negative_log_likelihood: float
 
 
@@ -57,6 +59,8 @@ class _Problem:
     index: Floats
     model: Model
     initial_depletion: float | None
+    weights: Floats
+    """Of the years with an index. Their mean is 1."""
 
     def log_biomass(self, parameters: Numbers) -> Numbers:
         """B(t+1) = B(t) + surplus - C(t). NaN from the year in which the stock cannot supply the catch."""
@@ -69,15 +73,18 @@ class _Problem:
             return np.asarray(np.log(np.stack(path, axis=1)))
 
     def log_ratios(self, parameters: Numbers) -> Numbers:
-        """ln(index / biomass) in the years with an index. Their mean is the closed-form ln q."""
+        """ln(index / biomass) in the years with an index."""
         seen = np.flatnonzero(~np.isnan(self.index))
         log_biomass = self.log_biomass(parameters)
         collapsed = np.isnan(log_biomass[:, -1:])
         return np.where(collapsed, np.nan, np.log(self.index[seen]) - log_biomass[:, seen])
 
     def residuals(self, parameters: Numbers) -> Numbers:
-        ratios = self.log_ratios(parameters)
-        return np.asarray(ratios - ratios.mean(axis=1, keepdims=True))
+        """Weighted, so that the fit is by least squares."""
+        return np.asarray((self.log_ratios(parameters) - self.log_q(parameters)) * np.sqrt(self.weights))
+
+    def log_q(self, parameters: Numbers) -> Numbers:
+        return np.asarray((self.log_ratios(parameters) * self.weights).mean(axis=1, keepdims=True))
 
     def limits(self) -> Floats:
         limits = np.log(list(_LIMITS.values())[: 3 if self.initial_depletion is None else 2])
@@ -85,23 +92,56 @@ class _Problem:
         return limits
 
 
-def fit_production(catch: Floats, index: Floats, model: Model, initial_depletion: float | None = 1.0) -> Production:
+def fit_production(
+    catch: Floats,
+    index: Floats,
+    model: Model,
+    initial_depletion: float | None = 1.0,
+    *,
+    cv: Floats | None = None,
+    process_error: bool = False,
+) -> Production:
     """Fit consecutive years of catch to an index (NaN where missing) of the biomass at the start of each year.
 
-    `initial_depletion` is the first year's biomass over the carrying capacity; None estimates it.
+    `initial_depletion` is the first year's biomass over the carrying capacity; None estimates it. With the index's
+    `cv`, each year is weighted by its own variance plus one that all share. `process_error` leaves the estimates as
+    they are, and widens their intervals.
     """
-    problem = _Problem(catch, index, model, initial_depletion)
+    seen = ~np.isnan(index)
+    stated = np.zeros(seen.sum()) if cv is None else np.log1p(cv[seen] ** 2)
+    problem = _Problem(catch, index, model, initial_depletion, np.ones(seen.sum()))
     _check(problem)
     best = _search(problem)
+    for _ in range(2 if np.ptp(stated) > 0 else 0):
+        squares = problem.residuals(best[None])[0] ** 2 / problem.weights
+        problem = replace(problem, weights=_weights(squares, stated))
+        best = _search(problem)
     residuals = problem.residuals(best[None])[0]
     observations = len(residuals)
     degrees_of_freedom = observations - len(best) - 1
     variance = max(float(np.mean(residuals**2)), 1e-30)
     covariance = _inverse_hessian(problem, best) * float(residuals @ residuals) / degrees_of_freedom
+    path = np.exp(problem.log_biomass(best[None])[0])
+    shocks = _effect_of_shocks(path, math.exp(best[0]), math.exp(best[1]), model)
+    design = np.column_stack([_jacobian(problem.log_biomass, best)[:-1][seen], np.ones(observations)])
+    errors = (
+        process_and_observation_errors(design, shocks[:-1][seen], residuals, problem.weights, stated)
+        if process_error
+        else None
+    )
 
-    def estimates(log_of: Callable[[Numbers], Numbers], log_q_variance: float = 0.0) -> tuple[Value, ...]:
+    def estimates(
+        log_of: Callable[[Numbers], Numbers], true_shift: Floats | float = 0.0, of_q: bool = False
+    ) -> tuple[Value, ...]:
+        """`true_shift` is how the shocks move the true value. q has an error beyond that of the other parameters."""
         gradient = _jacobian(log_of, best)
-        log_se = np.sqrt(np.maximum(np.sum((gradient @ covariance) * gradient, axis=1), 0) + log_q_variance)
+        variances = (
+            np.maximum(np.sum((gradient @ covariance) * gradient, axis=1), 0) + of_q * variance / degrees_of_freedom
+        )
+        if errors:
+            by_parameter = np.eye(len(best) + 1)[-1:] if of_q else np.pad(gradient, ((0, 0), (0, 1)))
+            variances = np.maximum(variances, errors.variances(by_parameter, true_shift))
+        log_se = np.sqrt(variances)
         values = np.exp(log_of(best[None])[0])
         return tuple(
             log_interval(float(v), float(v * se), degrees_of_freedom) for v, se in zip(values, log_se, strict=True)
@@ -110,10 +150,12 @@ def fit_production(catch: Floats, index: Floats, model: Model, initial_depletion
     b_share, f_share = (1 / math.e, 1.0) if model == "fox" else (0.5, 0.5)
     r, capacity, *fitted_depletion = estimates(lambda p: p)
     (r_times_capacity,) = estimates(lambda p: p[:, :1] + p[:, 1:2])
-    (q,) = estimates(lambda p: problem.log_ratios(p).mean(axis=1, keepdims=True), variance / degrees_of_freedom)
-    biomass = estimates(problem.log_biomass)
-    depletion = estimates(lambda p: problem.log_biomass(p) - p[:, 1:2])
-    relative_f_of_unit_catch = estimates(lambda p: -problem.log_biomass(p)[:, :-1] - p[:, :1] - math.log(f_share))
+    (q,) = estimates(problem.log_q, of_q=True)
+    biomass = estimates(problem.log_biomass, shocks)
+    depletion = estimates(lambda p: problem.log_biomass(p) - p[:, 1:2], shocks)
+    relative_f_of_unit_catch = estimates(
+        lambda p: -problem.log_biomass(p)[:, :-1] - p[:, :1] - math.log(f_share), -shocks[:-1]
+    )
     fitted_index = q.value * np.array([b.value for b in biomass[:-1]])
     return Production(
         r=r,
@@ -129,8 +171,30 @@ def fit_production(catch: Floats, index: Floats, model: Model, initial_depletion
         fitted_index=fitted_index,
         residuals=np.log(index / fitted_index),
         sigma=math.sqrt(variance),
+        process_sd=math.sqrt(errors.process_variance) if errors else 0.0,
         negative_log_likelihood=observations / 2 * (math.log(2 * math.pi * variance) + 1),
     )
+
+
+def _weights(squares: Floats, stated: Floats) -> Floats:
+    """The extra variance is that which leaves the squared residuals as large as expected."""
+    most = float(squares.mean())
+
+    def excess(extra: float) -> float:
+        return float(np.mean(squares / (stated + extra))) - 1
+
+    weights = 1 / (stated + (brentq(excess, 0, most) if excess(0) > 0 else 0))
+    return np.asarray(weights / weights.mean())
+
+
+def _effect_of_shocks(path: Floats, r: float, capacity: float, model: Model) -> Floats:
+    """How ln B in each year (rows) moves with a shock to ln B at the end of each year (columns)."""
+    slopes = 1 + surplus(path + 1e-30j, r, capacity, model).imag / 1e-30
+    effects = np.zeros((len(path), len(path) - 1))
+    for year in range(len(path) - 1):
+        effects[year + 1] = effects[year] * slopes[year] * path[year] / path[year + 1]
+        effects[year + 1, year] = 1
+    return effects
 
 
 def _check(problem: _Problem) -> None:
@@ -183,8 +247,8 @@ def _search(problem: _Problem) -> Floats:
             side = "lower" if value - low < high - value else "upper"
             raise NotEstimable(
                 f"The fit ran to the {side} bound of {name}, so the data do not determine it. The index must fall "
-                "under high catches and recover under low ones; if the stock was fished before the first year, "
-                "give or estimate the initial depletion.",
+                "under high catches and recover under low ones. Give or estimate the initial depletion, if the stock "
+                "was fished before the first year.",
                 "on-bound",
             )
     if not best.success:

@@ -69,6 +69,8 @@ class Lbspr:
     """The parameters that ran to a limit. If any did, there are no errors."""
     oversized: float
     """The share of the animals that are larger than the largest group's Linf."""
+    covariance: Floats
+    """Of the logarithms of SL50, SL95 and F/M, and the logit of the SPR."""
 
 
 def equilibrium(
@@ -83,7 +85,10 @@ def equilibrium(
     return catch, float(np.sum(fished * eggs) / np.sum(unfished * eggs))
 
 
-def fit_lbspr(life: LifeHistory, edges: Floats, counts: Floats, measured: float, *, as_package: bool = False) -> Lbspr:
+def fit_lbspr(
+    life: LifeHistory, edges: Floats, counts: Floats, measured: float | None, *, as_package: bool = False
+) -> Lbspr:
+    """There are no errors without the number measured."""
     fitting, reporting = (PACKAGE_FIT, PACKAGE_REPORT) if as_package else (MIDPOINT, MIDPOINT)
     if np.count_nonzero(counts) < 5:
         raise NotEstimable(
@@ -117,18 +122,20 @@ def fit_lbspr(life: LifeHistory, edges: Floats, counts: Floats, measured: float,
     fits = [minimize(misfit, start, method="L-BFGS-B", bounds=_LOG_LIMITS.tolist(), tol=1e-11) for start in starts]
     best = min(fits, key=lambda fit: fit.fun)
     limited = np.abs(best.x[:, None] - _LOG_LIMITS).min(axis=1) < 0.01
-    information = measured * hessian(misfit, best.x, 1e-4 * np.eye(3))
-    errors = [None] * 4
-    if not limited.any() and np.linalg.eigvalsh(information).min() > 0:
-        gradient = jacobian(reported, best.x)
-        errors = np.sqrt(np.diag(gradient @ np.linalg.solve(information, gradient.T))).tolist()
+    errors, covariance = [None] * 4, np.zeros((4, 4))
+    if measured and not limited.any():
+        information = measured * hessian(misfit, best.x, 1e-4 * np.eye(3))
+        if np.linalg.eigvalsh(information).min() > 0:
+            gradient = jacobian(reported, best.x)
+            covariance = gradient @ np.linalg.solve(information, gradient.T)
+            errors = np.sqrt(np.diag(covariance)).tolist()
     sl50, sl95, f_over_m, spr = (
         _back_transformed(centre, error, logit=index == 3)
         for index, (centre, error) in enumerate(zip(reported(best.x), errors, strict=True))
     )
     at_limit = tuple(name for name, hit in zip(("L50", "L95", "F/M"), limited, strict=True) if hit)
     fitted = equilibrium(life, grid, *natural(best.x), fitting)[0][sampled]
-    return Lbspr(spr, f_over_m, sl50, sl95, fitted, measured * float(best.fun), at_limit, oversized)
+    return Lbspr(spr, f_over_m, sl50, sl95, fitted, (measured or 1) * float(best.fun), at_limit, oversized, covariance)
 
 
 def _logistic(length: Floats, at_50: float, at_95: float) -> Floats:

@@ -35,6 +35,12 @@ class MeanLengthZ:
     """Without the likelihood's constants."""
     at_limit: bool
 
+    @property
+    def aicc(self) -> float:
+        parameters = 2 * len(self.z)
+        spare = len(self.fitted) - parameters - 1
+        return self.aic + 2 * parameters * (parameters + 1) / spare if spare > 0 else np.inf
+
 
 def expected_means(series: MeanLengths, z: Floats, changes: Floats) -> Floats:
     """The paper's transitional mean length, for any number of changes.
@@ -107,11 +113,5 @@ def fit_mean_length_z(series: MeanLengths, changes: int) -> MeanLengthZ:
 
 def best_supported(fits: list[MeanLengthZ]) -> MeanLengthZ:
     """The fit with the fewest changes that is within 2 of the lowest AIC, corrected for few years (AICc)."""
-
-    def corrected(fit: MeanLengthZ) -> float:
-        parameters = 2 * len(fit.z)
-        spare = len(fit.fitted) - parameters - 1
-        return fit.aic + 2 * parameters * (parameters + 1) / spare if spare > 0 else np.inf
-
-    lowest = min(map(corrected, fits))
-    return min((fit for fit in fits if corrected(fit) <= lowest + 2), key=lambda fit: len(fit.changes))
+    lowest = min(fit.aicc for fit in fits)
+    return min((fit for fit in fits if fit.aicc <= lowest + 2), key=lambda fit: len(fit.changes))

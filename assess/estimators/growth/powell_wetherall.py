@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from assess.estimators.core import NORMAL_QUANTILE, Floats, NotEstimable, Value
+from assess.estimators.core import Floats, NotEstimable, Value
+from assess.estimators.inference.intervals import normal_interval
 from assess.estimators.regression import Line, fit_line
 
 _FEWEST_ABOVE_CUTOFF = 10
@@ -20,10 +21,18 @@ class PowellWetherall:
     """The mean length above each cut-off, less the cut-off."""
     used: slice
     line: Line
+    covariance: Floats
+    """Of Linf and Z/K."""
 
 
 def fit_powell_wetherall(
-    edges: Floats, counts: Floats, measured: float, first: float | None = None, last: float | None = None
+    edges: Floats,
+    counts: Floats,
+    measured: float,
+    first: float | None = None,
+    last: float | None = None,
+    *,
+    with_errors: bool = True,
 ) -> PowellWetherall:
     """Regress over the cut-offs from `first` to `last`: by default from past the mode until ten animals are left."""
     if not counts.any():
@@ -55,14 +64,13 @@ def fit_powell_wetherall(
     # Neighbouring points share nearly all their animals, so the regression's own errors are far too small.
     # These come from multinomial sampling, by the delta method.
     values, nudge = estimates(shares), 1e-8
-    influence = (np.array([estimates(shares + step) for step in nudge * np.eye(classes)]) - values) / nudge
-    errors = np.sqrt(shares @ influence**2 / measured)
-    margins = NORMAL_QUANTILE * errors
-    linf, z_over_k = (
-        Value(*map(float, row)) for row in zip(values, errors, values - margins, values + margins, strict=True)
-    )
+    covariance = np.zeros((2, 2))
+    if with_errors:
+        influence = (np.array([estimates(shares + step) for step in nudge * np.eye(classes)]) - values) / nudge
+        covariance = influence.T * shares @ influence / measured
+    linf, z_over_k = map(normal_interval, values.tolist(), np.sqrt(np.diag(covariance)).tolist())
     excess = _excess(edges, shares)
-    return PowellWetherall(linf, z_over_k, cutoffs, excess, used, fit_line(cutoffs[used], excess[used]))
+    return PowellWetherall(linf, z_over_k, cutoffs, excess, used, fit_line(cutoffs[used], excess[used]), covariance)
 
 
 def _excess(edges: Floats, shares: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """The intervals that several estimators share."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
@@ -11,8 +12,13 @@ _WIDEST_LOG_MARGIN = 50.0
 _WIDEST_CV = 10
 
 
+@lru_cache(maxsize=256)
+def _t_quantile(degrees_of_freedom: float) -> float:
+    return float(stdtrit(degrees_of_freedom, (1 + CONFIDENCE) / 2))
+
+
 def t_interval(value: float, se: float, degrees_of_freedom: float) -> Value:
-    margin = float(stdtrit(degrees_of_freedom, (1 + CONFIDENCE) / 2)) * se
+    margin = _t_quantile(degrees_of_freedom) * se
     return Value(value, se, value - margin, value + margin)
 
 
@@ -29,7 +35,7 @@ def log_interval(value: float, se: float, degrees_of_freedom: float | None = Non
     """
     if value <= 0 or (degrees_of_freedom is None and not 0 < se < _WIDEST_CV * value):
         return normal_interval(value, se, floor=0)
-    quantile = float(stdtrit(degrees_of_freedom, (1 + CONFIDENCE) / 2)) if degrees_of_freedom else NORMAL_QUANTILE
+    quantile = _t_quantile(degrees_of_freedom) if degrees_of_freedom else NORMAL_QUANTILE
     factor = float(np.exp(min(quantile * se / value, _WIDEST_LOG_MARGIN)))
     return Value(value, se, value / factor, value * factor)
 

@@ -32,6 +32,13 @@ class Cohort:
             raise NotEstimable(f"Only the plus group is as long as {length:g}. Lower from_length.", "too-few-classes")
         return float(self.classes.count[:-1][chosen].sum() / self.mean_numbers[:-1][chosen].sum())
 
+    def e_from(self, length: float) -> float:
+        """F/Z from a length up: the share of the animals that reach it which are caught in the end."""
+        chosen = self.classes.lower >= length
+        if not chosen.any():
+            raise NotEstimable(f"No class is as long as {length:g}. Lower e_from.", "too-few-classes")
+        return float(self.classes.count[chosen].sum() / self.survivors[chosen][0])
+
     def first_selected(self, length: float) -> float:
         """The start of the first class, from a length up, whose F is half of the median from there on, or more."""
         chosen = self.classes.lower[:-1] >= length
@@ -70,12 +77,11 @@ def length_cohort(
     years = np.diff(relative_age(classes.lower, linf, k))
     if m * years.sum() > 200:
         raise NotEstimable("With this m and k almost nothing would survive to be caught. Check both.", "m-too-high")
-    survivors = np.empty(len(catch))
-    survivors[-1] = catch[-1] / terminal_e
-    for at in reversed(range(len(years))):
-        half = math.exp(m * years[at] / 2)
-        jones = (survivors[at + 1] * half + catch[at]) * half
-        survivors[at] = _exact_entrants(survivors[at + 1], catch[at], m, years[at]) if exact else jones
+    backwards = [float(catch[-1]) / terminal_e]
+    for caught, span in zip(catch[-2::-1].tolist(), years[::-1].tolist(), strict=True):
+        half, leaving = math.exp(m * span / 2), backwards[-1]
+        backwards.append(_exact_entrants(leaving, caught, m, span) if exact else (leaving * half + caught) * half)
+    survivors = np.array(backwards[::-1])
     deaths = survivors - np.append(survivors[1:], 0)
     mean_numbers = (deaths - catch) / m
     return Cohort(classes, survivors, catch / mean_numbers, mean_numbers)

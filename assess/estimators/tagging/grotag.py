@@ -5,6 +5,7 @@ and mean of measurement error; nu, the growth's coefficient of variation; p, the
 seasons' amplitude and the time of year of fastest growth.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -21,6 +22,10 @@ from assess.estimators.tagging.increments import (
     expected_increment,
     linf_estimate,
 )
+
+_LEAST_SPREAD = 0.05
+_FAR_APART = 4
+"""Standard errors."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,8 @@ class Grotag:
     aic: float
     residuals: Floats
     """In standard deviations."""
+    spread: Floats
+    """Each increment's standard deviation."""
 
 
 def fit_grotag(pairs: Pairs, model: Model) -> Grotag:
@@ -99,7 +106,21 @@ def fit_grotag(pairs: Pairs, model: Model) -> Grotag:
         fit.log_likelihood,
         2 * len(names) - 2 * fit.log_likelihood,
         (pairs.increment - mean) / sd,
+        sd,
     )
+
+
+def has_collapsed(fit: Grotag, plain: Grotag) -> bool:
+    """Whether a fit with variability sits on a spike of its likelihood. `plain` is the fit without.
+
+    Animals that did not grow at all are fitted ever better as the measurement error shrinks, whatever that does to
+    the rest. It shows as a spread of next to nothing for some animals, or as growth that the increments contradict.
+    """
+    if "s" in fit.on_bound and fit.spread.min() < _LEAST_SPREAD * plain.spread.min():
+        return True
+    own, other = fit.parameters["g_alpha"], plain.parameters["g_alpha"]
+    gap = abs(own.value - other.value)
+    return gap > max(_FAR_APART * math.hypot(own.se or 0.0, other.se or 0.0), 0.15 * abs(other.value))
 
 
 def _moments(pairs: Pairs, model: Model, values: Mapping[str, float]) -> tuple[Floats, Floats]:

@@ -19,23 +19,22 @@ class Regression:
     m: Value
 
 
-def fit_regression(recaptures: Floats, released: Floats, periods_before: Floats, gamma: Value) -> Regression:
+def fit_regression(recaptures: Floats, released: Floats, periods_before: Floats, gamma: float) -> Regression:
     """Release i was made `periods_before[i]` before the first period. Gamma is the effective share of each."""
     decline = fit_decline(recaptures, first_period=1)
     line = decline.line
 
     def log_alive(fitted: Floats) -> float:
-        return float(fitted[2] + np.log(released @ np.exp(fitted[1] * periods_before)))
+        return float(np.log(gamma * released @ np.exp(fitted[1] * periods_before)))
 
     def log_f(fitted: Floats) -> float:
         # Equation 10, whose printed denominator has the wrong sign. The line is that of ln C, not ln(N/C).
         z = -fitted[1]
         return float(np.log(z / np.expm1(z)) + fitted[0] - log_alive(fitted))
 
-    at = np.array([line.intercept.value, line.slope.value, np.log(gamma.value)])
+    at = np.array([line.intercept.value, line.slope.value])
     intercept_se, slope_se, cross = line.intercept.se or 0, line.slope.se or 0, line.covariance or 0
-    log_gamma_se = (gamma.se or 0) / gamma.value
-    covariance = np.array([[intercept_se**2, cross, 0], [cross, slope_se**2, 0], [0, 0, log_gamma_se**2]])
+    covariance = np.array([[intercept_se**2, cross], [cross, slope_se**2]])
     freedom = line.points - 2
     m = t_interval(*delta_method(lambda fitted: -fitted[1] - np.exp(log_f(fitted)), at, covariance), freedom)
     if m.value < 0:

@@ -44,6 +44,7 @@ RECORDS: dict[str, tuple[Column, ...]] = {
         Column("rectangle", "code", ("StatRec", "StatisticalRectangle")),
         Column("depth", "number", ("Depth", "BottomDepth")),
         Column("validity", "code", ("HaulVal", "HaulValidity"), required=True),
+        Column("day_night", "code", ("DayNight",)),
         Column("standard_species", "code", ("StdSpecRecCode", "StandardSpeciesCode")),
         Column("bycatch_species", "code", ("BycSpecRecCode", "BySpecRecCode", "BycatchSpeciesCode")),
         Column("data_type", "code", ("DataType",), required=True),

@@ -19,10 +19,7 @@ from assess.ingest.when import WHEN, when_of
 from assess.store.loads import Identity
 from assess.support.errors import AssessError
 from assess.vocabulary.finding import Remedy
-from assess.vocabulary.units import find_unit
-
-MOST_MEASURED = 100_000
-"""A sample of more animals than this has surely been raised."""
+from assess.vocabulary.units import MOST_MEASURED, find_unit
 
 
 def _mm_per_unit(text: str) -> float | None:
@@ -310,7 +307,7 @@ def _note_doubts(rows: Rows, counts: pd.DataFrame, counted: bool) -> None:
         rows.notes.note(
             "raised-numbers",
             f"One sample has {largest:,.0f} animals, so these are probably raised numbers. "
-            "Standard errors that take them for a sample size will be too small.",
+            "No method will take them for a sample size.",
         )
     unmeasured = (counts["length_mm"] == 0) & (counts["width_mm"] == 0) & (counts["count"] > 0)
     rows.warn(

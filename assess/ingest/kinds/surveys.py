@@ -34,6 +34,10 @@ def _yes_or_no(text: str) -> bool | None:
     return None if text.lower() in MISSING_NUMBER else text.lower() in _YES
 
 
+def _by_day(text: str) -> bool | None:
+    return _yes_or_no({"d": "yes", "day": "yes", "night": "no"}.get(text.lower(), text))
+
+
 SURVEY = Field("survey", TEXT, "Survey code, in place of --survey", ("survey_code",))
 HAUL = Field(
     "haul", JOINING_CODE, "Haul code, unique in its survey and year", ("haul_id", "haul_number", "tow"), required=True
@@ -52,6 +56,12 @@ HAUL_FIELDS = (
     Field("distance", AMOUNT, "Distance towed, in km", ("distance_km", "distance_fished_km"), unit="km"),
     Field("net_width", AMOUNT, "Width swept, in m", ("net_width_m", "wing_spread"), unit="m"),
     Field("valid", CellType("bool", _yes_or_no), "Whether the haul counts; yes if the column is absent"),
+    Field(
+        "daytime",
+        CellType("bool", _by_day),
+        "Whether it was made by day: yes or no, or day or night",
+        ("day_night", "daynight"),
+    ),
     Field("vessel", TEXT, "Vessel code", ("ship",)),
     GEAR,
     AREA,
@@ -101,6 +111,7 @@ def build_hauls(rows: Rows) -> Built:
         distance_m=rows["distance"] * 1000,
         wing_spread_m=rows["net_width"],
         depth_m=rows["depth"],
+        daytime=rows["daytime"],
         valid=rows["valid"] if rows.has("valid") else True,
     )
     # A haul's quarter is its cruise's label, so a cruise that runs from June into July stays one.

@@ -1,6 +1,7 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
+import numpy as np
 import pandas as pd
 from pydantic import Field
 
@@ -8,7 +9,7 @@ from assess.estimators.core import NotEstimable
 from assess.inputs.effort import AMOUNTS, LOGBOOK, effort_cautions
 from assess.inputs.effort_series import one_unit
 from assess.methods.catch_effort.plots import draw_bars, rows_of, year_axis
-from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Amendment, Case, Example, Method, Panel, Plot, Result, Settings
 from assess.support.text import some
 from assess.vocabulary.quantities import RATIO
 
@@ -83,7 +84,13 @@ def fit(case: Case, settings: CpueIndexSettings) -> Result:
         result.add("index", value, RATIO, year=year)
     values = [value.value for value in found.index]
     result.tables["index"] = pd.DataFrame(
-        {"year": found.years, "value": values, "nominal": found.nominal, "records": found.records}
+        {
+            "year": found.years,
+            "value": values,
+            "cv": [(value.se or np.nan) / value.value for value in found.index],
+            "nominal": found.nominal,
+            "records": found.records,
+        }
     )
     effects = [(name, level, effect) for name, levels in found.effects.items() for level, effect in levels.items()]
     if effects:
@@ -106,12 +113,14 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
 
 METHOD = Method(
     name="cpue-index",
-    version=1,
+    version=2,
+    amendments=(Amendment(2, "The index that it gave to other analyses had no CV."),),
     summary="A yearly abundance index from logbooks, standardised by a GLM",
     citation="Maunder and Punt (2004), Fish. Res. 70",
     settings=CpueIndexSettings,
     inputs={"effort": replace(LOGBOOK, cautions=effort_cautions)},
     fit=fit,
+    example=Example("logbook"),
     quantities={"index": "The year effects, scaled to a mean of 1"},
     plots=(Plot("index", draw, (6.5, 4.0)),),
 )

@@ -8,17 +8,18 @@ from pydantic import Field
 
 from assess.estimators.catch_effort.depletion import Depletion, delury, leslie
 from assess.estimators.core import NotEstimable
-from assess.inputs.effort import EFFORT
+from assess.inputs.effort import REMOVALS
 from assess.inputs.effort_series import INTERVAL, in_intervals
 from assess.methods.catch_effort.fleets import (
     FISHING_POWER,
+    REMOVALS_AMENDMENT,
     FleetSettings,
     PeriodDays,
     per_effort,
     standardised,
 )
 from assess.methods.catch_effort.plots import unit_of, with_unit
-from assess.methods.contract import Case, Method, Panel, Plot, Result
+from assess.methods.contract import Case, Example, Method, Panel, Plot, Result
 from assess.support.text import some
 
 if TYPE_CHECKING:
@@ -87,25 +88,29 @@ _QUANTITIES = {"N": "Abundance at the start, in the unit of the catch", "q": "Ca
 
 LESLIE = Method(
     name="leslie",
-    version=1,
+    version=2,
+    amendments=(REMOVALS_AMENDMENT,),
     summary="Initial abundance and catchability of a closed population, from CPUE on accumulated catch",
     citation="Leslie and Davis (1939); Ricker (1975)",
     settings=DepletionSettings,
-    inputs={"effort": EFFORT},
+    inputs={"effort": REMOVALS},
     fit=partial(fit, leslie),
     not_from_parameters=("period_days",),
+    example=Example("depletion"),
     quantities=_QUANTITIES,
     plots=(Plot("depletion", partial(draw, "catch")),),
 )
 DELURY = Method(
     name="delury",
-    version=1,
+    version=2,
+    amendments=(REMOVALS_AMENDMENT,),
     summary="Initial abundance and catchability of a closed population, from log CPUE on accumulated effort",
     citation="DeLury (1947); Ricker (1975)",
     settings=DepletionSettings,
-    inputs={"effort": EFFORT},
+    inputs={"effort": REMOVALS},
     fit=partial(fit, delury),
     not_from_parameters=("period_days",),
+    example=Example("depletion"),
     quantities=_QUANTITIES,
     plots=(Plot("depletion", partial(draw, "effort")),),
 )

@@ -3,18 +3,19 @@ from typing import TYPE_CHECKING, Literal
 import pandas as pd
 from pydantic import Field
 
-from assess.inputs.effort import EFFORT
+from assess.inputs.effort import EFFORT_TOTALS
 from assess.inputs.effort_series import spread_rows
 from assess.inputs.seasons import DAY
 from assess.methods.catch_effort.fleets import (
     FISHING_POWER,
+    REMOVALS_AMENDMENT,
     FleetSettings,
     check_whole_years,
     per_effort,
     standardised,
 )
 from assess.methods.catch_effort.plots import rows_of, unit_of, with_unit, year_axis
-from assess.methods.contract import Case, Method, Panel, Plot, Result
+from assess.methods.contract import Case, Example, Method, Panel, Plot, Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -65,12 +66,14 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
 
 METHOD = Method(
     name="effort-totals",
-    version=1,
+    version=2,
+    amendments=(REMOVALS_AMENDMENT,),
     summary="Raised catch, standard effort and CPUE by year or month, and each fleet's fishing power",
     citation="The sampling scheme of Rao (1994), J. mar. biol. Ass. India 36",
     settings=EffortTotals,
-    inputs={"effort": EFFORT},
+    inputs={"effort": EFFORT_TOTALS},
     fit=fit,
+    example=Example("fishery"),
     quantities={"catch": "Total catch", "effort": "Total effort", "CPUE": "Their ratio", **FISHING_POWER},
     plots=(Plot("totals", draw, (7.0, 5.5)),),
 )

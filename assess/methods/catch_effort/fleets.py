@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 from assess.estimators.core import NotEstimable
 from assess.inputs.effort_series import EffortSeries, effort_series
 from assess.inputs.seasons import part_years
-from assess.methods.contract import Result, Settings
+from assess.methods.contract import Amendment, Result, Settings
 from assess.support.text import some
 from assess.vocabulary.quantities import RATIO
 from assess.vocabulary.units import find_unit, unit_names
@@ -30,6 +30,9 @@ CatchUnit = Annotated[
 PeriodDays = Annotated[
     int | None, Field(ge=1, le=366, description="Spread the reports evenly over steps of this many days")
 ]
+REMOVALS_AMENDMENT = Amendment(
+    2, "It took an incomplete catch as whole, and left the errors of its inputs out of its intervals.", always=False
+)
 FISHING_POWER = {"fishing_power": "With standard_fleet: standard effort in one unit of each fleet's own"}
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from pydantic import Field
 
 from assess.estimators.core import Floats, NotEstimable
-from assess.inputs.effort import EFFORT, INDEX
+from assess.inputs.effort import INDEX, REMOVALS
 from assess.inputs.effort_series import check_one_series, one_unit
 from assess.methods.catch_effort.fleets import (
     FISHING_POWER,
@@ -17,7 +17,7 @@ from assess.methods.catch_effort.fleets import (
     years_with_cpue,
 )
 from assess.methods.catch_effort.plots import draw_band, rows_of, unit_of, with_unit, year_axis
-from assess.methods.contract import Case, FromRun, Method, Panel, Plot, Result
+from assess.methods.contract import Amendment, Case, Example, FromRun, Method, Panel, Plot, Result
 from assess.support.errors import choices
 from assess.support.text import some
 from assess.vocabulary.quantities import PER_YEAR, RATIO
@@ -35,6 +35,7 @@ SIGNIFICANT_GAIN = 1.92
 
 class ProductionSettings(FleetSettings):
     series: str | None = Field(None, description="Which loaded index to use, if there are several")
+    index_fleet: str | None = Field(None, description="Take this fleet's CPUE as the index, and the catch of all")
     model: Literal["schaefer", "fox"] = Field("schaefer", description="schaefer or fox")
     initial_depletion: Annotated[float, Field(gt=0, le=2)] | Literal["estimate"] = Field(
         1.0, description='First year\'s biomass over the carrying capacity, or "estimate"'
@@ -54,10 +55,8 @@ def _yearly_catch(rows: pd.DataFrame) -> "pd.Series[float]":
     return catch
 
 
-def _yearly_index(
-    case: Case, settings: ProductionSettings, catch_unit: str | None, result: Result
-) -> "pd.Series[float]":
-    """A linked analysis's, else a loaded series, else the fishery's own CPUE."""
+def _yearly_index(case: Case, settings: ProductionSettings, catch_unit: str | None, result: Result) -> pd.DataFrame:
+    """By year, the value and CV of one fleet's CPUE, a linked analysis, a loaded series or else all fleets' CPUE."""
     linked, loaded = case.tables["index"], case.tables["loaded_index"]
     if settings.series is not None:
         if not linked.empty:
@@ -65,15 +64,24 @@ def _yearly_index(
         if settings.series not in (names := set(loaded["series"].dropna())):
             raise NotEstimable(f"There is no index {settings.series!r}. {choices(settings.series, names)}", "no-index")
         loaded = loaded[loaded["series"] == settings.series]
-    if linked.empty and loaded.empty:
-        if not (case.tables["effort"]["effort"] > 0).any():
+    effort = case.tables["effort"]
+    if settings.index_fleet:
+        if settings.series or not linked.empty:
+            raise NotEstimable("Give either index_fleet or another index, not both.", "settings")
+        if settings.index_fleet not in (fleets := set(effort["fleet"].dropna())):
+            raise NotEstimable(
+                f"There is no fleet {settings.index_fleet!r}. {choices(settings.index_fleet, fleets)}", "unknown-fleet"
+            )
+        effort = effort[effort["fleet"] == settings.index_fleet]
+    if settings.index_fleet or (linked.empty and loaded.empty):
+        if not (effort["effort"] > 0).any():
             raise NotEstimable(
                 'There is no index and no effort. Load an `index`, or link one with --set index={from="ANALYSIS"}.',
                 "no-index",
             )
         result.note("nominal-cpue", "The index is catch over effort. `cpue-index` can standardise it.")
-        years = years_with_cpue(standardised(case.tables["effort"], ["year"], settings, result), result)
-        return (years["catch"] / years["effort"]).set_axis(years["year"].tolist())
+        years = years_with_cpue(standardised(effort, ["year"], settings, result), result)
+        return pd.DataFrame({"value": years["catch"] / years["effort"], "cv": np.nan}).set_axis(years["year"].tolist())
     if settings.standard_fleet:
         result.note("effort-unused", "standard_fleet has no effect, since the index does not come from effort.")
     if linked.empty:
@@ -91,7 +99,14 @@ def _yearly_index(
             "Use a yearly series, or keep the linked analysis to one quarter and sex.",
             "several-values",
         )
-    return rows.set_index("year")["value"]
+    return rows.set_index("year").reindex(columns=["value", "cv"]).astype(float)
+
+
+def _cvs(given: "pd.Series[float]") -> Floats | None:
+    """A year with no CV gets the median of the others."""
+    return (
+        np.asarray(given.where(given > 0).fillna(given[given > 0].median()), np.float64) if (given > 0).any() else None
+    )
 
 
 def fit(case: Case, settings: ProductionSettings) -> Result:
@@ -99,7 +114,8 @@ def fit(case: Case, settings: ProductionSettings) -> Result:
 
     result = Result()
     unit, catch = one_unit(case.tables["effort"], "catch"), _yearly_catch(case.tables["effort"])
-    index = _yearly_index(case, settings, unit, result)
+    indexed = _yearly_index(case, settings, unit, result)
+    index, cv = indexed["value"], _cvs(indexed["cv"].reindex(catch.index))
     if len(outside := index.index.difference(catch.index)):
         result.note("index-unused", f"The index of {some(outside)} lies outside the years of catch, and is not used.")
     if (index == 0).any():
@@ -108,7 +124,7 @@ def fit(case: Case, settings: ProductionSettings) -> Result:
         )
     data = np.asarray(catch, np.float64), np.asarray(index[index > 0].reindex(catch.index), np.float64)
     start = None if isinstance(settings.initial_depletion, str) else settings.initial_depletion
-    found = fit_production(*data, settings.model, start)
+    found = fit_production(*data, settings.model, start, cv=cv, process_error=True)
 
     result.add("MSY", found.msy, unit)
     result.add("r", found.r, PER_YEAR)
@@ -117,6 +133,7 @@ def fit(case: Case, settings: ProductionSettings) -> Result:
     result.add("FMSY", found.f_msy, PER_YEAR)
     result.add("q", found.catchability, None)
     result.add("sigma", found.sigma, RATIO)
+    result.add("process_sd", found.process_sd, RATIO)
     if start is None:
         result.add("initial_depletion", found.initial_depletion, RATIO)
     for quantity, values, its_unit in (
@@ -133,7 +150,7 @@ def fit(case: Case, settings: ProductionSettings) -> Result:
     _check_fit(result, found, data[1][~np.isnan(data[1])])
     if start is not None:
         with suppress(NotEstimable):
-            _compare_start(result, found, fit_production(*data, settings.model, None))
+            _compare_start(result, found, fit_production(*data, settings.model, None, cv=cv))
     return result
 
 
@@ -154,7 +171,9 @@ def _check_fit(result: Result, found: "Production", index: Floats) -> None:
         and (lag_1 := residuals[1:] @ residuals[:-1] / (residuals @ residuals)) > 2 / len(residuals) ** 0.5
     ):
         result.warn(
-            "residual-runs", f"Residuals follow each other (correlation {lag_1:.2f}), so the intervals are too narrow."
+            "residual-runs",
+            f"Residuals follow each other (correlation {lag_1:.2f}). The intervals take that for chance changes in "
+            "the stock. If catchability drifts instead, the estimates are biased.",
         )
 
 
@@ -188,17 +207,25 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
 
 METHOD = Method(
     name="production",
-    version=1,
+    version=2,
+    amendments=(
+        Amendment(
+            2,
+            "It took an incomplete catch as whole, ignored the CV of the index, and left process error out of its "
+            "intervals.",
+        ),
+    ),
     summary="MSY and stock status from a biomass dynamic model, fitted to yearly catches and an index",
     citation="Polacheck, Hilborn and Punt (1993), Can. J. Fish. Aquat. Sci. 50",
     settings=ProductionSettings,
     inputs={
-        "effort": EFFORT,
+        "effort": REMOVALS,
         "index": FromRun("index", split_by=(), optional=True),
         "loaded_index": replace(INDEX, selectors=(), split_by=(), optional=True),
     },
     fit=fit,
     basis="harvest-rate",
+    example=Example("fishery"),
     quantities={
         "MSY": "Maximum sustainable yield, a year",
         "r": "Intrinsic rate of increase",
@@ -207,6 +234,7 @@ METHOD = Method(
         "FMSY": "Harvest rate that gives MSY",
         "q": "Index per unit of biomass",
         "sigma": "Standard deviation of the log index about the fit",
+        "process_sd": "Standard deviation of yearly shocks to the log biomass, which the intervals allow for",
         "initial_depletion": "First year's biomass over the carrying capacity, if estimated",
         "biomass": "At the start of each year, and of the year after the last catch",
         "B/BMSY": "Biomass over BMSY, by year",

@@ -14,18 +14,19 @@ from assess.estimators.catch_effort.seasonal_catchability import (
     fit_season,
 )
 from assess.estimators.core import NotEstimable, Value
-from assess.inputs.effort import EFFORT, INDEX
+from assess.inputs.effort import INDEX, REMOVALS
 from assess.inputs.effort_series import INTERVAL, check_one_series, in_intervals
 from assess.inputs.fishing_season import lay_out_season
 from assess.methods.catch_effort.fleets import (
     FISHING_POWER,
+    REMOVALS_AMENDMENT,
     FleetSettings,
     PeriodDays,
     per_effort,
     standardised,
 )
 from assess.methods.catch_effort.plots import draw_band, draw_bars, rows_of, unit_of, with_unit
-from assess.methods.contract import Case, Method, Panel, Plot, Result
+from assess.methods.contract import Case, Example, Method, Panel, Plot, Result
 from assess.methods.fields import NaturalM
 from assess.support.text import some
 from assess.vocabulary.quantities import RATIO
@@ -53,8 +54,8 @@ def fit(case: Case, settings: SeasonalCatchability) -> Result:
     check_one_series(case.tables["index"])
     result, index = Result(), case.tables["index"]
     effort = case.tables["effort"]
-    if case.draw is not None:
-        settings = settings.model_copy(update={"resamples": min(settings.resamples, FEWEST_RESAMPLES)})
+    if case.refit:
+        settings = settings.model_copy(update={"resamples": 0})
     seasons = {year: effort[effort["year"] == year] for year in effort["year"].unique().tolist()}
     tables: dict[str, list[pd.DataFrame]] = {}
     failures = []
@@ -215,13 +216,16 @@ def draw_sensitivity(figure: "SubFigure", panel: Panel) -> None:
 
 METHOD = Method(
     name="seasonal-catchability",
-    version=1,
+    version=2,
+    amendments=(REMOVALS_AMENDMENT,),
+    most_refits=20,
     summary="Monthly catchability and recruitment of one cohort that is fished down through a season",
     citation="Ye and Mohammed, An analysis of variation in catchability of green tiger prawn in waters off Kuwait",
     settings=SeasonalCatchability,
-    inputs={"effort": EFFORT, "index": INDEX},
+    inputs={"effort": REMOVALS, "index": INDEX},
     not_from_parameters=("period_days",),
     fit=fit,
+    example=Example("season", {"resamples": 300}),
     quantities={
         "q": "Catchability, labelled YYYY-MM",
         "recruitment": "Abundance when the season opens",

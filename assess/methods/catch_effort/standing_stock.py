@@ -1,14 +1,15 @@
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from pydantic import Field
 
-from assess.estimators.catch_effort.standing_stock import standing_stock
-from assess.estimators.inference.intervals import normal_interval
-from assess.inputs.effort import EFFORT
+from assess.estimators.catch_effort.standing_stock import BOUNDLESS, standing_stock
+from assess.inputs.effort import REMOVALS
 from assess.inputs.effort_series import one_unit
-from assess.methods.catch_effort.fleets import CatchUnit, check_whole_years, note_missing_units
+from assess.inputs.sexed_catch import catch_by_sex
+from assess.methods.catch_effort.fleets import REMOVALS_AMENDMENT, CatchUnit, check_whole_years, note_missing_units
 from assess.methods.catch_effort.plots import rows_of, unit_of, with_unit
-from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Case, Example, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import NaturalM
 from assess.vocabulary.quantities import PER_YEAR, RATIO
 
@@ -28,7 +29,10 @@ def _catch(case: Case, settings: StandingStockSettings, result: Result) -> tuple
         note_missing_units(result, catch_unit=settings.catch_unit)
         return settings.catch, settings.catch_unit
     rows = case.tables["effort"]
-    check_whole_years(result, rows, "catch")
+    if not case.refit:
+        check_whole_years(result, rows, "catch")
+    if case.sex:
+        result.note("catch-by-sex", "The catch was shared between the sexes as the same year's length samples are.")
     yearly = rows.groupby("year")["catch"].sum(min_count=1).dropna()
     if len(yearly) > 1:
         result.note("several-years", f"The catch is the mean of {len(yearly)} years.")
@@ -38,22 +42,15 @@ def _catch(case: Case, settings: StandingStockSettings, result: Result) -> tuple
 def fit(case: Case, settings: StandingStockSettings) -> Result:
     result = Result()
     catch, unit = _catch(case, settings, result)
-    z = case.uncertain("z", settings.z)
-    if z.lower is None and z.upper is None:
-        z = normal_interval(z.value, z.se or 0)
-    found = standing_stock(catch, z, settings.m)
+    found = BOUNDLESS if case.refit and settings.z <= settings.m else standing_stock(catch, settings.z, settings.m)
     result.add("annual_stock", found.annual_stock, unit)
     result.add("average_stock", found.average_stock, unit)
     result.add("potential_yield", found.potential_yield, unit)
     result.add("catch", catch, unit)
     result.add("F", found.fishing_mortality, PER_YEAR)
     result.add("U", found.exploitation_rate, RATIO)
-    if found.annual_stock.se is not None:
-        result.note("partial-error", "The intervals carry the error of Z, and take M and the catch as exact.")
-        if found.annual_stock.upper is None:
-            result.warn("no-upper-limit", "The interval of Z reaches M, so the stock has no upper limit.")
-    if catch > found.potential_yield.value:
-        result.warn("above-gulland", "The catch is more than half the annual stock, which is Gulland's limit.")
+    if catch > found.potential_yield:
+        result.note("above-gulland", "The catch is more than half the annual stock, which is Gulland's limit.")
     return result
 
 
@@ -68,14 +65,15 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
 
 METHOD = Method(
     name="standing-stock",
-    version=1,
+    version=2,
+    amendments=(REMOVALS_AMENDMENT,),
     summary="The stock that a year's catch implies under Baranov's equation, and Gulland's yield",
     citation="Baranov (1918), as applied by Rao (1994), J. mar. biol. Ass. India 36",
     settings=StandingStockSettings,
-    inputs={"effort": EFFORT},
+    inputs={"effort": replace(REMOVALS, by_sex=catch_by_sex)},
     fit=fit,
     basis="selected",
-    carries_errors_of=("z",),
+    example=Example("landings", {"z": {"from": "beverton-holt-z"}}, ("year",)),
     quantities={
         "annual_stock": "Catch over U",
         "average_stock": "Catch over F",

@@ -11,7 +11,8 @@ from assess.inputs.haul_amounts import Choice, Source, amounts, sources_of
 from assess.inputs.survey_design import Design, areas_in, design_of
 from assess.inputs.surveys import CRUISES, HAUL_CATCHES, HAUL_LENGTHS, HAULS, STRATA
 from assess.methods.catch_effort.plots import draw_bars, rows_of, unit_of, with_unit, year_axis
-from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
+from assess.methods.catch_effort.survey_hauls import HaulChoice, chosen_hauls
+from assess.methods.contract import Amendment, Case, Example, Method, Panel, Plot, Result
 from assess.support.text import some
 
 if TYPE_CHECKING:
@@ -21,7 +22,10 @@ MOST_HAULS_MISSING = 0.5
 _TOTALS = {"number": "N", "kg": "biomass"}
 
 
-class SurveyIndex(Settings):
+class SurveyIndex(HaulChoice):
+    mean: Literal["hauls", "rectangles"] = Field(
+        "hauls", description="The mean of the hauls, or of the means of their rectangles or areas"
+    )
     amount: Literal["number", "weight"] | None = Field(
         None, description="CPUE by number or weight; by default number, if recorded"
     )
@@ -77,7 +81,14 @@ def _plan(case: Case, settings: SurveyIndex) -> _Plan:
         raise NotEstimable(
             f"There are several surveys ({some(surveys)}). Choose with --set survey=CODE.", "several-surveys"
         )
-    choice = Choice(case.sex, settings.min_length, settings.max_length, settings.weight_a, settings.weight_b)
+    choice = Choice(
+        case.sex,
+        settings.min_length,
+        settings.max_length,
+        settings.weight_a,
+        settings.weight_b,
+        settings.unmeasured == "alike",
+    )
     sources = sources_of(hauls, case.tables["catches"], case.tables["lengths"], choice)
     unit = {"number": "number", "weight": "kg", None: next(iter(sources))}[settings.amount]
     if unit not in sources:
@@ -97,7 +108,9 @@ def _plan(case: Case, settings: SurveyIndex) -> _Plan:
 
 
 def fit(case: Case, settings: SurveyIndex) -> Result:
-    plan, hauls, result = _plan(case, settings), case.tables["hauls"], Result()
+    result = Result()
+    hauls = chosen_hauls(case.tables["hauls"], settings, result)
+    plan = _plan(replace(case, tables={**case.tables, "hauls": hauls}), settings)
     by_quarter = hauls["labelled_quarter"].all() if settings.by_quarter is None else settings.by_quarter
     if by_quarter and hauls["quarter"].isna().any():
         raise NotEstimable("Some hauls have no quarter or month. Leave by_quarter out.", "no-quarter")
@@ -129,9 +142,9 @@ def fit(case: Case, settings: SurveyIndex) -> Result:
 def _explain_design(result: Result, plan: _Plan) -> None:
     hauls, settings = plan.case.tables["hauls"], plan.settings
     origins = " and ".join(f"{unit} from the {source}" for unit, source in plan.sources.items())
-    result.note("design", f"A {'stratified' if plan.stratified else 'plain'} mean, with {origins}.")
-    if plan.case.season_start != 1:
-        result.note("survey-years", "A cruise is kept whole, so these years are the survey's own, and not seasons.")
+    result.note("design", f"A {'stratified' if plan.stratified else 'plain'} mean of {settings.mean}, with {origins}.")
+    if plan.case.season_start != 1 and hauls["labelled_quarter"].any():
+        result.note("survey-years", "Hauls that name their quarter keep the survey's own year, and not the season.")
     if (gears := hauls["gear"].nunique()) > 1:
         result.note("several-gears", f"Hauls of {gears} gears count alike. Choose with --set gear=CODE.")
     if plan.stratified and not settings.strata and plan.never_sampled:
@@ -146,10 +159,15 @@ def _explain_design(result: Result, plan: _Plan) -> None:
 
 def _fit_cruise(plan: _Plan, hauls: pd.DataFrame, result: Result) -> dict[str, float]:
     design, area, hauls = _design(plan, hauls, result)
+    rectangles = hauls["area"] if plan.settings.mean == "rectangles" else None
+    if rectangles is not None and (unplaced := rectangles.isna().sum()):
+        raise NotEstimable(
+            f"{unplaced} hauls name no rectangle. Load them with an area, or take mean=hauls.", "no-area"
+        )
     tables = plan.case.tables["catches"], plan.case.tables["lengths"]
     caught = {plan.unit: amounts(hauls, *tables, plan.unit, plan.sources[plan.unit], plan.choice, result.warn)}
     effort = {"hour": hauls["duration_min"] / 60, "km2": hauls["swept_area_km2"], "haul": pd.Series(1.0, hauls.index)}
-    cpue = _mean(caught[plan.unit], effort[plan.per], design, "CPUE", result)
+    cpue = _mean(caught[plan.unit], effort[plan.per], design, rectangles, "CPUE", result)
     result.add("CPUE", cpue.mean, f"{plan.unit}/{plan.per}")
     if design:
         columns = {
@@ -166,12 +184,18 @@ def _fit_cruise(plan: _Plan, hauls: pd.DataFrame, result: Result) -> dict[str, f
     for unit, source in plan.sources.items() if has_totals else ():
         try:
             amount = caught[unit] if unit in caught else amounts(hauls, *tables, unit, source, plan.choice, result.warn)
-            density = _mean(amount, hauls["swept_area_km2"], design, _TOTALS[unit], result)
+            density = _mean(amount, hauls["swept_area_km2"], design, rectangles, _TOTALS[unit], result)
         except NotEstimable as error:
             result.warn(error.code, f"There is no {_TOTALS[unit]}. {error}")
         else:
             result.add(_TOTALS[unit], density.mean.scaled((area or density.area) / plan.settings.efficiency), unit)
-    return {"value": cpue.mean.value, "hauls": int(cpue.hauls.sum()), "positive": int((caught[plan.unit] > 0).sum())}
+    cv = cpue.mean.se / cpue.mean.value if cpue.mean.se else np.nan
+    return {
+        "value": cpue.mean.value,
+        "cv": cv,
+        "hauls": int(cpue.hauls.sum()),
+        "positive": int((caught[plan.unit] > 0).sum()),
+    }
 
 
 def _design(plan: _Plan, hauls: pd.DataFrame, result: Result) -> tuple[Design | None, float | None, pd.DataFrame]:
@@ -189,7 +213,12 @@ def _design(plan: _Plan, hauls: pd.DataFrame, result: Result) -> tuple[Design | 
 
 
 def _mean(
-    amount: "pd.Series[float]", effort: "pd.Series[float]", design: Design | None, quantity: str, result: Result
+    amount: "pd.Series[float]",
+    effort: "pd.Series[float]",
+    design: Design | None,
+    rectangles: "pd.Series[str] | None",
+    quantity: str,
+    result: Result,
 ) -> StratifiedMean:
     rates = amount / effort.where(effort > 0)
     if rates.isna().mean() > MOST_HAULS_MISSING:
@@ -205,6 +234,10 @@ def _mean(
     if lacking := int((~(effort > 0)).sum()):
         result.warn("zero-effort", f"{lacking} hauls have no duration or swept area, so {quantity} is without them.")
     rates = rates.dropna()
+    if rectangles is not None:
+        # Each rectangle's mean stands in the place of its first haul.
+        parts = rates.groupby([rectangles[rates.index], *([design.pool[rates.index]] if design else [])])
+        rates = parts.transform("mean")[parts.cumcount() == 0]
     if design is None:
         if len(rates) == 1:
             result.warn("single-haul", "There is one haul, so there is no variance.")
@@ -242,12 +275,21 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
 
 METHOD = Method(
     name="survey-index",
-    version=1,
+    version=2,
+    amendments=(
+        Amendment(
+            2,
+            "It counted as zeros the hauls that did not record or measure the stock, and split dated cruises at New "
+            "Year.",
+        ),
+    ),
+    most_refits=20,
     summary="Mean CPUE and swept-area totals of a survey, stratified or plain, with empty hauls included",
     citation="Cochran (1977), Sampling Techniques, chapter 5",
     settings=SurveyIndex,
     inputs={"cruises": CRUISES, "hauls": HAULS, "catches": HAUL_CATCHES, "lengths": HAUL_LENGTHS, "strata": STRATA},
     fit=fit,
+    example=Example("survey"),
     quantities={
         "CPUE": "Mean catch per hour, by year; labelled Q1 to Q4 if there are several quarters",
         "biomass": "Swept-area biomass",

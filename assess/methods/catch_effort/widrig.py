@@ -4,10 +4,17 @@ import numpy as np
 
 from assess.estimators.catch_effort.widrig import widrig
 from assess.estimators.core import NotEstimable
-from assess.inputs.effort import EFFORT
-from assess.methods.catch_effort.fleets import FISHING_POWER, FleetSettings, check_whole_years, per_effort, standardised
+from assess.inputs.effort import REMOVALS
+from assess.methods.catch_effort.fleets import (
+    FISHING_POWER,
+    REMOVALS_AMENDMENT,
+    FleetSettings,
+    check_whole_years,
+    per_effort,
+    standardised,
+)
 from assess.methods.catch_effort.plots import label_years
-from assess.methods.contract import Case, FromRun, Method, Panel, Plot, Result
+from assess.methods.contract import Case, Example, FromRun, Method, Panel, Plot, Result
 from assess.support.text import some
 from assess.vocabulary.quantities import PER_YEAR
 
@@ -54,12 +61,15 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
 
 METHOD = Method(
     name="widrig",
-    version=1,
+    version=2,
+    amendments=(REMOVALS_AMENDMENT,),
     summary="M and catchability, from the regression of another analysis's yearly Z on effort",
     citation="Widrig (1954), as applied by Rao (1994), J. mar. biol. Ass. India 36",
     settings=FleetSettings,
-    inputs={"z": FromRun(), "effort": EFFORT},
+    inputs={"z": FromRun(), "effort": REMOVALS},
     fit=fit,
+    most_refits=20,
+    example=Example("changing-effort", {"z": {"from": "beverton-holt-z"}}),
     quantities={"M": "Natural mortality: Z at zero effort", "q": "Catchability", **FISHING_POWER},
     plots=(Plot("regression", draw),),
 )

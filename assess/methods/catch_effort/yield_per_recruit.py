@@ -1,14 +1,11 @@
 import math
-from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
-from assess.estimators.core import Value
-from assess.estimators.inference.intervals import log_interval
-from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import CARRIED_ERRORS, Case, Example, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import GrowthK, Linf, NaturalM
 from assess.vocabulary.quantities import PER_YEAR, RATIO
 
@@ -16,8 +13,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
     from assess.estimators.catch_effort.yield_per_recruit import PerRecruit
-
-_STEP = 1e-3
 
 
 class YieldPerRecruit(Settings):
@@ -66,33 +61,17 @@ def _reference_points(settings: YieldPerRecruit) -> dict[str, float]:
     return points
 
 
-def _with_errors(settings: YieldPerRecruit, errors: dict[str, float]) -> dict[str, Value]:
-    """By the delta method, the settings' errors being taken as independent."""
-    points = _reference_points(settings)
-    variances = dict.fromkeys(points, 0.0)
-    for name, se in errors.items():
-        nudged = _reference_points(settings.model_copy(update={name: getattr(settings, name) - _STEP * se}))
-        for quantity, value in points.items():
-            variances[quantity] += ((nudged.get(quantity, math.nan) / value - 1) / _STEP) ** 2
-    values = {
-        quantity: log_interval(value, value * variances[quantity] ** 0.5) if variances[quantity] > 0 else Value(value)
-        for quantity, value in points.items()
-    }
-    for quantity in values.keys() & {"E0.1", "Emax"}:
-        if (values[quantity].upper or 0) > 1:
-            values[quantity] = replace(values[quantity], upper=1.0)
-    return values
-
-
 def fit(case: Case, settings: YieldPerRecruit) -> Result:
     result, stock = Result(), _stock(settings)
     mass = "g" if _winf(settings) else "Winf"
     units = {"Fmax": PER_YEAR, "F0.1": PER_YEAR, "Emax": RATIO, "E0.1": RATIO, "best_Lc": case.length_unit}
-    points = _with_errors(settings, dict(case.standard_errors))
+    points = _reference_points(settings)
     for quantity, value in points.items():
         result.add(quantity, value, units.get(quantity, mass))
     if settings.t0 is not None:
         result.add("tc", settings.t0 - math.log(1 - settings.lc / settings.linf) / settings.k, "year")
+    if case.refit:
+        return result
 
     exploitation = np.arange(0, 96) / 100
     grid = [axis.ravel() for axis in np.meshgrid(exploitation[::2], settings.linf * np.arange(4, 37) / 40)]
@@ -101,24 +80,20 @@ def fit(case: Case, settings: YieldPerRecruit) -> Result:
         columns = {"Lc": lc, "E": e, "F": f, "YPR": stock.yield_(f, lc), "BPR": stock.biomass(f, lc)}
         result.tables[name] = pd.DataFrame(columns)
     _explain(result, settings, points, mass)
-    if case.standard_errors:
-        result.note(
-            "partial-error", f"The intervals carry the errors of {', '.join(case.standard_errors)}, as if independent."
-        )
     return result
 
 
-def _explain(result: Result, settings: YieldPerRecruit, points: dict[str, Value], mass: str) -> None:
+def _explain(result: Result, settings: YieldPerRecruit, points: dict[str, float], mass: str) -> None:
     present = _present_e(settings.e, settings.f, settings.m)
     if "Emax" not in points:
-        result.warn("no-maximum", "Yield per recruit rises with F without end, so there is no Fmax. Use F0.1.")
-    elif present is not None and present > points["Emax"].value:
-        result.warn("growth-overfishing", f"E ({present:.2f}) is above Emax: less fishing would yield more.")
+        result.note("no-maximum", "Yield per recruit rises with F without end, so there is no Fmax. Use F0.1.")
+    elif present is not None and present > points["Emax"]:
+        result.note("growth-overfishing", f"E ({present:.2f}) is above Emax: less fishing would yield more.")
     if present is None:
         result.note("no-present-rate", "Give e or f for the present yield and the best Lc.")
     elif settings.e is not None and settings.f is not None:
         result.note("f-unused", "Both e and f are known, and e was used.")
-    if "best_Lc" in points and points["best_Lc"].value < _stock(settings).recruit_length:
+    if "best_Lc" in points and points["best_Lc"] < _stock(settings).recruit_length:
         result.warn("below-recruitment", "The best Lc is below lr, and holds only if smaller animals can be caught.")
     if mass != "g":
         result.note("no-weights", "Without winf, or weight_a and weight_b, yields are shares of Winf.")
@@ -161,14 +136,15 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
 
 METHOD = Method(
     name="yield-per-recruit",
-    version=1,
+    version=2,
+    amendments=(CARRIED_ERRORS,),
     summary="Yield per recruit over exploitation rate and length at first capture, with its reference points",
     citation="Beverton and Holt (1957), as applied by Rao (1994), J. mar. biol. Ass. India 36",
     settings=YieldPerRecruit,
     parameter_yields_to={"e": "f", "winf": "weight_a"},
     fit=fit,
     basis="selected",
-    carries_errors_of=tuple(YieldPerRecruit.model_fields),
+    example=Example("landings", {"lc": 18}),
     quantities={
         "Fmax": "F of greatest yield at this Lc",
         "Emax": "Exploitation rate, F/Z, at Fmax",

@@ -11,10 +11,10 @@ from assess.estimators.growth.curve import GrowthCurve
 from assess.estimators.growth.samples import LengthSamples
 from assess.inputs.length_samples import samples_of
 from assess.inputs.lengths import DATED_LENGTHS
-from assess.methods.contract import Case, Method, Plot, Result, Settings
+from assess.methods.contract import Case, Example, Method, Plot, Result, Settings
 from assess.methods.fields import Pool
 from assess.methods.growth.elefan_plots import draw_cloud, draw_curves, draw_surface
-from assess.methods.shared.length_checks import sample_size
+from assess.methods.shared.length_checks import LENGTH_INPUT_AMENDMENT, sample_size
 from assess.support.cores import cores_per_fit
 from assess.support.progress import report_progress
 from assess.vocabulary.quantities import PER_YEAR, RATIO
@@ -81,8 +81,7 @@ def fit(case: Case, settings: ElefanSettings) -> Result:
 
     result = Result()
     samples, bounds, window = _set_up(case, settings, result)
-    # A draw of the settings needs one resample of its own, and no more.
-    resamples = settings.resamples if case.draw is None else min(settings.resamples, 1)
+    resamples = 0 if case.refit else settings.resamples
     best = fit_elefan(
         samples,
         bounds,
@@ -92,9 +91,13 @@ def fit(case: Case, settings: ElefanSettings) -> Result:
         workers=cores_per_fit(),
         done=lambda count: report_progress("Resampling", count, resamples),
     )
-    reported = at_bootstrap_median(best, samples, bounds, window, case.seed) if settings.estimate == "median" else best
+    reported = (
+        at_bootstrap_median(best, samples, bounds, window, case.seed)
+        if settings.estimate == "median" and resamples
+        else best
+    )
     _add_estimates(result, reported, case.length_unit)
-    if case.draw is None:
+    if not case.refit:
         _check_and_tabulate(result, samples, bounds, window, best, settings.lm)
         _check_resamples(result, best, bounds)
     return result
@@ -105,12 +108,12 @@ def _set_up(case: Case, settings: ElefanSettings, result: Result) -> tuple[Lengt
     from assess.estimators.growth.search import Bounds, Scorer
 
     rows = case.tables["lengths"]
-    samples = samples_of(rows, settings.bin, settings.pool)
+    samples = samples_of(rows, settings.bin, settings.pool, case.samples)
     if settings.bin is None and settings.moving_average is None:
         samples = samples.regrouped(defaults.default_grouping(samples))
     if settings.sample_size:
         samples = replace(samples, measured=np.full(len(samples.times), settings.sample_size))
-    elif settings.resamples and sample_size(result, rows, None) is None:
+    elif settings.resamples and sample_size(result, case, rows, None) is None:
         raise NotEstimable(
             "The counts are not numbers measured, so resampling them would give false intervals. "
             "Give sample_size, the animals measured in a typical sample.",
@@ -242,13 +245,18 @@ def _check_resamples(result: Result, fit: "Elefan", bounds: "Bounds") -> None:
 
 METHOD = Method(
     name="elefan",
-    version=1,
+    version=2,
+    amendments=(LENGTH_INPUT_AMENDMENT,),
+    not_drawn=("lm",),
+    resampled=False,
+    most_refits=30,
     summary="Plain or seasonal growth from dated length samples, with a bootstrap",
     citation="Pauly and David (1981); Somers (1988); Schwamborn, Mildenberger and Taylor (2019)",
     settings=ElefanSettings,
     inputs={"lengths": DATED_LENGTHS},
     not_from_parameters=("linf", "k", "sample_size"),
     fit=fit,
+    example=Example("landings", {"resamples": 100}),
     quantities={
         "Linf": "Asymptotic length",
         "K": "Von Bertalanffy K",

@@ -3,13 +3,12 @@ from typing import TYPE_CHECKING, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from assess.estimators.core import Value
 from assess.inputs.length_samples import even_classes
 from assess.inputs.lengths import LENGTHS
-from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Case, Example, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import Bin, Linf
 from assess.methods.mortality.plots import bar_widths, class_table
-from assess.methods.shared.length_checks import SampleSize, check_enough_measured, sample_size
+from assess.methods.shared.length_checks import LENGTH_AMENDMENT, SampleSize, check_enough_measured, sample_size
 from assess.vocabulary.quantities import RATIO
 
 if TYPE_CHECKING:
@@ -53,20 +52,23 @@ def fit(case: Case, settings: Lbspr) -> Result:
 
     result, rows = Result(), case.tables["lengths"]
     classes, edges = even_classes(rows, settings.bin)
-    check_enough_measured(result, rows)
-    size = sample_size(result, rows, settings.sample_size)
+    size = None if case.refit else sample_size(result, case, rows, settings.sample_size)
     life = LifeHistory(
         settings.linf, settings.ratio, settings.lm, settings.lm95, settings.linf_cv, settings.fecundity_exponent
     )
     as_package = settings.scheme == "package"
-    found = fit_lbspr(life, edges, classes.count, size or 1, as_package=as_package)
+    found = fit_lbspr(life, edges, classes.count, size, as_package=as_package)
     for quantity, value, unit in (
         ("SPR", found.spr, RATIO),
         ("F_over_M", found.f_over_m, RATIO),
         ("L50", found.sl50, case.length_unit),
         ("L95", found.sl95, case.length_unit),
     ):
-        result.add(quantity, value if size else Value(value.value), unit)
+        result.add(quantity, value, unit)
+    if case.refit:
+        return result
+    result.covariance = ("L50", "L95", "F_over_M", "SPR"), found.covariance
+    check_enough_measured(result, rows)
     result.tables["classes"] = class_table(classes, fitted=found.fitted * classes.count.sum())
 
     if settings.m_over_k is not None and settings.m and settings.k:
@@ -83,9 +85,8 @@ def fit(case: Case, settings: Lbspr) -> Result:
         result.warn(
             "lengths-above-linf", f"{found.oversized:.0%} of the animals are larger than linf and linf_cv allow."
         )
-    if case.draw is None:
-        other = fit_lbspr(life, edges, classes.count, size or 1, as_package=not as_package)
-        _compare_schemes(result, found.spr.value, other.spr.value, as_package)
+    other = fit_lbspr(life, edges, classes.count, None, as_package=not as_package)
+    _compare_schemes(result, found.spr.value, other.spr.value, as_package)
     return result
 
 
@@ -119,7 +120,9 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
 
 METHOD = Method(
     name="lbspr",
-    version=1,
+    version=2,
+    amendments=(LENGTH_AMENDMENT,),
+    most_refits=100,
     summary="The spawning potential ratio, F/M and selectivity from pooled lengths",
     citation="Hordyk, Ono, Prince and Walters (2016)",
     settings=Lbspr,
@@ -127,6 +130,7 @@ METHOD = Method(
     parameter_yields_to={"m_over_k": "m"},
     fit=fit,
     basis="selected",
+    example=Example("landings"),
     quantities={
         "SPR": "Eggs per recruit, as a share of those without fishing",
         "F_over_M": "Fishing mortality over natural mortality",

@@ -4,10 +4,17 @@ import pandas as pd
 from pydantic import Field
 
 from assess.estimators.core import NotEstimable
-from assess.inputs.lengths import LENGTHS
-from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
+from assess.inputs.lengths import LENGTH_SERIES
+from assess.methods.contract import Case, Example, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import GrowthK, Linf
-from assess.methods.shared.length_checks import ComparedM, are_numbers_measured, check_lengths, check_z, cut_off
+from assess.methods.shared.length_checks import (
+    LENGTH_AMENDMENT,
+    ComparedM,
+    are_numbers_measured,
+    check_lengths,
+    check_z,
+    cut_off,
+)
 from assess.vocabulary.quantities import PER_YEAR, RATIO
 
 if TYPE_CHECKING:
@@ -57,6 +64,7 @@ def fit(case: Case, settings: MeanLengthZ) -> Result:
     ]
     found = best_supported(fits)
 
+    result.held["changes"] = len(found.changes)
     result.add("Z", found.z[-1], PER_YEAR)
     for period, z in enumerate(found.z, 1):
         result.add("Z", z, PER_YEAR, f"period {period}")
@@ -66,8 +74,12 @@ def fit(case: Case, settings: MeanLengthZ) -> Result:
     result.add("Lc", lc, case.length_unit)
     result.tables["means"] = means.assign(fitted=found.fitted)
     if len(fits) > 1:
-        scores = ", ".join(f"{each.aic:.1f} with {len(each.changes)}" for each in fits)
-        result.note("changes-chosen", f"The data support {len(found.changes)} changes in Z. The AIC is {scores}.")
+        scores = ", ".join(f"{each.aicc:.1f} with {len(each.changes)}" for each in fits)
+        result.note(
+            "changes-chosen",
+            f"The data support {len(found.changes)} changes in Z. The AICc is {scores}, and a further change must "
+            "lower it by over 2.",
+        )
     if found.z[-1].se is None:
         result.warn(
             "on-bound", "The data do not fix every Z and change, so there are no errors. Ask for fewer changes."
@@ -99,12 +111,16 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
 
 METHOD = Method(
     name="mean-length-z",
-    version=1,
+    version=2,
+    amendments=(LENGTH_AMENDMENT,),
+    not_drawn=("m",),
+    most_refits=30,
     summary="Z, and the years in which it changed, from a series of mean lengths",
     citation="Gedamke and Hoenig (2006), Trans. Am. Fish. Soc. 135",
     settings=MeanLengthZ,
-    inputs={"lengths": LENGTHS},
+    inputs={"lengths": LENGTH_SERIES},
     fit=fit,
+    example=Example("length-series", {"lc": 24}),
     quantities={
         "Z": "Total mortality in the latest period, and labelled in each",
         "change_year": "When Z changed, labelled in order",

@@ -5,8 +5,9 @@ from pydantic import Field
 
 from assess.inputs.length_samples import samples_of
 from assess.inputs.lengths import DATED_LENGTHS
-from assess.methods.contract import Case, Method, Panel, Plot, Result
+from assess.methods.contract import Case, Example, Method, Panel, Plot, Result
 from assess.methods.fields import Bin, Pool
+from assess.methods.shared.length_checks import LENGTH_INPUT_AMENDMENT
 from assess.methods.shared.seasonal import SeasonalGrowth
 from assess.vocabulary.quantities import RATIO
 
@@ -73,12 +74,15 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
 
 METHOD = Method(
     name="recruitment-pattern",
-    version=1,
+    version=2,
+    amendments=(LENGTH_INPUT_AMENDMENT,),
+    most_refits=40,
     summary="The months in which the sampled animals were born, as one or two pulses",
     citation="ELEFAN II: Pauly (1982)",
     settings=RecruitmentPattern,
     inputs={"lengths": DATED_LENGTHS},
     fit=fit,
+    example=Example("landings"),
     quantities={
         "recruitment_share": "Share of the recruits, labelled by month from 1 to 12",
         "pulses": "The number of pulses",

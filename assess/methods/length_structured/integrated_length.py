@@ -6,7 +6,7 @@ import pandas as pd
 
 from assess.estimators.length_structured.data import StockData
 from assess.inputs import length_structure as inputs
-from assess.methods.contract import Case, Method, Result
+from assess.methods.contract import Amendment, Case, Example, Method, Result
 from assess.methods.length_structured import integrated_plots, plots, reporting
 from assess.methods.length_structured.observations import listed, require_one_sex
 from assess.methods.length_structured.settings import (
@@ -64,7 +64,8 @@ def fit(case: Case, settings: IntegratedSettings) -> Result:
     assessment = integrated_assessment(data, _assumptions(settings, int(data.years[-1]), result), controls)
     reporting.add_convergence(result, assessment.fit.convergence, assessment.parameters)
     reporting.add_cautions(result, assessment.cautions)
-    reporting.add_m(result, assessment.fit, settings.profile)
+    reporting.add_m(result, assessment.fit, not case.refit and settings.profile)
+    reporting.add_covariance(result, assessment.fit)
     _add_stock(result, assessment)
     _add_parameters(result, assessment, data, case.length_unit)
     _add_tables(result, assessment, data)
@@ -130,7 +131,11 @@ def _add_tables(result: Result, assessment: "Assessment", data: StockData) -> No
 
 METHOD = Method(
     name="integrated-length",
-    version=1,
+    version=2,
+    amendments=(
+        Amendment(2, "It left out the errors of its settings, and did not pass on how its own errors go together."),
+    ),
+    most_refits=8,
     summary="A length-structured assessment fitted to catches, CPUE, length compositions and tag growth",
     citation=reporting.CITATION,
     settings=IntegratedSettings,
@@ -145,6 +150,7 @@ METHOD = Method(
     },
     fit=fit,
     basis="last-class",
+    example=Example("crab", {"estimate_m": True, "profile": True, "fishery_time": 0.25, "mating_time": 0.6}),
     quantities={
         "SSB": "Mature biomass at mating, by year",
         "recruitment": "Recruits that enter at the end of each year",

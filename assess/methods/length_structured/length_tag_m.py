@@ -9,7 +9,7 @@ from pydantic import Field
 from assess.estimators.core import NotEstimable
 from assess.estimators.length_structured.data import LengthClasses, TagDesign
 from assess.inputs import length_structure as inputs
-from assess.methods.contract import Case, Method, Panel, Plot, Result
+from assess.methods.contract import Amendment, Case, Example, Method, Panel, Plot, Result
 from assess.methods.fields import PositiveShare
 from assess.methods.length_structured import plots, reporting
 from assess.methods.length_structured.observations import classes_of, require_one_sex
@@ -64,12 +64,14 @@ def fit(case: Case, settings: LengthTagSettings) -> Result:
     if any(caution.code == "m-not-identifiable" for caution in fitted.cautions):
         # A point on a ridge can pass the tests of convergence by resting against a bound.
         result.converged = False
-    reporting.add_m(result, fitted.fit, settings.profile)
+    reporting.add_m(result, fitted.fit, not case.refit and settings.profile)
+    reporting.add_covariance(result, fitted.fit)
 
     def refit(share: float) -> "TagMortality":
         return tag_mortality(releases, recaptures, replace(design, survival_reporting=share), settings.controls())
 
-    _add_sensitivity(result, settings, fitted, refit)
+    if not case.refit:
+        _add_sensitivity(result, settings, fitted, refit)
     _add_fishing_and_growth(result, fitted, classes, case.length_unit)
     return result
 
@@ -151,7 +153,11 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
 
 METHOD = Method(
     name="length-tag-m",
-    version=1,
+    version=2,
+    amendments=(
+        Amendment(2, "It left out the errors of its settings, and did not pass on how its own errors go together."),
+    ),
+    most_refits=8,
     summary="M, F, growth and selectivity from tag releases and recaptures by length",
     citation=f"After the abstract of {reporting.CITATION}",
     settings=LengthTagSettings,
@@ -163,6 +169,7 @@ METHOD = Method(
     },
     fit=fit,
     basis="last-class",
+    example=Example("crab", {"fishery_time": 0.25, "max_seasons": 6, "survival_reporting_range": []}),
     quantities={
         "M": "Natural mortality; labelled values assume another survival_reporting",
         "F": "Fishing mortality of the last class, by year",

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from assess.estimators.core import Value
-from assess.methods.contract import Case, FromRun, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Case, Example, FromRun, Method, Panel, Plot, Result, Settings
 from assess.methods.length_structured import plots, reporting
 from assess.support.errors import AssessError
 from assess.vocabulary.quantities import PER_YEAR
@@ -52,6 +52,7 @@ METHOD = Method(
     settings=Settings,
     inputs={model: FromRun("profile", split_by=("sex",)) for model in MODELS},
     fit=fit,
+    example=Example("crab", {"integrated": {"from": "integrated-length"}, "tags": {"from": "length-tag-m"}}),
     quantities={"M": "Natural mortality of each model, with its profile interval"},
     plots=(Plot("profiles", draw, (9, 4.2)),),
 )

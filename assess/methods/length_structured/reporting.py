@@ -46,6 +46,11 @@ def add_curve_parameters(result: Result, parameters: Mapping[str, Value], length
                 result.add(name, value, RATIO if name in _RATIOS else length_unit, label)
 
 
+def add_covariance(result: Result, fit: "Fit") -> None:
+    if fit.covariance is not None:
+        result.covariance = ["M" if key == "m" else key for key in fit.problem.layout.keys], fit.covariance
+
+
 def add_cautions(result: Result, cautions: Iterable[Caution]) -> None:
     for caution in cautions:
         result.warn(caution.code, caution.message)
@@ -68,6 +73,8 @@ def add_convergence(result: Result, convergence: "Convergence", parameters: Mapp
     if bounds:
         message = f"On a bound: {bounds}. Standard errors treat these as known. Widen them with `bounds`, or fix them."
         result.warn("on-bound", message)
+    # The likelihood can rise without end as a spread shrinks, so a fit that stops there has found no optimum.
+    result.converged &= "growth_sd" not in convergence.on_bounds
     summary = asdict(convergence) | {"on_bounds": bounds, "converged": convergence.converged}
     result.tables["likelihood"] = pd.DataFrame(convergence.components.items(), columns=["component", "objective"])
     result.tables["convergence"] = pd.DataFrame([summary]).drop(columns="components")

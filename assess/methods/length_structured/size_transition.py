@@ -2,7 +2,7 @@ from pydantic import Field, model_validator
 
 from assess.estimators.core import NotEstimable
 from assess.inputs.length_structure import AT_LENGTH, GROWTH_RECAPTURES, GROWTH_TAGS
-from assess.methods.contract import Case, Method, Result
+from assess.methods.contract import CARRIED_ERRORS, Case, Example, Method, Result
 from assess.methods.length_structured import plots, reporting
 from assess.methods.length_structured.observations import check_tag_fates, classes_of, growth_tags_of, require_one_sex
 from assess.methods.length_structured.settings import FitSettings, Positive
@@ -50,12 +50,15 @@ def fit(case: Case, settings: TransitionSettings) -> Result:
 
 METHOD = Method(
     name="size-transition",
-    version=1,
+    version=2,
+    amendments=(CARRIED_ERRORS,),
+    most_refits=20,
     summary="The yearly growth and moult matrix, from tag recaptures",
     citation=reporting.CITATION,
     settings=TransitionSettings,
     inputs={"growth_tags": GROWTH_TAGS, "recaptures": GROWTH_RECAPTURES, "at_length": AT_LENGTH},
     fit=fit,
+    example=Example("crab"),
     quantities=reporting.GROWTH_QUANTITIES | {"moult_probability": "Probability of moulting, by class midpoint"},
     plots=(plots.GROWTH, plots.TAG_GROWTH),
 )

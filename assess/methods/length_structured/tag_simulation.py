@@ -10,7 +10,7 @@ from pydantic import Field
 from assess.estimators.core import CONFIDENCE, NotEstimable, Value
 from assess.estimators.length_structured.data import TagDesign
 from assess.inputs import length_structure as inputs
-from assess.methods.contract import Case, Method, Panel, Plot, Result
+from assess.methods.contract import Case, Example, Method, Panel, Plot, Result
 from assess.methods.fields import ONE_OR_MORE, PositiveShare
 from assess.methods.length_structured import reporting
 from assess.methods.length_structured.observations import classes_of, require_one_sex
@@ -164,6 +164,11 @@ METHOD = Method(
     settings=SimulationSettings,
     inputs={"releases": inputs.SEASON_RELEASES, "at_length": inputs.AT_LENGTH},
     fit=fit,
+    example=Example(
+        "crab",
+        {"replicates": 2, "tagging_survival": 1, "reporting_rate": 1, "max_seasons": 6, "fishery_time": 0.25, "f": 0.45}
+        | {name: {"from": "length-tag-m"} for name in ("m", *_CURVES) if name != "growth_increment"},
+    ),
     quantities={
         "M_mean": "Mean estimate of M in each scenario",
         "M_bias": "Mean estimate of M less the true M",
@@ -171,5 +176,6 @@ METHOD = Method(
         "coverage": "Share of 95% profile intervals that hold the true M",
     },
     plots=(Plot("bias", draw, (9, 5.5)),),
+    not_drawn=tuple(SimulationSettings.model_fields),
     not_from_parameters=("tagging_survival", "reporting_rate", "max_seasons"),
 )

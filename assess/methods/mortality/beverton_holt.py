@@ -1,15 +1,17 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from pydantic import Field
 
 from assess.estimators.core import NotEstimable, Value
 from assess.estimators.mortality.beverton_holt import beverton_holt_z, mean_length
 from assess.inputs.lengths import LENGTHS, classes_of
-from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Case, Example, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import GrowthK, Linf
 from assess.methods.mortality.plots import class_table, draw_groups, draw_survival
 from assess.methods.shared.length_checks import (
+    LENGTH_INPUT_AMENDMENT,
     ComparedM,
     SampleSize,
     check_full_selection,
@@ -42,22 +44,28 @@ def fit(case: Case, settings: BevertonHolt) -> Result:
     else:
         lengths = case.tables["lengths"]
         lc = cut_off(lengths, settings.lc, result)
-        used = lengths[lengths["length"] >= lc]
-        plus_width = (settings.linf - used["length"]).clip(lower=0)
-        if used.loc[used["width"].isna(), "count"].sum() > 0:
-            result.note("plus-group", "The plus group was placed half way to linf.")
-        midpoints = (used["length"] + used["width"].fillna(plus_width) / 2).to_numpy()
-        mean = mean_length(midpoints, used["count"].to_numpy(), sample_size(result, used, settings.sample_size))
-        check_lengths(result, lengths, settings.linf)
-        classes = classes_of(lengths, None).trimmed()
-        check_full_selection(result, classes, lc)
-        result.tables["classes"] = class_table(classes, part=np.where(classes.mid > lc, "above lc", "not used"))
+        used = lengths["length"].to_numpy() >= lc
+        lower, width, count = (lengths[name].to_numpy()[used] for name in ("length", "width", "count"))
+        midpoints = lower + np.where(np.isnan(width), (settings.linf - lower).clip(min=0), width) / 2
+        size = None if case.refit else sample_size(result, case, lengths[used], settings.sample_size)
+        mean = mean_length(midpoints, count, size)
+        if not case.refit:
+            _check_and_tabulate(result, lengths, lc, settings.linf)
     z = beverton_holt_z(mean, settings.linf, settings.k, lc)
     result.add("Z", z, PER_YEAR)
     result.add("mean_length", mean, case.length_unit)
     result.add("Lc", lc, case.length_unit)
     check_z(result, z.value, settings.m, settings.k)
     return result
+
+
+def _check_and_tabulate(result: Result, lengths: pd.DataFrame, lc: float, linf: float) -> None:
+    classes = classes_of(lengths, None).trimmed()
+    if classes.has_plus_group:
+        result.note("plus-group", "The plus group was placed half way to linf.")
+    check_lengths(result, lengths, linf)
+    check_full_selection(result, classes, lc)
+    result.tables["classes"] = class_table(classes, part=np.where(classes.mid > lc, "above lc", "not used"))
 
 
 def draw(figure: "SubFigure", panel: Panel) -> None:
@@ -73,7 +81,9 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
 
 METHOD = Method(
     name="beverton-holt-z",
-    version=1,
+    version=2,
+    amendments=(LENGTH_INPUT_AMENDMENT,),
+    not_drawn=("m",),
     summary="Z from the mean length of fully selected animals",
     citation="Beverton and Holt (1956), as applied by Rao (1994), J. mar. biol. Ass. India 36",
     settings=BevertonHolt,
@@ -81,6 +91,7 @@ METHOD = Method(
     inputs_unless=("mean_length",),
     not_from_parameters=("mean_length",),
     fit=fit,
+    example=Example("landings", {"lc": 24}, ("year",)),
     quantities={"Z": "Total mortality", "mean_length": "Mean length above Lc", "Lc": "The cut-off length used"},
     plots=(Plot("lengths", draw),),
 )

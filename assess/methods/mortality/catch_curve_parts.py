@@ -7,6 +7,7 @@ from pydantic import Field
 
 from assess.estimators.length_classes import LengthClasses
 from assess.estimators.mortality.catch_curves import CatchCurve
+from assess.estimators.mortality.straight_part import NEAREST_TO_LINF
 from assess.methods.contract import Case, Panel, Result, Settings
 from assess.methods.fields import Bin, GrowthK, Linf
 from assess.methods.mortality.plots import class_table
@@ -28,14 +29,21 @@ class CatchCurveSettings(Settings):
     bin: Bin = None
     m: ComparedM = None
 
+    def end(self, case: Case) -> float | None:
+        """A draw of Linf may lie inside the straight part, whose last classes would then have wild ages."""
+        return min(self.to_length, NEAREST_TO_LINF * self.linf) if case.refit and self.to_length else self.to_length
+
 
 def curve_result(case: Case, settings: CatchCurveSettings, classes: LengthClasses, curve: CatchCurve) -> Result:
     result = Result()
     result.add("Z", curve.z, PER_YEAR)
+    if case.refit:
+        return result
     fitted = np.where(curve.used, curve.line.at(curve.x), np.nan)
     result.tables["curve"] = class_table(classes, x=curve.x, y=curve.y, used=curve.used, fitted=fitted)
 
     used = classes.part(curve.used)
+    result.held = {"from_length": float(used.lower[0]), "to_length": float(used.upper[-1])}
     ends = [
         f"{name} {'by rule' if given is None else 'as given'}"
         for name, given in (("start", settings.from_length), ("end", settings.to_length))

@@ -1,8 +1,14 @@
 from pydantic import Field
 
 from assess.estimators.core import NotEstimable
-from assess.estimators.mortality.natural import cushing, longevity
-from assess.methods.contract import Case, Method, Plot, Result, Settings
+from assess.estimators.mortality.natural import (
+    SCATTER_ABOUT_GROWTH,
+    SCATTER_ABOUT_LONGEVITY,
+    cushing,
+    longevity,
+    predicted,
+)
+from assess.methods.contract import Amendment, Case, Example, Method, Plot, Result, Settings
 from assess.methods.mortality.plots import draw_survival
 from assess.vocabulary.quantities import PER_YEAR
 
@@ -27,19 +33,23 @@ def fit(_case: Case, settings: Cushing) -> Result:
         tmax = longevity(settings.lmax, settings.linf, settings.k)
     elif settings.lmax is not None:
         result.note("tmax-used", f"Both tmax and lmax are known. tmax ({tmax:g}) was used.")
-    result.add("M", cushing(tmax, settings.survivors), PER_YEAR)
+    scatter = SCATTER_ABOUT_GROWTH if settings.tmax is None else SCATTER_ABOUT_LONGEVITY
+    result.add("M", predicted(cushing(tmax, settings.survivors), scatter), PER_YEAR)
     result.add("tmax", tmax, "year")
     return result
 
 
 METHOD = Method(
     name="cushing-m",
-    version=1,
+    version=2,
+    amendments=(Amendment(2, "It gave no interval, though stocks scatter widely about the relation."),),
+    own_error="relation",
     summary="M from longevity: the rate that leaves 1% alive at the greatest age",
     citation="Cushing (1968), as applied by Rao (1994), J. mar. biol. Ass. India 36",
     settings=Cushing,
     parameter_yields_to={"tmax": "lmax"},
     fit=fit,
+    example=Example("landings"),
     quantities={"M": "Natural mortality", "tmax": "The greatest age used"},
     plots=(Plot("survival", draw_survival),),
 )

@@ -4,7 +4,7 @@ from pydantic import Field, field_validator
 
 from assess.estimators.core import NotEstimable
 from assess.estimators.mortality.natural import RELATIONS, empirical_m, needs
-from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Amendment, Case, Example, Method, Panel, Plot, Result, Settings
 from assess.vocabulary.quantities import PER_YEAR
 from assess.vocabulary.units import conversion
 
@@ -61,7 +61,7 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
     axes, rows = figure.subplots(), panel.estimates.dropna(subset="label").sort_values("value")
     axes.plot(rows["value"], rows["label"], "o")
     bounded = rows.dropna(subset="lower")
-    axes.hlines(bounded["label"], bounded["lower"], bounded["upper"], label="95% interval, where published")
+    axes.hlines(bounded["label"], bounded["lower"], bounded["upper"], label="95% interval")
     axes.axvline(panel.value("M"), color="C1", linestyle=":", label="headline")
     axes.set(xlabel="M (per year)", xlim=(0, None))
     axes.legend(loc="lower right")
@@ -69,11 +69,18 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
 
 METHOD = Method(
     name="empirical-m",
-    version=1,
+    version=2,
+    amendments=(
+        Amendment(
+            2, "Its intervals left out the scatter of stocks about most relations, and the errors of its settings."
+        ),
+    ),
+    own_error="relation",
     summary="M from every life-history relation that the known traits allow, side by side",
     citation="Hoenig (1983), Jensen (1996), Then et al. (2015), Hamel and Cope (2022) and others",
     settings=Empirical,
     fit=fit,
+    example=Example("landings"),
     quantities={"M": "Natural mortality, labelled by relation"},
     plots=(Plot("relations", draw),),
 )

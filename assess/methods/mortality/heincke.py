@@ -8,10 +8,11 @@ from assess.estimators.length_classes import LengthClasses
 from assess.estimators.mortality.ages import length_at, relative_age
 from assess.estimators.mortality.heincke import heincke
 from assess.inputs.lengths import LENGTHS, classes_of
-from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Case, Example, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import Bin
 from assess.methods.mortality.plots import class_table, draw_groups, draw_survival
 from assess.methods.shared.length_checks import (
+    LENGTH_INPUT_AMENDMENT,
     ComparedM,
     SampleSize,
     check_full_selection,
@@ -76,12 +77,16 @@ def fit(case: Case, settings: Heincke) -> Result:
         start, split, years = _first_group(classes, settings, result)
         check_full_selection(result, classes, start)
         part = np.select([classes.lower < start, classes.lower < split - 1e-9], ["not used", "first group"], "older")
-        size = sample_size(result, lengths[lengths["length"] >= start], settings.sample_size)
+        size = (
+            None if case.refit else sample_size(result, case, lengths[lengths["length"] >= start], settings.sample_size)
+        )
         total, first = classes.count[part != "not used"].sum(), classes.count[part == "first group"].sum()
         survival, z = heincke(total, first, size, years)
-        if settings.split is None and settings.linf is not None:
-            check_lengths(result, lengths, settings.linf)
-        result.tables["classes"] = class_table(classes, part=part)
+        result.held["lc"] = start or None
+        if not case.refit:
+            result.tables["classes"] = class_table(classes, part=part)
+            if settings.split is None and settings.linf is not None:
+                check_lengths(result, lengths, settings.linf)
     result.add("Z", z, PER_YEAR)
     result.add("S", survival, RATIO)
     check_z(result, z.value, settings.m, settings.k)
@@ -99,7 +104,9 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
 
 METHOD = Method(
     name="heincke",
-    version=1,
+    version=2,
+    amendments=(LENGTH_INPUT_AMENDMENT,),
+    not_drawn=("m",),
     summary="Z from the share of the catch that is older than the first age group",
     citation="Heincke (1913), as applied to lengths by Rao (1994), J. mar. biol. Ass. India 36",
     settings=Heincke,
@@ -108,6 +115,7 @@ METHOD = Method(
     not_from_parameters=("total", "first"),
     parameter_yields_to={"split": "lc"},
     fit=fit,
+    example=Example("landings", {"lc": 24}),
     quantities={"Z": "Total mortality", "S": "Yearly survival"},
     plots=(Plot("groups", draw),),
 )

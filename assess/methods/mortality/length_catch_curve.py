@@ -1,4 +1,4 @@
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from pydantic import Field
@@ -10,8 +10,9 @@ from assess.estimators.mortality.ages import relative_age
 from assess.estimators.mortality.catch_curves import length_catch_curve, selection_ogive
 from assess.inputs.length_samples import samples_of
 from assess.inputs.lengths import DATED_LENGTHS, classes_of
-from assess.methods.contract import Case, Method, Panel, Plot, Result
+from assess.methods.contract import Case, Example, Method, Panel, Plot, Result
 from assess.methods.mortality.catch_curve_parts import CatchCurveSettings, curve_result, draw_curve
+from assess.methods.shared.length_checks import LENGTH_AMENDMENT
 from assess.methods.shared.seasonal import SeasonalGrowth
 
 if TYPE_CHECKING:
@@ -31,9 +32,10 @@ def _classes(case: Case, settings: LengthCatchCurveSettings) -> LengthClasses:
 
 def fit(case: Case, settings: LengthCatchCurveSettings) -> Result:
     classes = _classes(case, settings).trimmed()
-    curve = length_catch_curve(classes, settings.linf, settings.k, settings.from_length, settings.to_length)
+    curve = length_catch_curve(classes, settings.linf, settings.k, settings.from_length, settings.end(case))
     result = curve_result(case, settings, classes, curve)
-    result.tables["curve"]["age"] = curve.x + settings.t0
+    table: Any = result.tables.get("curve", {})
+    table["age"] = curve.x + settings.t0
     if settings.c > 0:
         result.note("seasonal", "Each sample was aged by its date. Lengths are those of plain growth at the same ages.")
     try:
@@ -43,7 +45,7 @@ def fit(case: Case, settings: LengthCatchCurveSettings) -> Result:
         return result
     for quantity, length in (("L50", ogive.l50), ("L75", ogive.l75), ("L95", ogive.l95)):
         result.add(quantity, length, case.length_unit)
-    result.tables["curve"]["selected"] = ogive.selected
+    table["selected"] = ogive.selected
     return result
 
 
@@ -66,13 +68,16 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
 
 METHOD = Method(
     name="length-catch-curve",
-    version=1,
+    version=2,
+    amendments=(LENGTH_AMENDMENT,),
+    not_drawn=("m", "t0"),
     summary="Z from the length-converted catch curve, with the selection ogive",
     citation="Pauly (1983, 1984), as applied by Rao (1994), J. mar. biol. Ass. India 36",
     settings=LengthCatchCurveSettings,
     inputs={"lengths": DATED_LENGTHS},
     not_from_parameters=("t0",),
     fit=fit,
+    example=Example("landings"),
     quantities={
         "Z": "Total mortality",
         "L50": "Length at 50% selection",

@@ -1,3 +1,5 @@
+from functools import lru_cache
+from itertools import pairwise
 from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
@@ -6,13 +8,14 @@ from pydantic import Field, model_validator
 from assess.estimators.core import NotEstimable
 from assess.estimators.mortality.ages import relative_age
 from assess.estimators.mortality.length_cohort import Cohort, class_weights, length_cohort
-from assess.inputs.lengths import LENGTHS, classes_of
-from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
+from assess.inputs.lengths import CATCH_AT_LENGTH, classes_of
+from assess.methods.contract import Case, Example, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import Bin, GrowthK, Linf, NaturalM
 from assess.methods.mortality.plots import bar_widths, class_table
-from assess.methods.shared.length_checks import are_numbers_measured, check_lengths
+from assess.methods.shared.length_checks import LENGTH_AMENDMENT, are_numbers_measured, check_lengths
+from assess.vocabulary.estimate import Basis
 from assess.vocabulary.finding import Remedy
-from assess.vocabulary.quantities import PER_YEAR
+from assess.vocabulary.quantities import PER_YEAR, RATIO
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -33,6 +36,7 @@ class LengthCohort(Settings):
     from_length: float | None = Field(
         None, ge=0, description="The first fully selected length. The headline F is then that of the classes from it up"
     )
+    e_from: float | None = Field(None, ge=0, description="Report F/Z from this length up; by default from_length")
 
     @model_validator(mode="after")
     def _has_whole_weight_relation(self) -> Self:
@@ -48,14 +52,18 @@ def _add_selected_f(result: Result, cohort: Cohort, from_length: float) -> None:
         result.warn(
             "partly-selected", message, Remedy("Start from a longer class.", "set", f"from_length={selected:g}")
         )
-        result.add("F", f, PER_YEAR)
-    else:
-        result.add("F", f, PER_YEAR, basis="selected")
+    basis: Basis | None = None if result.diagnostics else "selected"
+    result.add("F", f, PER_YEAR, basis=basis)
+
+
+@lru_cache(maxsize=4)
+def _labels(starts: tuple[float, ...]) -> list[str]:
+    return [f"{lower:g}-{upper:g}" for lower, upper in pairwise(starts)] + [f"{starts[-1]:g}+"]
 
 
 def fit(case: Case, settings: LengthCohort) -> Result:
     lengths, result = case.tables["lengths"], Result()
-    if (lengths["measure"] != "count").any():
+    if not case.refit and (lengths["measure"] != "count").any():
         raise NotEstimable("Cohort analysis needs numbers caught, and these lengths are proportions.", "proportions")
     observed = classes_of(lengths, settings.bin).trimmed()
     cohort = length_cohort(
@@ -63,10 +71,14 @@ def fit(case: Case, settings: LengthCohort) -> Result:
     )
     classes = cohort.classes
     by_class = {"F": (cohort.f, PER_YEAR), "N": (cohort.survivors, "number"), "mean_N": (cohort.mean_numbers, "number")}
+    by_class |= {"Z": (cohort.f + settings.m, PER_YEAR), "E": (cohort.f / (cohort.f + settings.m), RATIO)}
     if settings.from_length is None:
         result.add("F", cohort.mean_f, PER_YEAR)
     else:
         _add_selected_f(result, cohort, settings.from_length)
+    if (start := settings.from_length if settings.e_from is None else settings.e_from) is not None:
+        # It has a label, since only the E of fully selected animals may be set against a target.
+        result.add("E", cohort.e_from(start), RATIO, f"from {start:g}")
     result.add("N", cohort.survivors[0], "number")
     result.add("mean_N", cohort.mean_numbers[:-1].sum(), "number")
     grams = np.full(len(classes.count), np.nan)
@@ -74,18 +86,26 @@ def fit(case: Case, settings: LengthCohort) -> Result:
         grams = class_weights(classes, settings.linf, settings.weight_a, settings.weight_b)
         by_class["biomass"] = (cohort.mean_numbers * grams / 1000, "kg")
         result.add("biomass", by_class["biomass"][0][:-1].sum(), "kg")
+        result.add("catch", float(classes.count @ grams) / 1000, "kg")
     else:
         result.note("no-weights", "There is no biomass without weight_a and weight_b.")
-    labels = [
-        f"{lower:g}+" if np.isinf(upper) else f"{lower:g}-{upper:g}"
-        for lower, upper in zip(classes.lower, classes.upper, strict=True)
-    ]
+    labels = _labels(tuple(classes.lower.tolist()))
     for quantity, (values, unit) in by_class.items():
-        for label, value in zip(labels, values, strict=True):
-            result.add(quantity, value, unit, label)
+        result.add_parts(quantity, labels, values, unit)
+    if case.refit:
+        return result
     columns = {quantity: values for quantity, (values, _) in by_class.items()}
     result.tables["classes"] = class_table(
-        classes, **columns, M=settings.m, Linf=settings.linf, K=settings.k, weight_g=grams
+        classes,
+        **columns,
+        M=settings.m,
+        Linf=settings.linf,
+        K=settings.k,
+        weight_g=grams,
+        form=settings.form,
+        terminal_e=settings.terminal_e,
+        weight_a=settings.weight_a or np.nan,
+        weight_b=settings.weight_b or np.nan,
     )
 
     if not observed.has_plus_group or len(observed.count) > len(classes.count):
@@ -136,17 +156,23 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
 
 METHOD = Method(
     name="length-cohort",
-    version=1,
+    version=2,
+    amendments=(LENGTH_AMENDMENT,),
+    most_refits=16,
     summary="F, numbers and biomass by length class, from a year's catch at length",
     citation="Jones (1984), as applied by Rao (1994), J. mar. biol. Ass. India 36",
     settings=LengthCohort,
-    inputs={"lengths": LENGTHS},
+    inputs={"lengths": CATCH_AT_LENGTH},
     fit=fit,
     basis="class-mean",
     not_from_parameters=("from_length",),
+    example=Example("landings", {"from_length": 24, "terminal_e": 0.55}),
     quantities={
         "F": "Fishing mortality by class; the headline is the plain mean, or that above from_length",
+        "Z": "Total mortality by class",
+        "E": "F/Z by class, and over the classes from e_from up",
         "N": "Animals that reach each class in a year; the headline is the first class",
+        "catch": "The weight of the catch at length",
         "mean_N": "Mean number in the sea by class; the headline is the sum without the plus group",
         "biomass": "Mean biomass by class; the headline is the sum without the plus group",
     },

@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from assess.estimators.core import NotEstimable
+from assess.estimators.core import Floats, NotEstimable
 from assess.estimators.length_classes import LengthClasses
 from assess.estimators.mortality.ages import mean_age
 from assess.inputs.lengths import classes_of
-from assess.methods.contract import Result
+from assess.methods.contract import Amendment, Case, Result
+from assess.vocabulary.finding import Remedy
+from assess.vocabulary.units import MOST_MEASURED
 
 ComparedM = Annotated[float | None, Field(gt=0, description="Natural mortality, used only to check that Z exceeds it")]
 SampleSize = Annotated[
@@ -18,9 +20,17 @@ SampleSize = Annotated[
 ]
 
 LEAST_MEAN_AGE_YEARS = 0.125
-LARGEST_BELIEVED_SAMPLE = 100_000
 SMALL_SAMPLE = 100
 MOST_LINF_PER_LONGEST = 5
+FAR_ABOVE_LINF = 1.3
+MATERIAL_RISE = 0.2
+
+_SAMPLING = (
+    "It took lengths on a coarse step as exact, pooled gears when raising, and left the differences between samples "
+    "and the errors of its settings out of its intervals."
+)
+LENGTH_AMENDMENT = Amendment(2, _SAMPLING)
+LENGTH_INPUT_AMENDMENT = Amendment(2, _SAMPLING, always=False)
 
 
 def check_z(result: Result, z: float, m: float | None, k: float | None) -> None:
@@ -54,15 +64,36 @@ def check_full_selection(result: Result, classes: LengthClasses, lc: float) -> N
 
 
 def check_lengths(result: Result, lengths: pd.DataFrame, linf: float) -> None:
-    share = lengths.loc[lengths["length"] >= linf, "count"].sum() / max(lengths["count"].sum(), 1e-300)
-    if share > 0:
-        result.warn(
-            "lengths-above-linf",
-            f"{100 * share:.2g}% of the animals are at or above linf ({linf:g}). If that is many, check linf's unit.",
-        )
+    """Some animals always outgrow Linf, which is a mean. It matters when they show that Linf is too low."""
+    length, count = lengths["length"].to_numpy(), lengths["count"].to_numpy()
+    if (share := count[length >= linf].sum() / max(count.sum(), 1e-300)) > 0 and (
+        doubt := _oversize(length, count, linf)
+    ):
+        result.warn("lengths-above-linf", f"{100 * share:.2g}% of the animals are at or above linf ({linf:g}). {doubt}")
     if (longest := lengths["length"].max()) < linf / MOST_LINF_PER_LONGEST:
         result.warn("lengths-far-below-linf", f"The longest animal is {longest:g}, and linf {linf:g}. Check the units.")
     check_enough_measured(result, lengths)
+
+
+def _oversize(length: Floats, count: Floats, linf: float) -> str | None:
+    """What the animals beyond Linf may do to Z, by Beverton and Holt's formula on the longer half of the catch."""
+    order = length.argsort()
+    median, large = length[order][np.searchsorted(count[order].cumsum(), np.array([0.5, 0.98]) * count.sum())]
+
+    def z(asymptote: float, longest: float = np.inf) -> float:
+        used = (length >= median) & (length <= longest)
+        mean = np.average(length[used], weights=count[used])
+        return float((asymptote - mean) / (mean - median))
+
+    if median >= linf or z(linf) <= 0:
+        return "Check its value and unit."
+    if (rise := z(large) / z(linf) - 1) >= MATERIAL_RISE:
+        return f"If it is nearer {large:g}, Z is about {rise:.0%} higher."
+    if (rise := z(linf, FAR_ABOVE_LINF * linf) / z(linf) - 1) >= MATERIAL_RISE / 2:
+        return (
+            f"If those over {FAR_ABOVE_LINF * linf:.3g} are errors, Z from the mean length is about {rise:.0%} higher."
+        )
+    return None
 
 
 def check_enough_measured(result: Result, lengths: pd.DataFrame) -> None:
@@ -76,12 +107,13 @@ def cut_off(lengths: pd.DataFrame, lc: float | None, result: Result) -> float:
         classes = classes_of(lengths, None)
         lc = float(classes.lower[np.argmax(classes.count)])
         result.note("lc-chosen", f"lc was taken as {lc:g}, the lower bound of the modal class.")
-    upper = (lengths["length"] + lengths["width"]).round(7)
-    moved = lc
-    while (straddling := (lengths["length"] < moved) & (upper > moved)).any():
+    lower, width, count = (lengths[name].to_numpy() for name in ("length", "width", "count"))
+    upper, moved = (lower + width).round(7), lc
+    while (straddling := (lower < moved) & (upper > moved)).any():
         moved = float(upper[straddling].max())
-    if (lengths["width"].isna() & (lengths["length"] < moved) & (lengths["count"] > 0)).any():
+    if (np.isnan(width) & (lower < moved) & (count > 0)).any():
         raise NotEstimable(f"lc ({moved:g}) lies inside a plus group, which cannot be split. Lower lc.", "plus-group")
+    result.held["lc"] = moved
     if moved != lc:
         result.note(
             "lc-moved", f"lc ({lc:g}) falls inside a length class, so the class's upper bound {moved:g} was used."
@@ -91,24 +123,24 @@ def cut_off(lengths: pd.DataFrame, lc: float | None, result: Result) -> float:
 
 def are_numbers_measured(lengths: pd.DataFrame) -> bool:
     """False for proportions, and for counts that were raised before they were loaded."""
-    measured = lengths["measured"]
-    raised_before_loading = (measured == lengths["count"]).all() and (
-        measured.sum() > LARGEST_BELIEVED_SAMPLE or (measured % 1 != 0).any()
-    )
-    return bool((lengths["measure"] == "count").all() and not raised_before_loading)
+    measured, count, measure = (lengths[name].to_numpy() for name in ("measured", "count", "measure"))
+    raised_before_loading = (measured == count).all() and (measured.sum() > MOST_MEASURED or (measured % 1 != 0).any())
+    unknown = ((measured == 0) & (count > 0)).any()
+    return bool((measure == "count").all() and not raised_before_loading and not unknown)
 
 
-def sample_size(result: Result, lengths: pd.DataFrame, given: float | None) -> float | None:
-    """The number of animals that an error may be based on, or None if the counts cannot be such a number."""
+def sample_size(result: Result, case: Case, lengths: pd.DataFrame, given: float | None) -> float | None:
+    """The number of animals that a method's own error may rest on, or None if the counts cannot be such a number."""
     if given is not None:
         return given
-    measured = lengths["measured"]
-    if not are_numbers_measured(lengths):
+    measured = float(lengths["measured"].sum()) if are_numbers_measured(lengths) else None
+    if case.samples is None and measured is None:
         result.note("no-sample-size", "The counts are not numbers measured, so there is no error. Give sample_size.")
-        return None
-    result.note(
-        "independent-sample",
-        f"The error takes the {measured.sum():,.0f} animals measured as independent. "
-        "If they came in clusters or were raised, give an effective sample_size.",
-    )
-    return float(measured.sum())
+    elif case.samples is None:
+        result.note(
+            "independent-sample",
+            f"The error takes the {measured:,.0f} animals measured as independent. If they came in a few hauls or "
+            "landings, it may be several times too small.",
+            Remedy("Load them with their haul, sample or date, or give an effective sample_size."),
+        )
+    return measured

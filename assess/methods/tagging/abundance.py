@@ -12,7 +12,7 @@ from assess.estimators.tagging.closed_population import petersen, schnabel
 from assess.inputs.seasons import DAY
 from assess.inputs.tag_tables import Tags, period_of
 from assess.inputs.tags import NUMBERS_CAUGHT
-from assess.methods.contract import Case, Method, Panel, Plot, Result
+from assess.methods.contract import Case, Example, Method, Panel, Plot, Result
 from assess.methods.tagging.parts import TAG_INPUTS, CohortSettings, check_dispersion, check_recaptures, chosen_cohorts
 
 if TYPE_CHECKING:
@@ -203,6 +203,7 @@ PETERSEN = Method(
     settings=PetersenSettings,
     inputs=TAG_INPUTS | {"catch": NUMBERS_CAUGHT},
     fit=fit_petersen,
+    example=Example("two-samples"),
     quantities={"N": "Animals in the population when it was marked"},
     plots=(Plot("samples", draw),),
 )
@@ -215,6 +216,7 @@ SCHNABEL = Method(
     settings=SchnabelSettings,
     inputs=TAG_INPUTS | {"catch": NUMBERS_CAUGHT},
     fit=fit_schnabel,
+    example=Example("many-samples", {"put_back": True}),
     quantities={"N": "Animals in the population"},
     plots=(Plot("samples", draw),),
 )

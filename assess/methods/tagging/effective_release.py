@@ -9,7 +9,7 @@ from assess.estimators.tagging.effective_release import Season, effective_releas
 from assess.estimators.tagging.paulik_survival import fit_survival, z_error
 from assess.inputs.seasons import DAY
 from assess.inputs.tag_tables import Tags
-from assess.methods.contract import Case, Method, Panel, Plot, Result
+from assess.methods.contract import CARRIED_ERRORS, Case, Example, Method, Panel, Plot, Result
 from assess.methods.tagging.parts import PHARES, SURVIVAL_REPORTING, TAG_INPUTS, add_rate
 from assess.methods.tagging.preseason_parts import (
     AREA_SHARE,
@@ -86,13 +86,16 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
 
 METHOD = Method(
     name="effective-release",
-    version=1,
+    version=2,
+    amendments=(CARRIED_ERRORS,),
+    most_refits=30,
     summary="The share of a release that survives tagging and would be reported",
     citation=PHARES,
     settings=EffectiveReleaseSettings,
     inputs=TAG_INPUTS,
     fit=fit,
     basis="in-season",
+    example=Example("preseason-tags", {"start": "2020-08-01", "end": "2020-08-13"}),
     quantities={
         "survival_reporting": f"{SURVIVAL_REPORTING}: Phares's gamma",
         "share_caught": "The share of the effective tags caught from start to end",

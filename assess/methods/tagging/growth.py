@@ -1,5 +1,7 @@
 """Von Bertalanffy growth from animals measured at release and at recapture."""
 
+from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -7,12 +9,14 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from assess.estimators.core import DAYS_PER_YEAR, Floats, NotEstimable
+from assess.estimators.inference.draws import DRAW_COUNT
 from assess.estimators.tagging.fabens import fit_fabens
-from assess.estimators.tagging.grotag import Model, fit_grotag
+from assess.estimators.tagging.grotag import Grotag, Model, fit_grotag, has_collapsed
 from assess.estimators.tagging.gulland_holt import fit_gulland_holt
 from assess.estimators.tagging.increments import Growth, Pairs
 from assess.inputs.tags import GROWTH_PAIRS
-from assess.methods.contract import Case, Method, Panel, Plot, Result, Settings
+from assess.methods.contract import Amendment, Case, Example, Method, Panel, Plot, Result, Settings
+from assess.vocabulary.finding import Remedy
 from assess.vocabulary.quantities import PER_YEAR, RATIO
 
 if TYPE_CHECKING:
@@ -24,7 +28,6 @@ LONG_AT_LARGE = 0.5
 BRIEF = 0.05
 """Of the median time at large. Dividing by such a time magnifies a measurement error twentyfold."""
 OUTLYING = 4
-DRAWS = 200
 LONGEST_SEASONAL_SPAN = pd.Timedelta(days=31)
 
 
@@ -85,7 +88,7 @@ def _usable(case: Case, settings: PairSettings) -> tuple[Pairs, Result]:
 
 
 def _report(result: Result, case: Case, pairs: Pairs, growth: Growth, residuals: Floats | None = None) -> Result:
-    linf, k = growth.draws(DRAWS, np.random.default_rng(case.seed))
+    linf, k = growth.draws(DRAW_COUNT, np.random.default_rng(case.seed))
     result.add("Linf", growth.linf, case.length_unit, draws=linf)
     result.add("K", growth.k, PER_YEAR, draws=k)
     if residuals is None:
@@ -131,13 +134,29 @@ def _release_times(rows: pd.DataFrame) -> Floats:
     return np.asarray((day.day_of_year - 1) / (365 + day.is_leap_year), dtype=np.float64)
 
 
+def _off_any_spike(pairs: Pairs, model: Model, result: Result) -> Grotag:
+    fitted = fit_grotag(pairs, model)
+    with suppress(NotEstimable):
+        if model.variability and has_collapsed(fitted, plain := fit_grotag(pairs, replace(model, variability=False))):
+            spiked, sound = (each.parameters["g_alpha"].value for each in (fitted, plain))
+            result.warn(
+                "variance-collapsed",
+                "With variability, the fit follows a few animals, such as those that did not grow, and gives "
+                f"{spiked:.3g} a year at {model.alpha:g}. The fit without it, which gives {sound:.3g}, is reported.",
+                Remedy("Its intervals take one spread for all animals.", "set", "variability=false"),
+            )
+            return plain
+    return fitted
+
+
 def grotag(case: Case, settings: GrotagSettings) -> Result:
     pairs, result = _usable(case, settings)
     if not len(pairs.increment):
         raise NotEstimable("No animal was at large for min_days.", "too-few-points")
     alpha, beta = settings.reference_lengths or np.quantile(pairs.release_length, [0.1, 0.9]).round(1)
     release_time = _release_times(result.tables["pairs"]) if settings.seasonal else None
-    fitted = fit_grotag(pairs, Model(alpha, beta, settings.variability, settings.bias, settings.outliers, release_time))
+    model = Model(alpha, beta, settings.variability, settings.bias, settings.outliers, release_time)
+    fitted = _off_any_spike(pairs, model, result)
     _report(result, case, pairs, fitted.growth, fitted.residuals)
     unit = case.length_unit
     for length, name in {alpha: "g_alpha", beta: "g_beta"}.items():
@@ -193,6 +212,7 @@ FABENS = Method(
     settings=PairSettings,
     inputs={"pairs": GROWTH_PAIRS},
     fit=fabens,
+    example=Example("growth-tags"),
     quantities=_CURVE,
     plots=_PLOTS,
 )
@@ -205,18 +225,21 @@ GULLAND_HOLT = Method(
     settings=GullandHoltSettings,
     inputs={"pairs": GROWTH_PAIRS},
     fit=gulland_holt,
+    example=Example("growth-tags"),
     quantities=_CURVE | {"R2": "Of the regression"},
     plots=_PLOTS,
 )
 
 GROTAG = Method(
     name="grotag",
-    version=1,
+    version=2,
+    amendments=(Amendment(2, "It reported a fit whose measurement error had collapsed to nothing as an optimum."),),
     summary="Growth from tag increments by maximum likelihood, with variability, error, outliers and seasons",
     citation="Francis (1988), N. Z. J. Mar. Freshw. Res. 22",
     settings=GrotagSettings,
     inputs={"pairs": GROWTH_PAIRS},
     fit=grotag,
+    example=Example("growth-tags"),
     quantities=_CURVE
     | {"yearly_growth": "Mean growth in a year from a reference length"}
     | dict(_GROTAG.values())

@@ -39,7 +39,7 @@ def chosen_cohorts(case: Case, settings: CohortSettings) -> Tags:
 def within_area(tags: Tags, settings: TagSettings, result: Result) -> Tags:
     if not settings.area:
         return tags
-    result.warn(
+    result.note(
         "includes-emigration",
         f"Only recaptures in {', '.join(settings.area)} were used, so every loss includes emigration from there.",
     )

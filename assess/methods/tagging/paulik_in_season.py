@@ -13,7 +13,7 @@ from assess.estimators.tagging.paulik_regression import fit_regression
 from assess.estimators.tagging.paulik_survival import fit_survival
 from assess.inputs.seasons import DAY
 from assess.inputs.tag_tables import Tags, days_before
-from assess.methods.contract import Case, Method, Panel, Plot, Result
+from assess.methods.contract import CARRIED_ERRORS, Case, Example, Method, Panel, Plot, Result
 from assess.methods.fields import PositiveShare
 from assess.methods.tagging.parts import (
     PHARES,
@@ -116,7 +116,7 @@ def fit_line(case: Case, settings: RegressionSettings) -> Result:
         series.counts,
         releases["count"].to_numpy(),
         days_before(releases, series.start) / settings.period_days,
-        Value(settings.survival_reporting or 1, case.standard_errors.get("survival_reporting")),
+        settings.survival_reporting or 1,
     )
     for quantity, rate in (("Z", fitted.decline.z), ("F", fitted.f), (natural_loss(settings), fitted.m)):
         _add(result, quantity, rate, settings)
@@ -148,20 +148,22 @@ SURVIVAL = Method(
     settings=InSeasonSettings,
     inputs=TAG_INPUTS,
     fit=fit_likelihood,
+    example=Example("weekly-tags", {"periods": 6}),
     quantities={"Z": "Total mortality", "Z_per_day": "Z, per day", "Z_per_week": "Z, per week"},
     plots=(Plot("periods", draw),),
 )
 
 REGRESSION = Method(
     name="paulik-regression",
-    version=1,
+    version=2,
+    amendments=(CARRIED_ERRORS,),
     summary="Z, F and M by regression on recaptures in equal calendar periods",
     citation=f"Paulik's model, as applied by {PHARES}",
     settings=RegressionSettings,
     inputs=TAG_INPUTS,
     fit=fit_line,
     basis="in-season",
-    carries_errors_of=("survival_reporting",),
+    example=Example("weekly-tags", {"periods": 6}),
     quantities=loss_quantities("Z", "F")
     | {f"{name}_per_week": f"{name}, per week" for name in ("M", "M_plus_emigration", "Z", "F")}
     | {"tags_alive": "Effective tags alive at the start", "R2": "Of the regression"},

@@ -7,7 +7,7 @@ import pandas as pd
 from assess.estimators.core import NotEstimable
 from assess.estimators.tagging.ricker import mean_loss_rate, two_release
 from assess.inputs.tag_tables import days_before
-from assess.methods.contract import Case, Method, Plot, Result
+from assess.methods.contract import Case, Example, Method, Plot, Result
 from assess.methods.tagging.parts import PHARES, TAG_INPUTS, add_rate, check_recaptures, loss_quantities, natural_loss
 from assess.methods.tagging.preseason_parts import AREA_SHARE, PreseasonSettings, draw_preseason, preseason_sample
 from assess.vocabulary.quantities import RATIO
@@ -69,6 +69,7 @@ METHOD = Method(
     settings=PreseasonSettings,
     inputs=TAG_INPUTS,
     fit=fit,
+    example=Example("preseason-tags", {"start": "2020-08-01", "end": "2020-08-13"}),
     quantities=loss_quantities() | {"survival_between": "Survival from one release to the other"} | AREA_SHARE,
     plots=(Plot("returns", draw_preseason, (8.5, 3.8)),),
 )

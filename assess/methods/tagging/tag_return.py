@@ -8,7 +8,7 @@ from assess.estimators.core import Floats, NotEstimable
 from assess.estimators.tagging.tag_return import fit_tag_return
 from assess.inputs.seasons import DAY, first_days, season_of
 from assess.inputs.tag_tables import Tags
-from assess.methods.contract import Case, Method, Panel, Plot, Result
+from assess.methods.contract import CARRIED_ERRORS, Case, Example, Method, Panel, Plot, Result
 from assess.methods.fields import PositiveShare
 from assess.methods.tagging.parts import (
     TAG_INPUTS,
@@ -131,13 +131,16 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
 
 METHOD = Method(
     name="tag-return",
-    version=1,
+    version=2,
+    amendments=(CARRIED_ERRORS,),
+    most_refits=30,
     summary="F and M from several years of tag returns, given the reporting rate",
     citation="Hoenig, Barrowman, Hearn and Pollock (1998), Can. J. Fish. Aquat. Sci. 55",
     settings=TagReturnSettings,
     inputs=TAG_INPUTS,
     fit=fit,
     basis="tagged",
+    example=Example("yearly-tags"),
     quantities={
         "M": "Natural mortality, with tag loss",
         "M_plus_emigration": "Natural mortality, with emigration from the chosen areas",

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from assess.estimators.core import DAYS_PER_YEAR, NotEstimable, Value
 from assess.estimators.tagging import two_experiment as siddeek
 from assess.inputs.tag_tables import Tags
-from assess.methods.contract import Case, Method, Panel, Plot, Result
+from assess.methods.contract import Case, Example, Method, Panel, Plot, Result
 from assess.methods.tagging.parts import (
     SURVIVAL_REPORTING,
     TAG_INPUTS,
@@ -196,6 +196,7 @@ METHOD = Method(
     settings=TwoExperimentSettings,
     inputs=TAG_INPUTS,
     fit=fit,
+    example=Example("two-experiments", {"period_days": 7, "first_period": 1, "resamples": 200}),
     quantities=loss_quantities("Z")
     | {
         "SB": SURVIVAL_REPORTING,

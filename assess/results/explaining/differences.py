@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from assess.results.explaining.row_changes import row_changes, shown
 from assess.results.records import Record
-from assess.runs.job import SETTING_DRAWS, Group
+from assess.runs.job import RUNNERS_TABLES, Group
 from assess.vocabulary.estimate import by_key
 
 
@@ -78,7 +78,8 @@ def _versions(record: Record) -> Facts:
 
 def _draws(record: Record) -> Facts:
     """By their hash, since thousands of random numbers would bury the rest."""
-    return {(SETTING_DRAWS, None, "sha256"): record.job.input_hashes().get(SETTING_DRAWS, "")[:12] or None}
+    hashes = record.job.input_hashes()
+    return {(name, None, "sha256"): hashes.get(name, "")[:12] or None for name in RUNNERS_TABLES}
 
 
 def _loads(record: Record) -> Facts:

@@ -113,6 +113,8 @@ estimate = table(
     optional("purpose", sa.Text, "What the earlier assessment was for, such as advice"),
     optional("basis", sa.Text, "Which F a computed measure of fishing, or reference point, is"),
     optional("role", sa.Text, "estimate, projection or scenario; null if imported"),
+    optional("includes", sa.Text, "The errors that a computed estimate's interval carries"),
+    optional("exact", sa.Text, "The inputs that a computed estimate takes as exact"),
     one_of("role", "estimate", "projection", "scenario"),
     check("origin", "(run_id IS NULL) <> (load_id IS NULL)"),
     check("assessment", "(load_id IS NULL) = (assessment IS NULL)"),

@@ -67,6 +67,7 @@ haul = table(
     optional("data_type", sa.Text, "DATRAS DataType, which says how numbers were reported"),
     optional("standard_species_code", sa.Text, "DATRAS code for which standard species were recorded"),
     optional("bycatch_species_code", sa.Text, "DATRAS code for which other species were recorded"),
+    optional("daytime", sa.Boolean, "Whether it was made by day, if known"),
     check("effort", "duration_min >= 0 AND swept_area_km2 >= 0"),
     check("position", "latitude BETWEEN -90 AND 90 AND longitude BETWEEN -180 AND 360"),
     sa.Index(None, "survey", "code"),

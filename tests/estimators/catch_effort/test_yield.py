@@ -9,7 +9,7 @@ from reference import peer, reference_rows
 from assess.estimators.catch_effort.standing_stock import standing_stock
 from assess.estimators.catch_effort.thompson_bell import FishedCohort
 from assess.estimators.catch_effort.yield_per_recruit import PerRecruit
-from assess.estimators.core import NotEstimable, Value
+from assess.estimators.core import NotEstimable
 
 MALES = PerRecruit(linf=178.4, k=1.68, winf=36, m=2.4, recruit_length=76)
 FEMALES = PerRecruit(linf=207.3, k=1.62, winf=68, m=2.2, recruit_length=76)
@@ -69,18 +69,12 @@ def test_thompson_bell_matches_tropfishr_on_hake():
     [(121.6, 4.364, 2.42, (0.4398, 276.5, 62.6)), (205.5, 3.664, 2.22, (0.3840, 535.2, 142.3))],
 )
 def test_kakinada_standing_stock(catch, z, m, expected):
-    stock = standing_stock(catch, Value(z), m)
-    found = (stock.exploitation_rate.value, stock.annual_stock.value, stock.average_stock.value)
+    stock = standing_stock(catch, z, m)
+    found = (stock.exploitation_rate, stock.annual_stock, stock.average_stock)
     assert tuple(map(round, found, (4, 1, 1))) == expected
-    assert stock.potential_yield.value == stock.annual_stock.value / 2
+    assert stock.potential_yield == stock.annual_stock / 2
 
 
-def test_standing_stock_carries_the_error_of_z():
-    annual = standing_stock(100, Value(4, 1e-3, 2, 5), 2.4).annual_stock
-    assert annual.se == pytest.approx(
-        annual.value - standing_stock(100, Value(4.001), 2.4).annual_stock.value, rel=0.01
-    )
-    assert annual.lower == standing_stock(100, Value(5), 2.4).annual_stock.value
-    assert annual.upper is None
+def test_standing_stock_needs_some_fishing():
     with pytest.raises(NotEstimable, match="not above M"):
-        standing_stock(100, Value(2), 2.4)
+        standing_stock(100, 2, 2.4)

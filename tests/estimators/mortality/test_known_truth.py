@@ -5,12 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from assess.estimators.core import NotEstimable, Value
+from assess.estimators.core import NotEstimable
 from assess.estimators.length_classes import LengthClasses
 from assess.estimators.mortality.ages import mean_age, relative_age
 from assess.estimators.mortality.beverton_holt import beverton_holt_z, mean_length
 from assess.estimators.mortality.catch_curves import cumulative_catch_curve, length_catch_curve, selection_ogive
-from assess.estimators.mortality.exploitation import exploitation
 from assess.estimators.mortality.heincke import heincke
 from assess.estimators.mortality.length_cohort import length_cohort
 from assess.estimators.mortality.natural import cushing, longevity
@@ -74,21 +73,6 @@ def test_mean_length_and_heincke_intervals_cover_the_truth():
         _, by_share = heincke(300, np.sum(lengths < LINF - 80 * np.exp(-k)), 300)
         covered += [estimate.lower < z < estimate.upper for estimate in (by_mean, by_share)]
     assert covered / 600 == pytest.approx([0.95, 0.95], abs=0.025)
-
-
-def test_exploitation_errors_match_simulation():
-    rng = np.random.default_rng(3)
-    z, m = rng.normal(2, 0.1, 50_000), rng.normal(0.8, 0.05, 50_000)
-    f, e = exploitation(Value(2, 0.1), Value(0.8, 0.05))
-    assert (f.se, e.se) == pytest.approx(((z - m).std(), (1 - m / z).std()), rel=0.02)
-
-
-def test_exploitation_intervals_cover_the_truth_with_a_lognormal_m():
-    rng, spread, covered = np.random.default_rng(4), np.exp(1.96 * 0.31), np.zeros(2)
-    for z, m in zip(rng.normal(3, 0.2, 2000), rng.lognormal(np.log(0.6), 0.31, 2000), strict=True):
-        f, e = exploitation(Value(z, 0.2), Value(m, 0.31 * m, m / spread, m * spread))
-        covered += [f.lower < 2.4 < f.upper, e.lower < 0.8 < e.upper]
-    assert covered / 2000 == pytest.approx([0.95, 0.95], abs=0.015)
 
 
 def test_cushing_recovers_m_from_the_longest_percent():

@@ -55,7 +55,7 @@ def test_survival_likelihood(counts, z):
 
 def test_regression_of_sets_i_and_ii():
     released, days = np.array([1892.0, 137, 1642, 483, 1487, 1413, 1227]), np.array([11, 10, 9, 4, 3, 2, 1])
-    fit = fit_regression(SEPTEMBER, released, days / 7, Value(0.8728))
+    fit = fit_regression(SEPTEMBER, released, days / 7, 0.8728)
     assert (round(fit.decline.z.value, 4), round(fit.decline.line.r_squared, 4)) == (0.2414, 0.9106)
     assert (round(fit.alive.value), round(fit.f.value / 7, 4), round(fit.m.value / 7, 4)) == (5989, 0.0039, 0.0306)
 
@@ -64,7 +64,7 @@ def test_regression_of_sets_i_and_ii():
 def test_expected_recaptures_give_back_the_rates(f, m, periods, wait):
     z = f + m
     counts = 900 * f / z * -np.diff(np.exp(-z * (wait + np.arange(periods + 1))))
-    fit = fit_regression(counts, np.array([1000.0]), np.array([wait]), Value(0.9))
+    fit = fit_regression(counts, np.array([1000.0]), np.array([wait]), 0.9)
     assert (fit.f.value, fit.m.value, fit_survival(counts).z.value) == pytest.approx((f, m, z))
 
 
@@ -84,7 +84,7 @@ def test_effective_proportion_from_the_printed_inputs():
         (lambda: fit_preseason(RELEASED, IN_LAKE, DAYS_BEFORE + 100), "every tag"),
         (lambda: fit_survival(SEPTEMBER[::-1]), "do not decline"),
         (lambda: fit_survival(np.array([9.0, 0, 0])), "after the first period"),
-        (lambda: fit_regression(SEPTEMBER, np.array([500.0]), np.zeros(1), Value(1)), "negative"),
+        (lambda: fit_regression(SEPTEMBER, np.array([500.0]), np.zeros(1), 1), "negative"),
         (lambda: effective_release(SEASON, 0.2, 0.26, np.zeros((2, 2))), "no fishing mortality"),
         (lambda: effective_release(replace(SEASON, total_catch=900), 0.08, 0.26, np.zeros((2, 2))), "cannot exceed"),
     ],

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 from tagging_simulator import Fishery, recapture_times
-
-from scripts.tagging_coverage import TRIALS, study
+from tagging_trials import TRIALS, study
 
 APPROXIMATE = ("two-experiment-m", "gulland-holt")
 FEWER_TRIALS = {"grotag": 10, "tag-return": 40}

@@ -75,7 +75,8 @@ def test_widrig_takes_z_from_another_analysis(prawn):
 def test_equilibrium_production_warns_of_its_assumption(prawn):
     effort = np.linspace(100, 400, 6)
     prawn.load("effort", year=YEARS[:6], catch=effort * (1.62 - 0.0018 * effort), catch_unit="t", effort=effort)
-    assert prawn.run("equilibrium-production") == pytest.approx({"MSY": 364_500, "effort_MSY": 450})
+    found = prawn.run("equilibrium-production")
+    assert (found["MSY"], found["effort_MSY"]) == pytest.approx((364_500, 450))
     assert prawn.diagnostics.keys() == {"equilibrium", "extrapolated"}
     assert prawn.drawn()
     assert prawn.run("equilibrium-production", model="fox")["effort_MSY"] > 600

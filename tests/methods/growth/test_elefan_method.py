@@ -4,6 +4,8 @@ from command_line import headline
 from growth_simulator import Spawning
 from growth_support import APRIL, codes_of, lengths_csv, load_stock, peer_samples, simulated
 
+from assess.estimators.inference.draws import even_deviates
+
 ELEFAN = "run elefan --stock fish"
 
 
@@ -40,7 +42,10 @@ def test_growth_carries_its_draws_to_exploitation(cli, db, write, tmp_path):
     drawn = db.show(growth[0]["run"], table="draws").pivot(index="draw", columns="quantity", values="value")
     assert headline(growth, "K")["value"] == pytest.approx(drawn["K"].median())
     assert headline(growth, "C")["value"] == pytest.approx(0.8, abs=0.2)
-    assert headline(m, "M")["se"] == pytest.approx((4.118 * drawn["K"] ** 0.73 * drawn["Linf"] ** -0.33).std())
+    scatter = db.show(m[0]["run"], table="draws").query("label.isna()")["value"].to_numpy() / (
+        4.118 * drawn["K"] ** 0.73 * drawn["Linf"] ** -0.33
+    )
+    assert np.log(scatter).sort_values().tolist() == pytest.approx(0.245 * np.log(10) * even_deviates(12))
     assert 0 < headline(rows, "E")["lower"] < headline(rows, "E")["upper"] < 1
     assert "few-resamples" in codes_of(cli, growth)
     for figure in ("curves", "surface", "bootstrap"):

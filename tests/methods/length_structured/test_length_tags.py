@@ -36,7 +36,7 @@ def test_the_demo_recovers_its_truth_and_draws_every_figure(cli):
         for row in cli.rows("runs")
         for d in cli.rows(f"show {row['run']} --part diagnostics")
     }
-    assert {("growth", "partial-error"), ("tags", "range-on-bound")} <= said
+    assert {("growth", "draws"), ("tags", "range-on-bound")} <= said
     biases = [row["value"] for row in history if row["quantity"] == "M_bias"]
     assert sorted(biases)[0] == pytest.approx(0, abs=0.02)
     assert sorted(biases)[1] > 0.05

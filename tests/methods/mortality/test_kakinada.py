@@ -46,11 +46,19 @@ def test_mortality_to_four_decimals(demo, analysis, quantity):
 
 def test_numbers_biomass_and_m(demo):
     def computed(quantity, digits):
-        return demo.loc[demo["quantity"] == quantity, "computed"].round(digits).tolist()
+        return demo.loc[(demo["quantity"] == quantity) & demo["sex"].notna(), "computed"].round(digits).tolist()
 
     assert computed("biomass", 0) == [78_708, 21_842, 20_019, 45_052]
     assert computed("N", -4) == [58_230_000]
     assert computed("M", 3) == [2.431, 2.229, 2.851, 2.670, 2.281, 2.136]
+
+
+def test_f_over_z_and_the_combined_estimates_are_the_papers(demo):
+    from_90 = demo[demo["label"] == "from 90"]
+    assert from_90["computed"].tolist() == pytest.approx([0.51, 0.59, 0.58, 0.65, 0.44], abs=0.01)
+    computed = demo.set_index("analysis")["computed"]
+    assert computed["both-sexes"] == pytest.approx(78_731 + 150_070, rel=0.005)
+    assert computed["mean-catch"] == pytest.approx(121_600, rel=0.02)
 
 
 def test_the_demo_can_be_run_again(kakinada, demo):

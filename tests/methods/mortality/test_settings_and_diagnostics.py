@@ -1,7 +1,4 @@
-import math
-
 import pytest
-import small_stock
 
 from assess import AssessError
 
@@ -50,8 +47,8 @@ def test_every_setting_has_an_effect(run, method):
     [
         ("length-catch-curve", {"m": 5}, "m-above-z"),
         ("heincke", {"m": 5}, "m-above-z"),
-        ("length-catch-curve", {"linf": 31}, "lengths-above-linf"),
-        ("length-cohort", {"linf": 31}, "lengths-above-linf"),
+        ("length-catch-curve", {"linf": 26}, "lengths-above-linf"),
+        ("length-cohort", {"linf": 26}, "lengths-above-linf"),
         ("length-catch-curve", {"from_length": 28}, "too-few-classes"),
         ("length-catch-curve", {"from_length": 12}, "rising-limb"),
         ("length-catch-curve", {"k": 3}, "implausible-mean-age"),
@@ -104,21 +101,3 @@ def test_pauly_gives_the_same_m_in_either_unit(db, run):
     db.add_stock("in-mm", length_unit="mm")
     in_mm = db.run("pauly-m", "in-mm", settings=BASE["pauly-m"] | {"linf": 500})
     assert in_mm["value"][0] == pytest.approx(run("pauly-m")["value"][0])
-
-
-def test_paulys_interval_widens_with_the_errors_of_growth(db, write):
-    widths = []
-    for code, (linf_se, k_se) in {"exact": ("", ""), "rough": (12, 0.12)}.items():
-        db.add_stock(code)
-        db.load("parameters", write("growth.csv", f"name,value,se\nlinf,60,{linf_se}\nk,0.3,{k_se}\n"), stock=code)
-        (m,) = db.run("pauly-m", code, settings={"temperature": 20}).to_dict("records")
-        widths.append(math.log(m["upper"] / m["value"]) / 1.959964)
-    scatter = 0.245 * math.log(10)
-    assert widths == pytest.approx([scatter, math.hypot(scatter, 0.279 * 0.2 + 0.6543 * 0.4)])
-
-
-def test_an_error_that_a_method_cannot_carry_is_named(cli, db, write):
-    small_stock.loaded(db, write)
-    db.load("parameters", write("growth.csv", "name,value,se\nlinf,110,9\nk,0.15,\n"), stock="cod", replace=True)
-    db.run("beverton-holt-z", "cod", settings={"lc": 20})
-    assert "partial-error" in [row["code"] for row in cli.rows("show 1 --part diagnostics")]

@@ -142,7 +142,7 @@ def test_tag_return_gives_f_by_season_and_takes_m_only_when_asked(tagged, write)
     tagged.load("parameters", write("known.csv", "name,value,se\nm,0.9,\ntagging_survival,1,0.1"), stock="coast")
     rows = run(tagged, "tag-return", "coast", reporting_rate=0.45)
     assert all(near(headline(rows, "F", year=2020 + at), f) for at, f in enumerate(YEARLY_F))
-    assert "partial-error" in codes(tagged, rows)
+    assert set(tagged.history("coast", quantity="F")["includes"]) == {"fit, tagging_survival"}
     given = run(tagged, "tag-return", "coast", reporting_rate=0.45, m=0.25)
     assert headline(given, "Z", year=2021)["value"] - headline(given, "F", year=2021)["value"] == pytest.approx(0.25)
     plain, wide = (

@@ -1,23 +1,12 @@
-"""Bias and interval coverage of the tagging estimators on simulated programmes, as a Markdown table.
+"""Tagging programmes that meet their estimators' assumptions exactly. They show that the arithmetic is right."""
 
-python scripts/tagging_coverage.py [--trials 1000] [--seed 1] [METHOD ...]
-"""
-
-import argparse
-import sys
 from collections import defaultdict
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
-
-ROOT = Path(__file__).parent.parent
-sys.path[:0] = [str(ROOT), str(ROOT / "tests" / "support")]
-
-# ruff: noqa: E402
 from tagging_simulator import Fishery, TrueGrowth, closed_samples, growth_pairs, recapture_table
 
-from assess.estimators.core import NotEstimable, Value
+from assess.estimators.core import NotEstimable
 from assess.estimators.tagging import two_experiment
 from assess.estimators.tagging.closed_population import petersen, schnabel
 from assess.estimators.tagging.effective_release import Season, effective_release
@@ -69,7 +58,7 @@ def survival_trial(rng):
 
 
 def regression_trial(rng):
-    fit = fit_regression(weekly_catches(rng), np.array([5000.0]), np.zeros(1), Value(0.8))
+    fit = fit_regression(weekly_catches(rng), np.array([5000.0]), np.zeros(1), 0.8)
     return {"Z": (0.25, fit.decline.z), "F": (0.05, fit.f), "M": (0.2, fit.m)}
 
 
@@ -148,15 +137,3 @@ def study(method, trials, seed):
                 covered = estimate.lower is not None and estimate.lower <= truth <= estimate.upper
                 results[quantity, truth].append((estimate.value / truth - 1, covered))
     return {quantity: (truth, len(fits), *np.mean(fits, axis=0)) for (quantity, truth), fits in results.items()}
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("methods", nargs="*", metavar="METHOD", default=list(TRIALS))
-    parser.add_argument("--trials", type=int, default=1000)
-    parser.add_argument("--seed", type=int, default=1)
-    options = parser.parse_args()
-    print("| method | quantity | truth | fits | mean error | coverage |\n|---|---|---|---|---|---|")
-    for method in options.methods:
-        for quantity, (truth, fits, bias, coverage) in study(method, options.trials, options.seed).items():
-            print(f"| `{method}` | {quantity} | {truth:.4g} | {fits} | {bias:+.1%} | {coverage:.1%} |", flush=True)
