@@ -131,6 +131,6 @@ def _note_default(rows: Rows, given_width: float | None) -> None:
     else:
         rows.notes.note(
             "as-measured",
-            "Lengths were taken as measured.",
+            "Lengths were stored as measured. Methods take those that go in coarse steps as classes.",
             Remedy("If they are lower bounds or midpoints of classes, say so and give their width.", "class_width"),
         )

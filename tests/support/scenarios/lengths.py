@@ -45,7 +45,7 @@ def landings(rng):
     """Two landings of 100 fish each month for a year. Recruitment has a CV of 0.4."""
     effort = pd.DataFrame({"year": [2020], "catch": 50_000.0, "catch_unit": "kg"})
     truth = {"Z": F + M, "F": F, "E": F / (F + M), "Linf": LINF, "K": K, "Z_over_K": (F + M) / K, "F_over_M": F / M}
-    truth |= {"SPR": spawning_potential(), "average_stock": 50_000 / F, ("pulse_time", "1"): 0.3}
+    truth |= {"SPR": spawning_potential(), "average_stock": 50_000 / F}
     return Made({"lengths": landings_of(rng, STOCK, [2020], range(1, 13), 100), "effort": effort}, truth, PARAMETERS)
 
 
