@@ -25,14 +25,19 @@ def in_strata(
                 chosen = (samples["year"] == year, reports["year"] == year, days)
                 for rows, name, where in zip(tables, (part, column, column), chosen, strict=True):
                     rows.loc[where, "stratum"] = (rows["stratum"] + " " + _plain(rows[name]).fillna("")).str.strip()
-            elif own[part].nunique() > 1 and len(landed) and (part == "gear" or landed[part].nunique() > 1):
+            elif len(landed) and _is_mixed(part, own[part].nunique(), landed[part].nunique()):
                 unmatched.append(year)
         if unmatched:
             cautions.append(
-                f"The samples of {some(unmatched)} are from several {part}s, but the landings do not name the same "
-                f"ones, so they were pooled by weight. Give the {part} in both tables, spelt alike."
+                f"The samples or landings of {some(unmatched)} are from several {part}s, but the two do not name the "
+                f"same ones, so the samples were pooled by weight. Give the {part} in both tables, spelt alike."
             )
     return tables[0], tables[1], tables[2]
+
+
+def _is_mixed(part: str, sampled: int, landed: int) -> bool:
+    """Gears always differ in the sizes that they catch, whereas areas are often not recorded since they do not."""
+    return max(sampled, landed) > 1 if part == "gear" else min(sampled, landed) > 1
 
 
 def _plain(names: "pd.Series[str]") -> "pd.Series[str]":

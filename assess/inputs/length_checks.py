@@ -12,6 +12,9 @@ MATERIAL_SHIFT = 0.05
 """Of the mean length. The mean above Lc is then a fifth or so further from Lc, and Z moves by as much."""
 _MINOR_SHARE = 0.05
 _RARE = 0.01
+_MOST_SLIPS = 5
+_WIDE_STEP = 0.1
+"""Of the median length."""
 _PARTS = ("survey", "gear", "quarter")
 
 
@@ -24,10 +27,10 @@ def leave_out_absurd(seen: Inspection) -> None:
     if len(lengths) < 5:
         return
     jumps, usual = lengths[1:] / lengths[:-1].clip(min=1e-9), lengths[np.searchsorted(below, 0.9 * below[-1])]
-    rare = (below[-1] - below[:-1] <= _RARE * below[-1]) | (np.arange(len(jumps)) == len(jumps) - 1) & (
-        animals[-1] == 1
-    )
-    apart = rare & ((jumps >= 2) | ((jumps >= 1.5) & (lengths[1:] > 3 * usual)))
+    share, kinds = 1 - below[:-1] / below[-1], np.arange(len(jumps), 0, -1)
+    # Many different lengths beyond a gap are more likely the adults among juveniles.
+    few = (kinds <= _MOST_SLIPS) & ((share <= 3 * _RARE) | (below[-1] - below[:-1] == 1))
+    apart = (few & ((jumps >= 2) | ((jumps >= 1.5) & (lengths[1:] > 3 * usual)))) | ((share <= _RARE) & (jumps >= 4))
     if not apart.any():
         return
     longest = lengths[apart.argmax()]
@@ -60,7 +63,18 @@ def note_steps(seen: Inspection) -> None:
         steps = some(f"{width:g}" for width in np.unique(wider))
         which = "The" if len(wider) == len(seen.rows) else "Some"
         message = f"{which} lengths go in steps of {steps} {seen.length_unit}, so they are taken as classes that wide."
-        seen.findings.note("length-step", message)
+        if wider.max() < _WIDE_STEP * np.median(seen.rows["length"]) or seen.rows["haul"].notna().all():
+            seen.findings.note("length-step", message)
+        else:
+            doubt = (
+                f" If they do not start at {seen.rows['length'].min():g}, every length is out by up to "
+                f"{wider.max() / 2:g}."
+            )
+            seen.findings.warn(
+                "length-step",
+                message + doubt,
+                Remedy("Load them again, with their width or as midpoints.", "class_width"),
+            )
 
 
 def _cells(rows: pd.DataFrame, part: str) -> pd.DataFrame:
@@ -111,7 +125,8 @@ def check_mix(seen: Inspection) -> None:
     """A change in where, when or how the samples were taken would pass for a change in the stock."""
     if seen.rows.loc[seen.rows["count"] > 0, "year"].nunique() < 2:
         return
-    parts = _parts(seen)
+    # A survey's areas are its stations, which are many and are meant to be covered alike.
+    parts = _parts(seen, _PARTS if seen.rows["survey"].notna().any() else (*_PARTS, "area"))
     samples = seen.rows[["year", "sample", *parts]][seen.rows["count"] > 0].drop_duplicates()
     for part in parts:
         if _is_even(samples, part):

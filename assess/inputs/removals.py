@@ -1,5 +1,7 @@
 """Checks that a table of catches holds all that was removed, for the methods that need the total."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -8,9 +10,10 @@ from assess.support.text import some
 from assess.vocabulary.finding import Remedy
 
 MATERIAL_SHARE = 0.05
-_UNNAMED = "an unnamed one"
-_LOADING = Remedy("Load the missing catch, as 0 if there was none.")
-_RAGGED = {"area": 0.25, "month": 0.15}
+_NEW_SHARE = 0.25
+_UNNAMED, _GAP = "(unnamed)", "incomplete-catch"
+_LOADING = Remedy("Load the missing catch, as 0 if there was no fishing.")
+_RAGGED = {"area": 0.25, "period": 0.15}
 """A fishery moves, and its season shifts, so these must lack more before it is a sign of missing reports."""
 
 
@@ -33,7 +36,7 @@ def check_choice(seen: Inspection) -> None:
 
 
 def check_cover(seen: Inspection) -> None:
-    """Names the years in which a fleet, gear, area or month lacks the catch that it has in others."""
+    """Names the years in which a fleet, gear, area or period lacks the catch that it has in others."""
     rows = seen.every
     for name, value in seen.chosen_by.items():
         rows = rows[rows[name].astype("string").isin([str(item) for item in np.atleast_1d(value)])]
@@ -42,7 +45,8 @@ def check_cover(seen: Inspection) -> None:
     if not (rows["catch"] > 0).any():
         return
     gaps = [_blank_catches(rows)] if "effort" in rows else []
-    gaps += [_absent(rows, part) for part in ("fleet", "gear", "area", "month") if part in rows]
+    rows = rows[rows["catch"].notna()]
+    gaps += [_absent(rows, names, kind) for kind, names in _parts_of(rows)]
     found = pd.DataFrame([gap for each in gaps for gap in each], columns=["year", "share", "what", "code"])
     found = found[found["year"].isin(seen.rows["year"])].sort_values("share", ascending=False, kind="stable")
     for code, own in found.drop_duplicates("year").set_index("year").sort_index().groupby("code"):
@@ -63,35 +67,65 @@ Gap = tuple[int, float, str, str]
 
 
 def _blank_catches(rows: pd.DataFrame) -> list[Gap]:
-    """Effort with no catch beside it, where the fleet's other records have both."""
-    fleet, whole = rows["fleet"].astype(object).fillna(_UNNAMED), rows["catch"].notna() & (rows["effort"] > 0)
-    sums = rows[whole].groupby(fleet)[["catch", "effort"]].sum()
+    """Effort with no catch beside it, where other records have both. A fleet's whole year of zeros counts as blank."""
+    rows = rows.assign(fleet=rows["fleet"].astype(object).fillna(_UNNAMED))
+    worked = rows["effort"] > 0
+    nothing = rows.groupby(["year", "fleet"])["catch"].transform("sum") == 0
+    blank, whole = worked & (rows["catch"].isna() | nothing), rows[worked & rows["catch"].notna() & ~nothing]
+    if not blank.any() or whole.empty:
+        return []
     # Catch and effort may come in separate tables, as two halves of one record.
-    halves = (rows["catch"].notna() & ~whole).groupby([rows["year"], fleet]).transform("any")
-    blank = (rows["effort"] * fleet.map(sums["catch"] / sums["effort"])).where(rows["catch"].isna() & ~halves)
-    missing, known = blank.groupby(rows["year"]).sum(), rows.groupby("year")["catch"].sum()
+    halves = rows.loc[(rows["catch"] > 0) & ~worked, ["year", "fleet", "start_date", "end_date"]].drop_duplicates()
+    pairs = rows.loc[blank, ["year", "fleet", "start_date"]].reset_index(names="row").merge(halves, on="year")
+    alike = (pairs["fleet_x"] == pairs["fleet_y"]) | (pairs[["fleet_x", "fleet_y"]] == _UNNAMED).any(axis=1)
+    covered = pairs.loc[alike & pairs["start_date_x"].between(pairs["start_date_y"], pairs["end_date"]), "row"]
+    idle = rows[blank & ~rows.index.isin(covered)]
+    sums = whole.groupby("fleet")[["catch", "effort"]].sum()
+    cpue = (
+        idle["fleet"]
+        .map(sums["catch"] / sums["effort"])
+        .astype(float)
+        .fillna(sums["catch"].sum() / sums["effort"].sum())
+    )
+    missing, known = (idle["effort"] * cpue).groupby(idle["year"]).sum(), rows.groupby("year")["catch"].sum()
     shares = (missing / (missing + known))[known > 0]
+    fleets = idle.groupby("year")["fleet"].unique()
     return [
-        (
-            year,
-            shares[year],
-            f"that of fleet {some(fleet[(blank > 0) & (rows['year'] == year)].unique(), 3)}",
-            "incomplete-catch",
-        )
+        (year, shares[year], f"that of fleet {some(fleets[year], 3)}", _GAP)
         for year in shares.index[shares >= MATERIAL_SHARE]
     ]
 
 
-def _absent(rows: pd.DataFrame, part: str) -> list[Gap]:
+def _parts_of(rows: pd.DataFrame) -> Iterator[tuple[str, "pd.Series[str]"]]:
+    """Each way to divide the catch, with every row's part in words."""
+    names = {
+        kind: kind + " " + rows[kind].astype("string").fillna(_UNNAMED)
+        for kind in ("fleet", "gear", "area")
+        if kind in rows
+    }
+    yield from names.items()
+    if "start_date" in rows:
+        start, days = rows["start_date"].dt, (rows["end_date"] - rows["start_date"]).dt.days
+        period = (
+            start.month_name()
+            .where(days <= 31, "quarter " + start.quarter.astype(str))
+            .where(days <= 93, "the whole year")
+        )
+        yield "period", period
+        yield from (("period", names[kind] + " in " + period) for kind in ("fleet", "gear") if rows[kind].nunique() > 1)
+
+
+def _absent(rows: pd.DataFrame, names: "pd.Series[str]", kind: str) -> list[Gap]:
     """An absent part is expected to have its share of the nearest years. One that only changed its name is not."""
-    rows = rows[rows["catch"].notna()]
-    if rows[part].nunique(dropna=False) < 2:
+    if names.nunique() < 2:
         return []
-    catch = rows.groupby(["year", rows[part].astype("string").fillna(_UNNAMED)])["catch"].sum().unstack()
+    catch = rows.groupby(["year", names])["catch"].sum().unstack()
     shares = catch.div(catch.sum(axis=1), axis=0).dropna(how="all")
     expected = shares.interpolate("index", limit_direction="both").where(shares.isna())
-    if part in _RAGGED:
-        expected = expected.loc[:, (shares.notna().mean() >= 0.75) | (shares.columns == _UNNAMED)]
+    if kind in _RAGGED:
+        # Only those that were fished in most years, from their first to their last, are missed.
+        present, span = shares.notna().sum(), (shares.ffill().notna() & shares.bfill().notna()).sum()
+        expected = expected.loc[:, (present >= 0.75 * span) & (present >= min(3, len(shares) - 1))]
     gaps = []
     for year in expected.index[expected.sum(axis=1) >= MATERIAL_SHARE]:
         lacking = expected.loc[year].dropna().sort_values(ascending=False, kind="stable")
@@ -100,8 +134,7 @@ def _absent(rows: pd.DataFrame, part: str) -> list[Gap]:
         lacking = lacking[nearest[lacking.index].notna()]
         share = min(lacking.sum(), 1.0) - shares.loc[year, nearest.isna()].sum()
         # A fleet that starts small was probably new, and not just unreported.
-        is_new = part not in _RAGGED and year < reported[0]
-        if share >= (0.25 if is_new else _RAGGED.get(part, MATERIAL_SHARE)):
-            what = f"that of {part} {some(lacking.index, 3)}"
-            gaps.append((year, share, what, "catch-starts-late" if is_new else "incomplete-catch"))
+        is_new = year < reported[0]
+        if share >= (_NEW_SHARE if is_new else _RAGGED.get(kind, MATERIAL_SHARE)):
+            gaps.append((year, share, f"that of {some(lacking.index, 3)}", "catch-starts-late" if is_new else _GAP))
     return gaps

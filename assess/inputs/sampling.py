@@ -10,6 +10,7 @@ from assess.estimators.core import Floats
 from assess.support.tables import without_summing_noise
 
 FEWEST_SAMPLES = 3
+_MOST_ALONE = 0.1
 Places = NDArray[np.intp]
 
 
@@ -55,6 +56,10 @@ def samples_among(table: pd.DataFrame, rows: Places) -> Samples | None:
     own = np.isin(row, rows)
     known = own & (sample >= 0)
     names, numbers = np.unique(sample[known], return_inverse=True)
+    # A stratum with one sample shows no error of its own. If it weighs much, the strata are taken as one.
+    alone = np.bincount(stratum[known][np.unique(numbers, return_index=True)[1]], minlength=stratum.max() + 1) == 1
+    if count[known][alone[stratum[known]]].sum() > _MOST_ALONE * count[known].sum():
+        stratum = np.zeros_like(stratum)
     if len(names) - len(set(stratum[known])) < FEWEST_SAMPLES - 1 or count[known].sum() < count[own].sum() / 2:
         return None
     return Samples(

@@ -112,7 +112,7 @@ class Input:
     """Whether its rows have a `sample` and a `stratum`, by which the runner resamples their `count`."""
     exact: tuple[str, ...] = ()
     """What it holds whose error does not reach the intervals."""
-    by_sex: Callable[[Snapshot], pd.DataFrame] | None = None
+    by_sex: Variant | None = None
     """For data that record no sex: how to read them for an analysis of one sex."""
 
     @property
@@ -122,7 +122,7 @@ class Input:
 
     def as_asked(self, settings: Mapping[str, Any], sexed: bool = False) -> "Input":
         if sexed and self.by_sex:
-            return replace(self, read=self.by_sex, split_by=(*self.split_by, "sex"))
+            return replace(self, read=self.by_sex.read, cautions=self.by_sex.cautions, split_by=self.splits)
         for variant in self.variants:
             if settings.get(variant.setting) == variant.value:
                 return replace(self, read=variant.read, cautions=variant.cautions)

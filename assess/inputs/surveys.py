@@ -11,7 +11,7 @@ from assess.support.tables import without_summing_noise
 from assess.support.text import some
 
 HAUL_KEY = ["survey", "year", "haul"]
-_LONGEST_PAUSE_DAYS, _LONGEST_CRUISE_DAYS = 21, 120
+_LONGEST_PAUSE_DAYS, _LONGEST_CRUISE_DAYS = 45, 120
 _UNLIKELY = 0.01
 _SELECTORS = ("survey", "quarter", "gear", "area")
 
@@ -34,10 +34,14 @@ def _seasons(hauls: pd.DataFrame, season_start: int) -> tuple["pd.Series[int]", 
     cruise = (~(dated.groupby("survey")["start_date"].diff().dt.days <= _LONGEST_PAUSE_DAYS)).cumsum()
     first, last = (dated["start_date"].groupby(cruise).transform(end) for end in ("min", "max"))
     opening = season_of(first, season_start)
-    moved = dated.index[((last - first).dt.days <= _LONGEST_CRUISE_DAYS) & (opening != season[dated.index])]
-    season[moved] = opening[moved]
+    brief = (last - first).dt.days <= _LONGEST_CRUISE_DAYS
+    straddling = brief & (opening != season_of(last, season_start))
+    # A yearly cruise that starts a few days early must not be merged with the one before it.
+    earliest = first.groupby([dated["survey"], opening]).transform("min")
+    moved = dated.index[straddling]
+    season[moved] = (opening + ((first - earliest).dt.days > 365 - _LONGEST_CRUISE_DAYS))[moved]
     days = some(first[moved].unique())
-    message = f"The cruises that start on {days} run into the next season, and count wholly in the first."
+    message = f"The cruises that start on {days} run into the next season, and count wholly in one."
     return season.astype("int64"), [message] * bool(len(moved))
 
 

@@ -70,7 +70,9 @@ def _cells(sources: Sources, group: Group, tables: Mapping[str, pd.DataFrame]) -
             known = by_key(upstream.estimates)
             for place, row in enumerate(plain_records(rows)):
                 if row["label"] is None and _is_uncertain(estimate := known[Estimate(**row).key]):
-                    yield cell_name(name, "value", place), estimate
+                    # The years of one fit share its parameters. Without their joint draws, they are taken to err alike.
+                    one_fit = all(each.year is None for each in upstream.groups)
+                    yield cell_name(name, "value", place), replace(estimate, year=None) if one_fit else estimate
         elif declared.drawn and len(rows):
             (first,) = plain_records(rows[["year", "sex"]].head(1))
             own = upstream.setting_draws(first["year"], first["sex"])

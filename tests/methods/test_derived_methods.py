@@ -1,6 +1,7 @@
 """The methods that finish the papers' analyses, against published figures and known truth."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from fishery import Fishery
 from hypothesis import given
@@ -79,5 +80,16 @@ def test_the_catch_equation_gives_back_f_and_the_numbers(rates, loss):
     f = np.array(rates)
     alive = 1000 * np.exp(f + loss - np.cumsum(f + loss))
     caught = alive * f / (f + loss) * -np.expm1(-f - loss)
-    found = follow_tags(np.eye(len(f))[0] * 1000, caught, loss)
+    found = follow_tags(np.array([1000.0]), np.zeros(1), caught, loss)[:2]
     assert np.concatenate(found) == pytest.approx(np.concatenate([alive, f]), rel=1e-4, abs=1e-6)
+
+
+@pytest.mark.parametrize("settings", [{}, {"period_days": 7}, {"period_days": 14}, {"start": "2020-01-16"}])
+def test_tags_released_within_a_period_or_caught_before_the_first(fish, settings):
+    days, parts = pd.date_range("2020-01-02", periods=28), []
+    for batch, first, released in (("a", 0, 1000), ("b", 2, 5000)):
+        caught = released * np.exp(-0.05 * np.arange(28 - first)) * 0.4 * -np.expm1(-0.05)
+        parts.append(pd.DataFrame({"batch": batch, "date": days[first:], "count": caught}))
+    fish.load("releases", batch=["a", "b"], date=["2020-01-01", "2020-01-03"], count=[1000, 5000])
+    fish.load("recaptures", **pd.concat(parts))
+    assert fish.run("tag-catch-equation", loss_per_day=0.03, **settings)["F_per_day"] == pytest.approx(0.02, rel=1e-3)

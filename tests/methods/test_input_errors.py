@@ -9,6 +9,7 @@ import pytest
 from fishery import Fishery
 from scenarios import SCENARIOS
 
+from assess import AssessError
 from assess.methods import calibration
 from assess.methods.registry import all_methods
 from scripts import calibrate
@@ -108,6 +109,8 @@ def test_a_fit_on_a_spike_of_its_likelihood_is_not_reported(db, tmp_path):
     clams.load("recaptures", **pd.read_csv(DATA / "clams.csv"))
     assert clams.run("grotag", reference_lengths=[50, 70])["yearly_growth", "50 mm"] == pytest.approx(9.2, abs=0.05)
     assert "variance-collapsed" in clams.diagnostics
+    with pytest.raises(AssessError, match="no optimum"):
+        clams.run("grotag", bias=True)
 
 
 def test_every_method_is_calibrated_and_the_manual_has_the_same_figures():

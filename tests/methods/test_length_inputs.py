@@ -62,6 +62,20 @@ def test_one_vessels_whole_centimetres_under_the_millimetre_code(db, write):
     assert rows["mean_length"] == pytest.approx((8 * 34 + 40 * 32.1) / 48)
 
 
+def test_one_sex_in_whole_centimetres_beside_a_finer_one(fish):
+    rows = pd.read_csv(DATA / "whole_cm.csv")
+    finer = pd.concat(rows.assign(length=rows["length"] + tenth / 10, sex="female") for tenth in range(10))
+    fish.load("lengths", **pd.concat([rows.assign(sex="male"), finer]))
+    assert fish.run("beverton-holt-z", sex="male", linf=24, k=0.8)["Z", "male"] == pytest.approx(2.4, rel=0.02)
+
+
+def test_a_few_adults_among_many_juveniles_are_not_absurd(fish):
+    fish.load("lengths", year=2020, length=[5, 6, 7, 8, *FALLING["length"]], count=[20_000] * 4 + FALLING["count"])
+    assert fish.run("beverton-holt-z", lc=20, **GROWTH)["mean_length"] == pytest.approx(
+        np.average(FALLING["length"], weights=FALLING["count"]) + 0.5
+    )
+
+
 def test_an_absurd_length_is_named_and_changes_nothing(fish):
     fish.load("lengths", year=2020, **FALLING)
     clean = fish.run("beverton-holt-z", **GROWTH)
@@ -127,7 +141,7 @@ def test_cohort_analysis_names_a_choice_that_drops_catch(fish):
 
 @pytest.mark.slow
 def test_real_surveys(db):
-    archives = ("ieigfs/Exchange.zip", "bits/BITS_2009.zip", "nsibts/NS-IBTS_2005.zip")
+    archives = ("ieigfs/Exchange.zip", "bits/BITS_2009.zip", "nsibts/NS-IBTS_2005.zip", "nsibts/Exchange1.zip")
     db.load("datras", *(reference_path(f"archives/datras_{name}") for name in archives))
 
     def run(method, species, survey, *, by=(), **settings):

@@ -58,7 +58,7 @@ def values_at(estimate: Estimate | Value, deviates: Floats) -> Floats:
 
 
 def with_percentiles(value: float, draws: Floats, *, time_of_year: bool = False) -> Value:
-    return percentiles_of([value], draws[:, None], [time_of_year])[0]
+    return percentiles_of([value], draws[:, None], [time_of_year])[0] if len(draws) else Value(value)
 
 
 def percentiles_of(values: Sequence[float], draws: Floats, times_of_year: Sequence[bool]) -> list[Value]:

@@ -6,7 +6,7 @@ from pydantic import Field
 from assess.estimators.catch_effort.standing_stock import BOUNDLESS, standing_stock
 from assess.inputs.effort import REMOVALS
 from assess.inputs.effort_series import one_unit
-from assess.inputs.sexed_catch import catch_by_sex
+from assess.inputs.sexed_catch import CATCH_BY_SEX
 from assess.methods.catch_effort.fleets import REMOVALS_AMENDMENT, CatchUnit, check_whole_years, note_missing_units
 from assess.methods.catch_effort.plots import rows_of, unit_of, with_unit
 from assess.methods.contract import Case, Example, Method, Panel, Plot, Result, Settings
@@ -70,7 +70,7 @@ METHOD = Method(
     summary="The stock that a year's catch implies under Baranov's equation, and Gulland's yield",
     citation="Baranov (1918), as applied by Rao (1994), J. mar. biol. Ass. India 36",
     settings=StandingStockSettings,
-    inputs={"effort": replace(REMOVALS, by_sex=catch_by_sex)},
+    inputs={"effort": replace(REMOVALS, by_sex=CATCH_BY_SEX)},
     fit=fit,
     basis="selected",
     example=Example("landings", {"z": {"from": "beverton-holt-z"}}, ("year",)),

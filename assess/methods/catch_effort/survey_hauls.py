@@ -72,7 +72,8 @@ def chosen_hauls(hauls: pd.DataFrame, settings: HaulChoice, result: Result) -> p
 def _by_day(hauls: pd.DataFrame, result: Result) -> pd.DataFrame:
     if "daytime" not in hauls or hauls["daytime"].isna().all():
         raise NotEstimable(
-            "No haul says whether it was made by day. Load the hauls with a daytime column, or a DATRAS file again.",
+            "No haul says whether it was made by day. Load the hauls with a daytime column, or retract a DATRAS file "
+            "and load it again.",
             "no-daytime",
         )
     if unknown := int(hauls["daytime"].isna().sum()):

@@ -36,7 +36,7 @@ class CatchEquationSettings(TagSettings):
         None, description="First day of the first period; by default the day after the first release"
     )
     period_days: int = Field(1, ge=1, le=3650, description="Days in each period")
-    periods: int | None = Field(None, ge=1, le=1000, description="By default, those up to the last recapture")
+    periods: int | None = Field(None, ge=1, le=1000, description="By default, the whole ones up to the last recapture")
 
     @model_validator(mode="after")
     def _has_a_loss(self) -> Self:
@@ -52,21 +52,21 @@ def fit(case: Case, settings: CatchEquationSettings) -> Result:
     last = tags.recaptures.loc[tags.recaptures["count"] > 0, "last"].max()
     if pd.isna(last) or last < start:
         raise NotEstimable(f"No dated recapture follows {start:%Y-%m-%d}. Set an earlier start.", "no-recaptures")
-    periods = settings.periods or (last - start).days // days + 1
+    periods = settings.periods or max(((last - start).days + 1) // days, 1)
     starts = pd.date_range(start, periods=periods, freq=days * DAY)
     within = within_area(tags.caught_between(start, starts[-1] + (days - 1) * DAY), settings, result)
     caught = within.by_calendar_period(start, days, periods)
-    # A release joins at the next start of a period, less its losses until then.
-    before = days_before(tags.releases, start)
-    joins = np.ceil(-before / days).clip(min=0).astype(int)
-    left = settings.survival_reporting * tags.releases["count"].to_numpy() * np.exp(-loss * (before + joins * days))
-    alive, f = follow_tags(np.bincount(joins, left, periods)[:periods].astype(float), caught, loss * days)
+    # A tag that was caught before the start is one fewer at large, like a release of less than none.
+    early = tags.recaptures[tags.recaptures["last"] < start]
+    released = np.append(settings.survival_reporting * tags.releases["count"], -early["count"])
+    before = np.append(days_before(tags.releases, start), days_before(early, start) + 0.5)
+    alive, f, exposed = follow_tags(released, -before / days, caught, loss * days)
 
     def counted(rate: float, recaptured: float) -> Value:
         """With the Poisson error of the recaptures."""
         return log_interval(rate / days, rate / days / max(recaptured, 1) ** 0.5)
 
-    add_rate(result, "F", counted(float(np.average(f, weights=alive)) if alive.any() else 0.0, caught.sum()))
+    add_rate(result, "F", counted(float(np.average(f, weights=exposed)) if exposed.sum() > 0 else 0.0, caught.sum()))
     for day, number, rate, count in zip(starts, alive, f, caught, strict=True):
         result.add("tags_alive", number, "number", f"{day:%Y-%m-%d}")
         add_rate(result, "F", counted(rate, count), f"{day:%Y-%m-%d}")
@@ -75,8 +75,8 @@ def fit(case: Case, settings: CatchEquationSettings) -> Result:
     )
     note_release_spans(result, tags)
     check_fates(result, within)
-    if early := tags.recaptures.loc[tags.recaptures["last"] < start, "count"].sum():
-        result.note("caught-before-season", f"{early:,g} tags were caught before the start. They count as a loss.")
+    if starts[-1] + days * DAY > last + max(days, 7) * DAY:
+        result.warn("past-the-record", "The last periods follow the last recapture on record, and count as empty.")
     return result
 
 

@@ -1,6 +1,5 @@
 """Von Bertalanffy growth from animals measured at release and at recapture."""
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
@@ -136,17 +135,28 @@ def _release_times(rows: pd.DataFrame) -> Floats:
 
 def _off_any_spike(pairs: Pairs, model: Model, result: Result) -> Grotag:
     fitted = fit_grotag(pairs, model)
-    with suppress(NotEstimable):
-        if model.variability and has_collapsed(fitted, plain := fit_grotag(pairs, replace(model, variability=False))):
-            spiked, sound = (each.parameters["g_alpha"].value for each in (fitted, plain))
-            result.warn(
-                "variance-collapsed",
-                "With variability, the fit follows a few animals, such as those that did not grow, and gives "
-                f"{spiked:.3g} a year at {model.alpha:g}. The fit without it, which gives {sound:.3g}, is reported.",
-                Remedy("Its intervals take one spread for all animals.", "set", "variability=false"),
-            )
-            return plain
-    return fitted
+    if not model.variability:
+        return fitted
+    try:
+        plain = fit_grotag(pairs, replace(model, variability=False))
+    except NotEstimable:
+        if "s" not in fitted.on_bound:
+            return fitted
+        raise NotEstimable(
+            "The measurement error shrinks to nothing, which is no optimum, and the model cannot be fitted without "
+            "variability either. Leave out bias, outliers or seasonal.",
+            "variance-collapsed",
+        ) from None
+    if not has_collapsed(fitted, plain):
+        return fitted
+    spiked, sound = (each.parameters["g_alpha"].value for each in (fitted, plain))
+    result.warn(
+        "variance-collapsed",
+        "With variability, the fit follows a few animals, such as those that did not grow, and gives "
+        f"{spiked:.3g} a year at {model.alpha:g}. The fit without it, which gives {sound:.3g}, is reported.",
+        Remedy("Its intervals take one spread for all animals.", "set", "variability=false"),
+    )
+    return plain
 
 
 def grotag(case: Case, settings: GrotagSettings) -> Result:

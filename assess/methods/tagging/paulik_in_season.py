@@ -13,7 +13,7 @@ from assess.estimators.tagging.paulik_regression import fit_regression
 from assess.estimators.tagging.paulik_survival import fit_survival
 from assess.inputs.seasons import DAY
 from assess.inputs.tag_tables import Tags, days_before
-from assess.methods.contract import CARRIED_ERRORS, Case, Example, Method, Panel, Plot, Result
+from assess.methods.contract import Amendment, Case, Example, Method, Panel, Plot, Result
 from assess.methods.fields import PositiveShare
 from assess.methods.tagging.parts import (
     PHARES,
@@ -156,7 +156,7 @@ SURVIVAL = Method(
 REGRESSION = Method(
     name="paulik-regression",
     version=2,
-    amendments=(CARRIED_ERRORS,),
+    amendments=(Amendment(2, "Its intervals could be negative, and left out the errors of some linked settings."),),
     summary="Z, F and M by regression on recaptures in equal calendar periods",
     citation=f"Paulik's model, as applied by {PHARES}",
     settings=RegressionSettings,

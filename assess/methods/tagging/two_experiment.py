@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from assess.estimators.core import DAYS_PER_YEAR, NotEstimable, Value
 from assess.estimators.tagging import two_experiment as siddeek
 from assess.inputs.tag_tables import Tags
-from assess.methods.contract import Case, Example, Method, Panel, Plot, Result
+from assess.methods.contract import Amendment, Case, Example, Method, Panel, Plot, Result
 from assess.methods.tagging.parts import (
     SURVIVAL_REPORTING,
     TAG_INPUTS,
@@ -190,7 +190,8 @@ def draw(figure: "SubFigure", panel: Panel) -> None:
 
 METHOD = Method(
     name="two-experiment-m",
-    version=1,
+    version=2,
+    amendments=(Amendment(2, "The interval of an experiment's Z could be negative."),),
     summary="M from two tagging experiments that share their initial survival and reporting but differ in Z",
     citation="Siddeek, Estimating natural mortality of Kuwait's Penaeus semisulcatus using a new tag-recapture method",
     settings=TwoExperimentSettings,

@@ -90,7 +90,9 @@ def _predicted(inputs: Floats, values: Floats, fitted: Flags, circular: Flags) -
         if pattern.sum() > terms.shape[1] and alike.any():
             trend[:, alike] = terms @ np.linalg.lstsq(terms[pattern], y[pattern][:, alike], rcond=None)[0]
     moved = y[nearest] + trend - trend[nearest]
-    return np.where(logged, np.exp(moved), np.maximum(moved, np.where((values < 0).any(axis=0), -np.inf, 0.0)))
+    return np.asarray(
+        np.where(logged, np.exp(moved), np.maximum(moved, np.where((values < 0).any(axis=0), -np.inf, 0.0)))
+    )
 
 
 def _with_own_errors(refits: Refits, values: Floats, base: Floats, identity: Sequence[object]) -> Floats:
@@ -111,7 +113,7 @@ def _with_own_errors(refits: Refits, values: Floats, base: Floats, identity: Seq
     positive = np.array([not each.time_of_year and (each.lower or 0) >= 0 for each in estimates])
     in_step = positive & (base > 0) & ~(values < 0).any(axis=0)
     draws = np.where(in_step, own.clip(min=0) * values / base, own + values - base)
-    return np.minimum(draws, [greatest(estimate) for estimate in estimates])
+    return np.asarray(np.minimum(draws, [greatest(estimate) for estimate in estimates]))
 
 
 def _report(refits: Refits, result: Result, absent: Flags) -> None:

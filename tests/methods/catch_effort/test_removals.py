@@ -9,13 +9,14 @@ import pytest
 DATA = Path(__file__).parents[1] / "data"
 FLEETS = pd.read_csv(DATA / "fleets.csv")
 CANOE, YEAR = FLEETS["fleet"] == "canoe", FLEETS["year"]
+QUARTERS = FLEETS.assign(**FLEETS[["catch", "effort"]] / 4).merge(pd.DataFrame({"quarter": [1, 2, 3, 4]}), how="cross")
 COVER = {"incomplete-catch", "catch-starts-late", "catch-left-out"}
 
 
 @pytest.fixture
 def assessed(prawn):
     def run(rows, index=None, **settings):
-        prawn.load("effort", options={"replace": True}, **rows)
+        prawn.load("effort", options={"replace": True}, **rows.convert_dtypes())
         prawn.load("index", options={"replace": True}, **pd.read_csv(DATA / "index.csv").assign(**index or {}))
         found = prawn.run("production", **settings)
         return found, prawn.diagnostics.keys() & COVER, prawn.db.verdicts("prawn")["verdict"].tolist()
@@ -40,10 +41,30 @@ def test_a_blank_catch_gives_no_all_clear(assessed):
         (FLEETS[~(CANOE & YEAR.between(2008, 2014))], {"incomplete-catch"}),
         (FLEETS[~(CANOE & (YEAR == 2025))].rename(columns={"fleet": "gear"}), {"incomplete-catch"}),
         (FLEETS[~(CANOE & (YEAR < 2004))], {"catch-starts-late"}),
-        (FLEETS.assign(catch=FLEETS["catch"].mask(CANOE & (YEAR == 2025), 0)), set()),
+        (FLEETS[~(CANOE & (YEAR > 2018))].rename(columns={"fleet": "area"}), {"incomplete-catch"}),
+        (QUARTERS.query("not (fleet == 'canoe' and year == 2025 and quarter > 1)"), {"incomplete-catch"}),
+        (QUARTERS.query("not (year == 2010 and quarter in (2, 3))"), {"incomplete-catch"}),
+        (FLEETS.assign(catch=FLEETS["catch"].mask(CANOE)), {"incomplete-catch"}),
+        (FLEETS.assign(catch=FLEETS["catch"].mask(CANOE & (YEAR == 2025), 0)), {"incomplete-catch"}),
+        (FLEETS.assign(**FLEETS[["catch", "effort"]].mask(CANOE & (YEAR == 2025), 0, axis=0)), set()),
+        (pd.concat([FLEETS.assign(catch=np.nan)[CANOE], FLEETS.assign(effort=FLEETS["effort"].mask(CANOE))]), set()),
+        (pd.concat([QUARTERS.query("year < 2010"), FLEETS.query("year >= 2010")]), set()),
         (FLEETS.assign(fleet=FLEETS["fleet"].mask(CANOE & (YEAR > 2012), "artisanal")), set()),
     ],
-    ids=["middle-years", "last-year-of-a-gear", "first-years", "a-true-zero", "a-new-name"],
+    ids=[
+        "middle-years",
+        "last-year-of-a-gear",
+        "first-years",
+        "last-years-of-an-area",
+        "late-reports",
+        "two-quarters",
+        "always-blank",
+        "zero-beside-effort",
+        "no-fishing",
+        "two-halves",
+        "yearly-from-2010",
+        "a-new-name",
+    ],
 )
 def test_a_part_that_lacks_years_is_named(assessed, rows, codes):
     assert assessed(rows)[1] == codes
