@@ -1,6 +1,7 @@
 """Length samples from animals with their own growth, born in pulses of varying strength, and caught in schools."""
 
 from dataclasses import replace
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
@@ -46,6 +47,7 @@ def landings(rng):
     effort = pd.DataFrame({"year": [2020], "catch": 50_000.0, "catch_unit": "kg"})
     truth = {"Z": F + M, "F": F, "E": F / (F + M), "Linf": LINF, "K": K, "Z_over_K": (F + M) / K, "F_over_M": F / M}
     truth |= {"SPR": spawning_potential(), "average_stock": 50_000 / F}
+    truth["recruitment_share", "4"] = NormalDist(0.3, 0.1).cdf(4 / 12) - NormalDist(0.3, 0.1).cdf(3 / 12)
     return Made({"lengths": landings_of(rng, STOCK, [2020], range(1, 13), 100), "effort": effort}, truth, PARAMETERS)
 
 
