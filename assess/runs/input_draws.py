@@ -24,6 +24,8 @@ from assess.vocabulary.parameters import GROWTH_CORRELATION, SETTING_UNITS
 from assess.vocabulary.quantities import RATIO
 
 _MAY_BE_NEGATIVE = ("t0", "intercept", "growth_b")
+_DIGITS = 7
+"""Of a draw, beyond the first of its standard error."""
 _LEAST_SHARE = 1e-3
 """Of a positive setting's value. An interval that reaches zero must not give draws that no method will take."""
 
@@ -91,7 +93,8 @@ def _draws(sources: Sources, group: Group, name: str, source: Estimate, count: i
             deviates = together * _deviates(linf, count) + (1 - together**2) ** 0.5 * deviates
         skewed = source.lower is None and source.value > 0 and name not in _MAY_BE_NEGATIVE
         spread: Estimate | Value = log_interval(source.value, source.se or 0.0) if skewed else source
-        draws = values_at(spread, deviates)
+        # The last bits differ between machines, and the draws are part of the job's fingerprint.
+        draws = values_at(spread, deviates).round(_DIGITS - int(np.floor(np.log10(source.se or 1.0))))
     if name in SETTING_UNITS and name not in _MAY_BE_NEGATIVE and source.value > 0:
         draws = draws.clip(_LEAST_SHARE * source.value, 1 - _LEAST_SHARE if SETTING_UNITS[name] == RATIO else None)
     return draws
