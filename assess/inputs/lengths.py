@@ -6,8 +6,9 @@ from functools import partial
 
 import pandas as pd
 
-from assess.estimators.core import NotEstimable
+from assess.estimators.core import Floats, NotEstimable
 from assess.estimators.length_classes import LengthClasses, to_classes
+from assess.inputs.case_tables import Tables
 from assess.inputs.length_checks import (
     check_is_catch,
     check_mix,
@@ -101,6 +102,15 @@ CATCH_AT_LENGTH = replace(LENGTHS, checks=(*LENGTHS.checks, check_is_catch), exa
 
 def classes_of(rows: pd.DataFrame, bin_width: float | None) -> LengthClasses:
     return to_classes(rows["length"].to_numpy(), rows["width"].to_numpy(), rows["count"].to_numpy(), bin_width)
+
+
+def length_columns(tables: Tables) -> tuple[Floats, Floats, Floats]:
+    """The length, width and count of a method's `lengths`."""
+    return tables.column("lengths", "length"), tables.column("lengths", "width"), tables.column("lengths", "count")
+
+
+def classes_in(tables: Tables, bin_width: float | None) -> LengthClasses:
+    return to_classes(*length_columns(tables), bin_width)
 
 
 def _listed(rows: pd.DataFrame) -> pd.DataFrame:

@@ -31,12 +31,9 @@ def shortfalls(method: str, estimates: Iterable[Estimate]) -> list[Finding]:
     )
     names = dict.fromkeys(estimate.quantity for estimate in own)
     said = [
-        f"{figures[0]:.0%} of trials for {name} (a bias of {figures[1]:+.0%})"
+        f"{figures[0]:.0%} of trials for {name} (bias {figures[1]:+.0%})"
         for name in names
         if (figures := _short().get((method, name)))
     ]
-    message = (
-        "Take the 95% intervals as too narrow. In simulation, with exact settings, they held the truth in "
-        f"{all_of(said)}."
-    )
+    message = f"The 95% intervals are too narrow: in simulation they held the truth in {all_of(said)}."
     return [Finding("note", SHORTFALL, message)] * bool(said)

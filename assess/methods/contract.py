@@ -8,6 +8,7 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
 from assess.estimators.core import Floats, Value
+from assess.inputs.case_tables import Tables
 from assess.inputs.sampling import Samples
 from assess.inputs.snapshot import Input, Variant
 from assess.vocabulary.estimate import Basis, Estimate, Role
@@ -30,7 +31,7 @@ class Settings(BaseModel):
 class Case:
     """One group's share of a run. A method reads nothing else, which is what makes a run repeatable."""
 
-    tables: Mapping[str, pd.DataFrame]
+    tables: Tables
     length_unit: str
     season_start: int
     year: int | None

@@ -77,8 +77,10 @@ def detail_on(reading: Reading) -> list[str]:
 
 def _errors_of(estimate: Estimate) -> str:
     includes, exact = in_words(estimate.includes), in_words(estimate.exact)
-    left_out = f" It takes {all_of(exact)} as exact." if exact else ""
-    return f" The interval has the error from {all_of(includes)}.{left_out}" if includes else ""
+    carried = (
+        f" The interval has the errors of {all_of(includes)}." if estimate.includes not in (None, "", "fit") else ""
+    )
+    return carried + (f" It takes {all_of(exact)} as exact." if exact else "")
 
 
 def chance(probability: float) -> str:

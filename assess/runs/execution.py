@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from assess.estimators.core import Floats, NotEstimable
+from assess.inputs.case_tables import Tables
 from assess.inputs.sampling import samples_among
 from assess.methods.advice import advised
 from assess.methods.calibration import shortfalls
@@ -120,7 +121,7 @@ def _fit_group(
         leading = every[next(iter(method.inputs))]
         samples = samples_among(every[SAMPLES], places_of_group(leading, group, {part: part for part in job.by}))
     seed = int.from_bytes(hashlib.sha256(f"{job.seed} {group.title}".encode()).digest()[:4])
-    case = Case(tables, job.length_unit, job.season_start, group.year, group.sex, seed, samples)
+    case = Case(Tables(tables), job.length_unit, job.season_start, group.year, group.sex, seed, samples)
     # Overflow in a trial step is routine. What matters is that every reported value is finite.
     with np.errstate(all="ignore"):
         result = method.fit(case, method.settings.model_validate(group.values))

@@ -25,7 +25,7 @@ from assess.store.runs import Run
 from assess.support.errors import AssessError
 from assess.support.tables import decode_table, encode_table, in_canonical_order, plain_records
 from assess.vocabulary.estimate import Estimate, Source, names_in
-from assess.vocabulary.finding import Finding
+from assess.vocabulary.finding import Finding, Findings
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,7 @@ class Preparer:
         self._parameters = parameters_of(snapshot)
         self._tables: dict[tuple[Input, str], _Table] = {}
         self._reduced: dict[object, _Table] = {}
+        self._inspected: dict[object, Inspection] = {}
 
     def prepare(self, definition: Definition, upstream_runs: Mapping[str, Run]) -> Prepared:
         method, stock = method_named(definition.method), self.snapshot.stock
@@ -131,7 +132,13 @@ class Preparer:
             for text in unrecorded(every, wanted | held_limits, source.kind):
                 seen.findings.warn("not-recorded", text)
             for check in source.checks if len(rows) else ():
-                check(seen)
+                # Several inputs read the same rows and share most of their checks.
+                done = (check, source.read, key[1], len(seen.rows))
+                if done not in self._inspected:
+                    check(fresh := replace(seen, findings=Findings()))
+                    self._inspected[done] = fresh
+                seen.rows = self._inspected[done].rows
+                seen.findings += self._inspected[done].findings
             # Inputs that differ only in their checks share the costly part.
             alike = (source.read, source.reduce, source.sampled, repr((wanted, limits)), len(seen.rows))
             if alike not in self._reduced:

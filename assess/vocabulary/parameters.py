@@ -92,7 +92,7 @@ def in_words(listed: str | None) -> list[str]:
     """An estimate's `includes` or `exact`, as a reader would name its parts."""
     words = MEASURED | {
         "fit": "the fit",
-        "samples": "the differences between samples",
-        "relation": "the scatter of M among stocks",
+        "samples": "sampling",
+        "relation": "M",
     }
     return list(dict.fromkeys(words.get(name, name) for name in sorted(names_in(listed))))

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from assess.estimators.catch_effort.survey import StratifiedMean, plain_mean, stratified_mean
 from assess.estimators.core import NotEstimable
+from assess.inputs.case_tables import Tables
 from assess.inputs.haul_amounts import Choice, Source, amounts, sources_of
 from assess.inputs.survey_design import Design, areas_in, design_of
 from assess.inputs.surveys import CRUISES, HAUL_CATCHES, HAUL_LENGTHS, HAULS, STRATA
@@ -110,7 +111,7 @@ def _plan(case: Case, settings: SurveyIndex) -> _Plan:
 def fit(case: Case, settings: SurveyIndex) -> Result:
     result = Result()
     hauls = chosen_hauls(case.tables["hauls"], settings, result)
-    plan = _plan(replace(case, tables={**case.tables, "hauls": hauls}), settings)
+    plan = _plan(replace(case, tables=Tables({**case.tables, "hauls": hauls})), settings)
     by_quarter = hauls["labelled_quarter"].all() if settings.by_quarter is None else settings.by_quarter
     if by_quarter and hauls["quarter"].isna().any():
         raise NotEstimable("Some hauls have no quarter or month. Leave by_quarter out.", "no-quarter")

@@ -53,7 +53,7 @@ def fit(case: Case, settings: MeanLengthZ) -> Result:
     from assess.estimators.growth.mean_length import MeanLengths, best_supported, fit_mean_length_z, most_changes
 
     result, rows = Result(), case.tables["lengths"]
-    lc = cut_off(rows, settings.lc, result)
+    lc = cut_off(case, settings.lc, result)
     means = _yearly_means(rows, lc, result)
     years, mean, measured = (means[name].to_numpy(float) for name in ("year", "mean", "measured"))
     series = MeanLengths(years, mean, measured, settings.linf, settings.k, lc)

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from assess.estimators.core import NotEstimable, Value
 from assess.estimators.mortality.beverton_holt import beverton_holt_z, mean_length
-from assess.inputs.lengths import LENGTHS, classes_of
+from assess.inputs.lengths import LENGTHS, classes_of, length_columns
 from assess.methods.contract import Case, Example, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import GrowthK, Linf
 from assess.methods.mortality.plots import class_table, draw_groups, draw_survival
@@ -42,15 +42,14 @@ def fit(case: Case, settings: BevertonHolt) -> Result:
             raise NotEstimable("mean_length needs the lc above which it was taken. Give --set lc=LENGTH.", "settings")
         lc, mean = settings.lc, Value(settings.mean_length)
     else:
-        lengths = case.tables["lengths"]
-        lc = cut_off(lengths, settings.lc, result)
-        used = lengths["length"].to_numpy() >= lc
-        lower, width, count = (lengths[name].to_numpy()[used] for name in ("length", "width", "count"))
+        lc = cut_off(case, settings.lc, result)
+        used = case.tables.column("lengths", "length") >= lc
+        lower, width, count = (column[used] for column in length_columns(case.tables))
         midpoints = lower + np.where(np.isnan(width), (settings.linf - lower).clip(min=0), width) / 2
-        size = None if case.refit else sample_size(result, case, lengths[used], settings.sample_size)
+        size = None if case.refit else sample_size(result, case, case.tables["lengths"][used], settings.sample_size)
         mean = mean_length(midpoints, count, size)
         if not case.refit:
-            _check_and_tabulate(result, lengths, lc, settings.linf)
+            _check_and_tabulate(result, case.tables["lengths"], lc, settings.linf)
     z = beverton_holt_z(mean, settings.linf, settings.k, lc)
     result.add("Z", z, PER_YEAR)
     result.add("mean_length", mean, case.length_unit)

@@ -1,7 +1,7 @@
 from typing import TYPE_CHECKING
 
 from assess.estimators.mortality.catch_curves import cumulative_catch_curve
-from assess.inputs.lengths import LENGTHS, classes_of
+from assess.inputs.lengths import LENGTHS, classes_in
 from assess.methods.contract import Case, Example, Method, Panel, Plot, Result
 from assess.methods.mortality.catch_curve_parts import CatchCurveSettings, curve_result, draw_curve
 from assess.methods.shared.length_checks import LENGTH_AMENDMENT
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def fit(case: Case, settings: CatchCurveSettings) -> Result:
-    classes = classes_of(case.tables["lengths"], settings.bin).trimmed()
+    classes = classes_in(case.tables, settings.bin).trimmed()
     curve = cumulative_catch_curve(classes, settings.linf, settings.k, settings.from_length, settings.end(case))
     result = curve_result(case, settings, classes, curve)
     result.note(

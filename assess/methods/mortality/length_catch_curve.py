@@ -9,7 +9,7 @@ from assess.estimators.length_classes import LengthClasses
 from assess.estimators.mortality.ages import relative_age
 from assess.estimators.mortality.catch_curves import length_catch_curve, selection_ogive
 from assess.inputs.length_samples import samples_of
-from assess.inputs.lengths import DATED_LENGTHS, classes_of
+from assess.inputs.lengths import DATED_LENGTHS, classes_in
 from assess.methods.contract import Case, Example, Method, Panel, Plot, Result
 from assess.methods.mortality.catch_curve_parts import CatchCurveSettings, curve_result, draw_curve
 from assess.methods.shared.length_checks import LENGTH_AMENDMENT
@@ -25,7 +25,7 @@ class LengthCatchCurveSettings(SeasonalGrowth, CatchCurveSettings):
 
 def _classes(case: Case, settings: LengthCatchCurveSettings) -> LengthClasses:
     if settings.c == 0:
-        return classes_of(case.tables["lengths"], settings.bin)
+        return classes_in(case.tables, settings.bin)
     edges, counts = pooled_without_season(samples_of(case.tables["lengths"], settings.bin), settings.curve)
     return LengthClasses(edges[:-1], edges[1:], counts)
 

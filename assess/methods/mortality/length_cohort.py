@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from assess.estimators.core import NotEstimable
 from assess.estimators.mortality.ages import relative_age
 from assess.estimators.mortality.length_cohort import Cohort, class_weights, length_cohort
-from assess.inputs.lengths import CATCH_AT_LENGTH, classes_of
+from assess.inputs.lengths import CATCH_AT_LENGTH, classes_in
 from assess.methods.contract import Case, Example, Method, Panel, Plot, Result, Settings
 from assess.methods.fields import Bin, GrowthK, Linf, NaturalM
 from assess.methods.mortality.plots import bar_widths, class_table
@@ -62,10 +62,10 @@ def _labels(starts: tuple[float, ...]) -> list[str]:
 
 
 def fit(case: Case, settings: LengthCohort) -> Result:
-    lengths, result = case.tables["lengths"], Result()
-    if not case.refit and (lengths["measure"] != "count").any():
+    result = Result()
+    if not case.refit and (case.tables["lengths"]["measure"] != "count").any():
         raise NotEstimable("Cohort analysis needs numbers caught, and these lengths are proportions.", "proportions")
-    observed = classes_of(lengths, settings.bin).trimmed()
+    observed = classes_in(case.tables, settings.bin).trimmed()
     cohort = length_cohort(
         observed, settings.linf, settings.k, settings.m, settings.terminal_e, exact=settings.form == "vpa"
     )
@@ -94,6 +94,7 @@ def fit(case: Case, settings: LengthCohort) -> Result:
         result.add_parts(quantity, labels, values, unit)
     if case.refit:
         return result
+    lengths = case.tables["lengths"]
     columns = {quantity: values for quantity, (values, _) in by_class.items()}
     result.tables["classes"] = class_table(
         classes,

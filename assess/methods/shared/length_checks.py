@@ -9,7 +9,7 @@ from pydantic import Field
 from assess.estimators.core import Floats, NotEstimable
 from assess.estimators.length_classes import LengthClasses
 from assess.estimators.mortality.ages import mean_age
-from assess.inputs.lengths import classes_of
+from assess.inputs.lengths import classes_in, length_columns
 from assess.methods.contract import Amendment, Case, Result
 from assess.vocabulary.finding import Remedy
 from assess.vocabulary.units import MOST_MEASURED
@@ -101,13 +101,13 @@ def check_enough_measured(result: Result, lengths: pd.DataFrame) -> None:
         result.warn("small-sample", f"Only {measured:,.0f} animals were measured, too few for a firm estimate.")
 
 
-def cut_off(lengths: pd.DataFrame, lc: float | None, result: Result) -> float:
+def cut_off(case: Case, lc: float | None, result: Result) -> float:
     """Lc, moved up to a class bound if it falls inside a class, whose animals may lie on either side of it."""
     if lc is None:
-        classes = classes_of(lengths, None)
+        classes = classes_in(case.tables, None)
         lc = float(classes.lower[np.argmax(classes.count)])
         result.note("lc-chosen", f"lc was taken as {lc:g}, the lower bound of the modal class.")
-    lower, width, count = (lengths[name].to_numpy() for name in ("length", "width", "count"))
+    lower, width, count = length_columns(case.tables)
     upper, moved = (lower + width).round(7), lc
     while (straddling := (lower < moved) & (upper > moved)).any():
         moved = float(upper[straddling].max())

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-import pandas as pd
 
 from assess.estimators.core import CONFIDENCE, Flags, Floats, Value
 from assess.estimators.inference.draws import even_deviates, percentiles_of, stream_for, values_at
@@ -50,21 +49,19 @@ def over_draws(refits: Refits, drawn: Mapping[str, Floats], identity: Sequence[o
     return np.flatnonzero(moved).tolist()
 
 
-def _applied(drawn: Mapping[str, float], refits: Refits) -> tuple[dict[str, float], dict[str, pd.DataFrame]]:
-    """The settings and the tables of one draw."""
-    settings, tables = {}, dict[str, pd.DataFrame]()
+def _applied(drawn: Mapping[str, float], refits: Refits) -> tuple[dict[str, float], dict[tuple[str, str], Floats]]:
+    """The settings of one draw, and the columns that it changes."""
+    settings = {}
     columns: dict[tuple[str, str], Floats] = {}
     for name, value in drawn.items():
         if cell := cell_of(name):
             table, column, rows = cell
             if (table, column) not in columns:
-                columns[table, column] = refits.case.tables[table][column].to_numpy(dtype=float, copy=True)
+                columns[table, column] = refits.case.tables.column(table, column).copy()
             columns[table, column][rows] = value
         else:
             settings[name] = value
-    for (table, column), values in columns.items():
-        tables[table] = tables.get(table, refits.case.tables[table]).assign(**{column: values})
-    return settings, tables
+    return settings, columns
 
 
 def _worth_fitting(inputs: Floats, most: int | None) -> list[int]:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from pydantic import ValidationError
 
 from assess.estimators.core import Flags, Floats, Value
@@ -34,12 +33,12 @@ class Refits:
         self._case = replace(self.case, refit=True)
         self._places = {(e.quantity, e.year, e.sex, e.label): at for at, e in enumerate(self.point.estimates)}
 
-    def values(self, settings: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> Floats:
+    def values(self, settings: Mapping[str, Any], columns: Mapping[tuple[str, str], Floats]) -> Floats:
         """In the order of the point fit's estimates, with NaN for any that this fit does not give."""
         # The last place takes whatever the point fit did not give.
         values = np.full(len(self._places) + 1, np.nan)
         if result := self._fit(
-            settings, replace(self._case, tables={**self.case.tables, **tables}) if tables else self._case
+            settings, replace(self._case, tables=self.case.tables.changed(columns)) if columns else self._case
         ):
             for e in result.estimates:
                 values[self._places.get((e.quantity, e.year, e.sex, e.label), -1)] = e.value

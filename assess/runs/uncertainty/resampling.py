@@ -7,11 +7,11 @@ needs one refit for each sample, and with Student's t it holds for few samples, 
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from assess.estimators.core import Floats, Value
 from assess.estimators.inference.draws import DRAW_COUNT, joint_deviates, values_at
 from assess.estimators.inference.intervals import log_interval, t_interval
+from assess.inputs.case_tables import Tables
 from assess.inputs.sampling import Places, Samples
 from assess.runs.uncertainty.refits import Refits, greatest, moving, widened, with_errors
 from assess.support.progress import report_progress
@@ -23,13 +23,12 @@ FEWEST_IN_SERIES = 5
 
 def over_samples(refits: Refits, name: str, samples: Samples, stream: np.random.Generator) -> list[int]:
     """Gives each estimate the wider of its own error and this one. Returns the places of those that samples move."""
-    rows, point = refits.case.tables[name].copy(), refits.point
-    parts = list(_left_out(rows, samples, refits.method.most_refits or MOST_REFITS))
+    tables, point = refits.case.tables, refits.point
+    parts = list(_left_out(tables, name, samples, refits.method.most_refits or MOST_REFITS))
     base, replicates = refits.values({}, {}), []
     for done, (_, _, count) in enumerate(parts):
         report_progress("Resampling", done, len(parts))
-        rows["count"] = count
-        replicates.append(refits.values({}, {name: rows}))
+        replicates.append(refits.values({}, {(name, "count"): count}))
     values, weights = np.array(replicates), np.array([weight for _, weight, _ in parts])
     strata = np.array([stratum for stratum, _, _ in parts])
     freedom = float(len(parts) - len(set(strata)))
@@ -65,13 +64,13 @@ def over_samples(refits: Refits, name: str, samples: Samples, stream: np.random.
     return found
 
 
-def _left_out(rows: pd.DataFrame, samples: Samples, most: int) -> Iterator[tuple[int, float, Floats]]:
+def _left_out(tables: Tables, name: str, samples: Samples, most: int) -> Iterator[tuple[int, float, Floats]]:
     """Each refit's stratum, its weight in the variance, and its counts. Many samples are left out in groups.
 
     The rest of the stratum is raised to the same weight, roughly, since landings are known apart from the samples.
     """
-    whole = rows["count"].to_numpy(dtype=float)
-    weight = samples.count * (rows["length"] + rows["width"].fillna(0.0) / 2).to_numpy()[samples.row] ** 3
+    length, width, whole = (tables.column(name, column) for column in ("length", "width", "count"))
+    weight = samples.count * (length + np.nan_to_num(width) / 2)[samples.row] ** 3
     strata = np.unique(samples.stratum).tolist()
     for stratum in strata:
         own = samples.stratum == stratum
