@@ -166,7 +166,7 @@ class _Runs:
             name = self._runs[run_id].analysis
             used = (each for each in self._estimates(run_id).values() if run_id != run.id or aspect_of(each.quantity))
             for found in shortfalls(self._runs[run_id].method, used):
-                yield replace(found, message=f"In {name}, t{found.message[1:]}")
+                yield replace(found, message=f"In the analysis {name}, t{found.message[1:]}")
             for found in self._diagnostics(run_id):
                 if found.level == "warning":
                     yield replace(found, code=RUN_WARNING + found.code, message=f"{name} warns: {found.message}")
